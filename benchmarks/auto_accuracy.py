@@ -12,8 +12,8 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 import sabench
-from sabench.report._style import PALETTE, RC
-from sabench.study._reader import read_study
+from sabench.plotting.style import PALETTE, RC
+from sabench.study.reader import read_study
 
 from timing import best_of, show
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 
 import sabench
-from sabench.methods._registry import METHODS
+from sabench.methods.registry import METHODS
 
 from timing import lowest_coverage
 

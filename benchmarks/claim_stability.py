@@ -10,13 +10,12 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from sabench.report.papers._registry import find_paper
-from sabench.scoring._claims import MARGINAL_FILE, judge
-from sabench.scoring._lookup import Lookup
-from sabench.study._reader import read_study
-from sabench.study._run import run_study
-from sabench.study._shipped import shipped_studies
-from sabench.study._store import read_results
+from sabench.papers.registry import find_paper
+from sabench.scoring.claims import MARGINAL_FILE, judge
+from sabench.scoring.lookup import Lookup
+from sabench.study.reader import read_study, shipped_studies
+from sabench.study.runner import run_study
+from sabench.study.store import read_results
 
 SEEDS = (1, 2, 3)
 

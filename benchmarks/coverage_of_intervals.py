@@ -10,7 +10,7 @@ import numpy as np
 from joblib import Parallel, delayed
 
 import sabench
-from sabench.methods._registry import METHODS
+from sabench.methods.registry import METHODS
 
 from timing import covered
 

@@ -9,7 +9,7 @@ import time
 import numpy as np
 from scipy.stats import qmc
 
-from sabench.sampling._cube import AnySample
+from sabench.sampling.cube import AnySample
 
 SHAPES, SEEDS = ((32, 2), (64, 4), (256, 8), (1024, 8)), 5
 LARGEST_LLOYD = 4

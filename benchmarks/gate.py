@@ -13,9 +13,9 @@ import numpy as np
 import yaml
 
 import sabench
-from sabench._types import Floats
-from sabench.scoring._gate import compare
-from sabench.scoring._profile import Key, Measured, arrays, profile, split
+from sabench.gate.compare import compare
+from sabench.gate.replicates import Key, Measured, arrays, profile, split
+from sabench.support.types import Floats
 
 from timing import show
 

@@ -18,12 +18,12 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from sabench.report._build import build_report
-from sabench.study._cell import Experiment
-from sabench.study._plan import plan
-from sabench.study._reader import read_study
-from sabench.study._run import run_study
-from sabench.study._study import Study
+from sabench.report.build import build_report
+from sabench.study.cell import Experiment
+from sabench.study.plan import plan
+from sabench.study.reader import read_study
+from sabench.study.runner import run_study
+from sabench.study.spec import Study
 
 from timing import best_of, show
 

@@ -7,7 +7,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import sabench
-from sabench.cases.level_e._constants import GRIDS
+from sabench.cases.level_e.constants import GRIDS
 
 import level_e_baseline
 from timing import best_of, show

@@ -6,7 +6,7 @@ Every time and term is computed: 40 terms on the Bromwich line and 15 more for E
 import numpy as np
 from scipy.special import comb
 
-from sabench.cases.level_e._constants import Constants
+from sabench.cases.level_e.constants import Constants
 
 _BLOCK = 16  # Runs at a time, so that the temporaries stay in the processor's cache.
 

@@ -17,10 +17,10 @@ import numpy as np
 from joblib import Parallel, delayed
 from scipy.stats import qmc
 
-from sabench.cases._registry import CASES
-from sabench.cases.level_e._constants import GRIDS, LAWS, SCALAR_OUTPUTS
-from sabench.cases.level_e._references import FOLDER
-from sabench.inputs._laws import Inputs
+from sabench.cases.level_e.cases import FOLDER
+from sabench.cases.level_e.constants import GRIDS, LAWS, SCALAR_OUTPUTS
+from sabench.cases.registry import CASES
+from sabench.inputs.distributions import Inputs
 
 SEED, SCRAMBLES, BLOCK = 2009, 32, 4096
 ROWS = {"level_e": 2**17, "level_e_iodine": 2**15}

@@ -8,7 +8,7 @@ from typing import get_args
 import numpy as np
 
 import sabench
-from sabench.methods._pick_freeze import Estimator
+from sabench.methods.variance.pick_freeze import Estimator
 
 from timing import lowest_coverage
 

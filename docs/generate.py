@@ -4,9 +4,9 @@ import re
 from collections import defaultdict
 from pathlib import Path
 
-from sabench.cases._case import built
-from sabench.cases._registry import CASES
-from sabench.methods._registry import METHODS, PEERS
+from sabench.cases.base import built
+from sabench.cases.registry import CASES
+from sabench.methods.registry import METHODS, PEERS
 
 
 def table(header, rows):

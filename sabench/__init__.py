@@ -1,23 +1,23 @@
 """A benchmark for global sensitivity analysis.
 
-The names in `__all__` are public. So is `sabench.cases.level_e.dose`. A module whose name starts with
-an underscore is private and may change in any release.
+The names in `__all__` are public. So is `sabench.cases.level_e.dose`. Everything else is private, and
+may change in any release.
 """
 
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from sabench._api import analyze, estimate
-    from sabench._errors import InputError
-    from sabench._result import Result
-    from sabench._testing import assert_accuracy
-    from sabench.cases._case import Case
-    from sabench.cases._reference import Reference
-    from sabench.cases._registry import case
-    from sabench.external._inputs import read_inputs
-    from sabench.report.views._plot import plot
-    from sabench.study._run import run
+    from sabench.analysis.api import analyze, estimate
+    from sabench.analysis.result import Result
+    from sabench.cases.base import Case
+    from sabench.cases.reference import Reference
+    from sabench.cases.registry import case
+    from sabench.gate.testing import assert_accuracy
+    from sabench.inputs.inputs_file import read_inputs
+    from sabench.plotting.registry import plot
+    from sabench.study.runner import run
+    from sabench.support.errors import InputError
 
 __all__ = [
     "Case",
@@ -35,17 +35,17 @@ __all__ = [
 
 # Loaded on first use, so that `sabench --help` and the workers start quickly.
 _HOMES = {
-    "Case": "sabench.cases._case",
-    "Reference": "sabench.cases._reference",
-    "InputError": "sabench._errors",
-    "Result": "sabench._result",
-    "analyze": "sabench._api",
-    "assert_accuracy": "sabench._testing",
-    "case": "sabench.cases._registry",
-    "estimate": "sabench._api",
-    "plot": "sabench.report.views._plot",
-    "read_inputs": "sabench.external._inputs",
-    "run": "sabench.study._run",
+    "Case": "sabench.cases.base",
+    "Reference": "sabench.cases.reference",
+    "InputError": "sabench.support.errors",
+    "Result": "sabench.analysis.result",
+    "analyze": "sabench.analysis.api",
+    "assert_accuracy": "sabench.gate.testing",
+    "case": "sabench.cases.registry",
+    "estimate": "sabench.analysis.api",
+    "plot": "sabench.plotting.registry",
+    "read_inputs": "sabench.inputs.inputs_file",
+    "run": "sabench.study.runner",
 }
 
 

@@ -1,4 +1,4 @@
-from sabench.cli._app import main
+from sabench.cli.app import main
 
 if __name__ == "__main__":
     main()

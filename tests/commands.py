@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from typer.main import get_command
 
-from sabench.cli._app import app
+from sabench.cli.app import app
 
 COMMAND = get_command(app)  # Typer's own runner would build it again for each of hundreds of calls.
 

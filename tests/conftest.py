@@ -5,7 +5,7 @@ import sys
 import pytest
 from typer.testing import CliRunner
 
-from sabench.cli._app import app
+from sabench.cli.app import app
 
 
 @pytest.fixture

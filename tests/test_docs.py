@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from sabench.study._reader import read_study
+from sabench.study.reader import read_study
 
 ROOT = Path(__file__).parents[1]
 every_page = pytest.mark.parametrize(

@@ -50,8 +50,8 @@ def test_help_loads_no_heavy_library():
 
 
 def test_list_shows_everything(cli):
-    from sabench.cases._registry import CASES
-    from sabench.methods._registry import METHODS
+    from sabench.cases.registry import CASES
+    from sabench.methods.registry import METHODS
 
     assert {*METHODS, *CASES, "pamina"} <= set(cli("list").stdout.split())
     assert "easi" not in cli("list", "cases").stdout

@@ -1,1 +1,1 @@
-"""Private: argument parsing and terminal output."""
+"""Arguments and terminal output."""

@@ -1,1 +1,1 @@
-"""Private: runs that were made elsewhere, from the inputs file and the design to the matched outputs."""
+"""Design files, and the outputs of models that run elsewhere."""

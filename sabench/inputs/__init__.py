@@ -1,1 +1,1 @@
-"""Private: input laws and their dependence, from the unit cube to physical values."""
+"""Input distributions and their dependence, from the unit cube to physical values."""

@@ -1,1 +1,1 @@
-"""Private: estimators, one family a file."""
+"""Estimators, by family. `registry.py` lists them."""

@@ -1,1 +1,1 @@
-"""Private: finding users' code, and running it where it can harm no other result."""
+"""Finding users' code, and running it where it can harm no other result."""

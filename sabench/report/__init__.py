@@ -1,1 +1,1 @@
-"""Private: figures and pages, from stored results alone."""
+"""Pages, and the figures of a study, from stored results alone."""

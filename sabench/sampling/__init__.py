@@ -1,1 +1,1 @@
-"""Private: designs, which choose the points and know their layout."""
+"""Designs, which choose the points and know their layout."""

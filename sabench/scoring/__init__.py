@@ -1,1 +1,1 @@
-"""Private: judge stored results against reference values."""
+"""Errors against reference values, claims, and the leaderboard."""

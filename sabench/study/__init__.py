@@ -1,1 +1,1 @@
-"""Private: read a study file, plan its cells, compute them and store the results."""
+"""Reading a study file, planning its cells, computing them and storing the results."""

@@ -1,1 +1,1 @@
-"""Private: read a table of runs as people save it, or say why it cannot be read."""
+"""Reading a table of runs as people save it, or saying why it cannot be read."""

@@ -1,0 +1,1 @@
+"""The one way from runs to a result, and the Python functions that take it."""

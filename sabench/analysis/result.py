@@ -1,0 +1,99 @@
+"""What `analyze` and `estimate` return."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from sabench.methods.core.method import Method
+from sabench.methods.core.runs import Runs
+from sabench.support.errors import unknown_name
+from sabench.support.types import Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """Estimates of one method. They are not clipped, so noise can put them outside [0, 1].
+
+    `result["R2"]` gives any index by name. An index of the inputs has shape (inputs,), and one of the
+    whole output is a scalar; with a two-dimensional y, each gains a first axis for the outputs.
+    """
+
+    method: str
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+    evaluations: int
+    """Model runs behind the estimates."""
+    notes: tuple[str, ...]
+    """What limits the result, and why an index is missing or NaN."""
+    _estimates: Mapping[str, Floats] = field(repr=False)
+    _factors: Mapping[str, list[str | None]] = field(repr=False)
+    _single_output: bool = field(repr=False)
+    _bounds: Mapping[str, Floats] = field(repr=False)
+    _runs: Runs | None = field(repr=False)
+    """The points and outputs, for plots. None if the method called the model itself."""
+    _method: Method = field(repr=False)
+    _confidence: float | None = field(default=None, repr=False)
+    _transform: str | None = field(default=None, repr=False)
+    """What was done to the outputs in `_runs`, for the plots' labels."""
+
+    @property
+    def S1(self) -> Floats | None:
+        """First-order indices, or None if the method gives none."""
+        return self["S1"] if "S1" in self._estimates else None
+
+    @property
+    def ST(self) -> Floats | None:
+        """Total effects, or None if the method gives none on this sample."""
+        return self["ST"] if "ST" in self._estimates else None
+
+    def __contains__(self, index: str) -> bool:
+        return index in self._estimates
+
+    def __getitem__(self, index: str) -> Floats:
+        return self._shaped(index, self._values(index))
+
+    def interval(self, index: str = "S1") -> tuple[Floats, Floats]:
+        """The low and the high ends, each in the shape of the index. NaN if none was computed."""
+        low, high = self._ends(index)
+        return self._shaped(index, low), self._shaped(index, high)
+
+    def _values(self, index: str) -> Floats:
+        if index not in self._estimates:
+            raise KeyError(unknown_name("index", index, self._estimates))
+        return self._estimates[index]
+
+    def _ends(self, index: str) -> Floats:
+        return self._bounds.get(index, np.full((2, *self._values(index).shape), np.nan))
+
+    def _shaped(self, index: str, values: Floats) -> Floats:
+        values = values[0].copy() if self._factors[index] == [None] else values.T.copy()
+        return values[0] if self._single_output else values
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row an estimate: `output`, `index`, `factor`, `estimate`, `low`, `high`.
+
+        `low` and `high` are NaN where no interval was computed.
+        """
+        import pandas as pd
+
+        rows = [
+            (output, index, factor, value, *ends)
+            for column, output in enumerate(self.outputs)
+            for index, values in self._estimates.items()
+            for factor, value, *ends in zip(
+                self._factors[index], values[:, column], *self._ends(index)[..., column], strict=True
+            )
+        ]
+        return pd.DataFrame(rows, columns=["output", "index", "factor", "estimate", "low", "high"])
+
+    def __repr__(self) -> str:
+        table = (
+            self.to_frame().dropna(axis="columns", how="all").to_string(index=False, max_rows=40, na_rep="")
+        )
+        notes = [f"Note: {note}" for note in self.notes]
+        return "\n".join([f"{self.method}, {self.evaluations:,} model runs", table, *notes])

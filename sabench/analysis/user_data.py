@@ -1,0 +1,85 @@
+"""Users' arrays and data frames as a sample."""
+
+from typing import Any
+
+import numpy as np
+
+from sabench.inputs.distributions import MAX_INPUTS, default_names
+from sabench.methods.core.method import MAX_DESIGN_VALUES
+from sabench.sampling.design import Sample
+from sabench.support.errors import InputError
+from sabench.support.numbers import real_array, require_present
+from sabench.support.types import Floats
+
+
+def column_names(table: Any, count: int, prefix: str) -> tuple[str, ...]:
+    """A data frame's own column names, or numbered ones."""
+    if not hasattr(table, "columns"):
+        return default_names(count, prefix)
+    names = tuple(map(str, table.columns))
+    repeated = sorted({name for name in names if names.count(name) > 1})
+    if repeated:
+        raise InputError(f"more than one column is named {repeated[0]!r}")
+    return names
+
+
+def output_names(y: Any, shape: tuple[int, ...]) -> tuple[str, ...]:
+    if len(shape) == 2:
+        return column_names(y, shape[1], "y")
+    return ("y" if getattr(y, "name", None) is None else str(y.name),)
+
+
+def require_aligned(x: Any, y: Any) -> None:
+    """Refuse to pair rows by position when their labels say that they are in different orders."""
+    if not (hasattr(x, "iloc") and hasattr(y, "iloc")) or x.index.equals(y.index):
+        return
+    if len(x) == len(y) and x.index.isin(y.index).all():
+        raise InputError(
+            "x and y have the same row labels in different orders; "
+            "pass y.loc[x.index] to match them by label, or y.to_numpy() to match them by position"
+        )
+
+
+def read_sample(x: Any) -> tuple[Sample, tuple[str, ...]]:
+    """The sample and the inputs' names. Text columns become codes of unordered levels."""
+    try:
+        table = x if hasattr(x, "columns") and hasattr(x, "iloc") else np.asanyarray(x)
+    except ValueError:
+        raise InputError("x must have the same number of values in every row") from None
+    if table.ndim != 2 or 0 in table.shape:
+        raise InputError(f"x must have shape (runs, inputs), got {table.shape}")
+    n, k = table.shape
+    if k > MAX_INPUTS or n * k > MAX_DESIGN_VALUES:
+        raise InputError(
+            f"x has {n:,} runs × {k:,} inputs, past the limit of {MAX_INPUTS:,} inputs "
+            f"or {MAX_DESIGN_VALUES:,} values"
+        )
+    names = column_names(x, k, "x")
+    values, nominal = np.empty((n, k), order="F"), set()
+    for i, name in enumerate(names):
+        column = table.iloc[:, i] if hasattr(table, "iloc") else table[:, i]
+        if column.dtype.kind in "OUS":
+            values[:, i], is_text = _numbers_or_levels(column, name)
+            nominal |= {i} if is_text else set()
+        else:
+            values[:, i] = real_array(column, f"input {name!r}")
+        require_present(~np.isfinite(values[:, i]), f"input {name!r}")
+    return Sample(x=values, nominal=frozenset(nominal)), names
+
+
+def _numbers_or_levels(column: Any, name: str) -> tuple[Floats, bool]:
+    import pandas as pd
+
+    column = pd.Series(np.asarray(column, dtype=object)).replace("", None)
+    numbers = pd.to_numeric(column, errors="coerce")
+    is_text = numbers.isna() & column.notna()
+    if not is_text.any():
+        return numbers.to_numpy(dtype=float, na_value=np.nan), False
+    codes, levels = pd.factorize(column)
+    if 2 * len(levels) > len(column):
+        row = int(is_text.argmax())
+        raise InputError(
+            f"input {name!r} holds text ({column[row]!r} in row {row}) and has {len(levels):,} levels in "
+            f"{len(column):,} runs: too many to estimate. Leave out a label column, or mend the value"
+        )
+    return np.where(codes < 0, np.nan, codes), True

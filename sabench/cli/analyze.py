@@ -1,0 +1,198 @@
+"""The `analyze` command. Imports wait inside it, so that `--help` is instant."""
+
+import math
+from collections.abc import Sequence
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from sabench.cli.arguments import MethodOptions, key_values
+from sabench.cli.terminal import exit_status, progress_bar, say, waiting, warn
+from sabench.support.errors import InputError, quoted, unknown_name
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+class Missing(StrEnum):
+    error = "raise"
+    drop = "drop"
+
+
+class Transform(StrEnum):
+    log = "log"
+    rank = "rank"
+
+
+Texts = list[str] | None
+
+
+def _option(flag: str, metavar: str | None, description: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=description)
+
+
+def analyze(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A table of runs, or a design from `sample`.")],
+    outputs: Annotated[
+        list[Path] | None, typer.Argument(metavar="OUTPUTS", help="The outputs, if FILE lacks them.")
+    ] = None,
+    output: Annotated[
+        Texts, _option("--output", "COLUMN", "Required. Also a,b or first..last or 'dose_*'.")
+    ] = None,
+    method: Annotated[
+        str | None, _option("--method", "M", "Default: a design's own, else that of sabench.analyze.")
+    ] = None,
+    option: MethodOptions = None,
+    inputs: Annotated[Texts, _option("--input", "COLUMN", "Default: all but outputs and run ids.")] = None,
+    ignore: Annotated[Texts, _option("--ignore", "COLUMN", "Columns that are no inputs.")] = None,
+    group: Annotated[Texts, _option("--group", "A,B", "Inputs to estimate together. Repeatable.")] = None,
+    laws: Annotated[
+        Path | None, _option("--laws", "FILE", "The inputs' laws, written as for `sample`.")
+    ] = None,
+    transform: Annotated[Transform | None, typer.Option(help="Analyse the output's log10 or ranks.")] = None,
+    missing: Annotated[Missing, typer.Option(help="What to do with failed runs.")] = Missing.error,
+    confidence: Annotated[float, typer.Option(metavar="P", help="The level of the intervals.")] = 0.95,
+    no_intervals: Annotated[bool, _option("--no-intervals", None, "Faster, with fewer notes.")] = False,
+    convergence: Annotated[bool, _option("--convergence", None, "Also analyse growing subsamples.")] = False,
+    key: Annotated[str | None, _option("--id", "COLUMN", "The run ids that two files share.")] = None,
+    trust_order: Annotated[
+        bool, _option("--trust-order", None, "Accept an order that cannot be checked.")
+    ] = False,
+    form: Annotated[Format, _option("--format", None, "What to print.")] = Format.table,
+    save: Annotated[
+        list[Path] | None, _option("--save", "FILE", "Write a .csv or .json file. Repeatable.")
+    ] = None,
+    plot: Annotated[Path | None, _option("--plot", "FILE", "Write a .png, .svg or .pdf picture.")] = None,
+    plot_kind: Annotated[
+        str | None, _option("--plot-kind", "KIND", "Default: what suits the result.")
+    ] = None,
+    plot_option: Annotated[
+        Texts, _option("--plot-option", "KEY=VALUE", "An option of the plot. Repeatable.")
+    ] = None,
+    html: Annotated[Path | None, _option("--html", "FILE", "Write a page with the tables and plots.")] = None,
+    times: Annotated[
+        str | None, _option("--times", "T,T,...", "The outputs' times. Default: from their names.")
+    ] = None,
+    encoding: Annotated[Texts, _option("--encoding", "NAME", "Such as cp1250. Default: detected.")] = None,
+    delimiter: Annotated[
+        Texts, _option("--delimiter", "MARK", "A character, tab or space. Default: detected.")
+    ] = None,
+    decimal: Annotated[Texts, _option("--decimal", "MARK", "A point or a comma. Default: detected.")] = None,
+    sheet: Annotated[Texts, _option("--sheet", "NAME", "A workbook's sheet, by name or position.")] = None,
+    header: Annotated[bool | None, _option("--header/--no-header", None, "Default: detected.")] = None,
+) -> None:
+    """Rank the inputs of runs that you have, with intervals and notes on what limits the result."""
+    with exit_status():
+        from sabench.analysis.pipeline import Settings
+        from sabench.cli import export, ranking
+        from sabench.external.open_design import open_problem
+        from sabench.external.problem import convergence as growing_rows
+        from sabench.external.problem import subsamples
+        from sabench.external.request import Request
+        from sabench.support.files import write_bytes
+        from sabench.tables.read import times_in
+
+        paths, saved = [file, *(outputs or [])], {path: export.format_of(path) for path in save or []}
+        plot_options = key_values(plot_option, "--plot-option")
+        _check_plot(plot, plot_kind, plot_options)
+        settings = Settings.parse(
+            {
+                "confidence": None if no_intervals else confidence,
+                "missing": missing.value,
+                "transform": transform and transform.value,
+            }
+        )
+        request = Request(
+            outputs=output or [],
+            inputs=inputs or [],
+            ignored=ignore or [],
+            groups=group or [],
+            method=method,
+            options=key_values(option, "--option"),
+            laws=laws,
+            key=key,
+            trust_order=trust_order,
+            drop=missing == Missing.drop,
+        )
+        readings = _readings(
+            len(paths), header, encoding=encoding, delimiter=delimiter, decimal=decimal, sheet=sheet
+        )
+        with progress_bar("reading") as progress:
+            problem = open_problem(paths, readings, request, progress)
+        export.refuse_overwriting([*saved, *filter(None, [plot, html])], problem.sources)
+        names = list(problem.y.columns)
+        moments = _times(times, names) if times else times_in(names, problem.named_outputs)
+        parts = subsamples(problem) if convergence or plot_kind == "convergence" else None
+
+        with waiting(f"estimating with {problem.method.name}"):
+            result = problem.analyze(settings)
+        growing = None
+        if parts:
+            with progress_bar("subsamples") as progress:
+                growing = growing_rows(parts, result, settings, progress)
+
+        rows = result.to_frame() if growing is None else growing
+        if form == Format.table:
+            say(ranking.result_text(result, settings.confidence, growing))
+        else:
+            typer.echo(export.WRITERS[form](rows).decode("utf-8-sig").encode(), nl=False)
+            if result.notes:
+                warn(ranking.notes_text(result.notes))
+        for path, kind in saved.items():
+            write_bytes(path, export.WRITERS[kind](rows))
+        if plot or html:
+            from sabench.report.result_page import save_page, save_plot
+
+            with waiting("drawing"):
+                if plot:
+                    save_plot(result, plot, plot_kind, times=moments, convergence=growing, **plot_options)
+                if html:
+                    save_page(result, html, title=file.name, times=moments, convergence=growing)
+        for path in [*saved, *filter(None, [plot, html])]:
+            (say if form == Format.table else warn)(f"Wrote {path}")
+
+
+def _check_plot(plot: Path | None, kind: str | None, options: dict[str, Any]) -> None:
+    """Before the analysis, which may be long."""
+    if plot is None and (kind or options):
+        raise InputError("--plot-kind and --plot-option need --plot FILE")
+    for key in sorted(options.keys() & {"result", "path", "kind", "times", "convergence"}):
+        raise InputError(f"{key!r} is no option of a plot")
+    if plot:
+        from sabench.plotting.canvas import FORMATS
+        from sabench.plotting.registry import VIEWS
+
+        if plot.suffix[1:].lower() not in FORMATS:
+            raise InputError(f"cannot --plot {plot}: name it .{', .'.join(FORMATS)}")
+        if kind is not None and kind not in VIEWS:
+            raise InputError(unknown_name("kind of plot", kind, VIEWS))
+
+
+def _readings(files: int, header: bool | None, **overrides: Texts) -> list[dict[str, Any]]:
+    """Keywords of `read_table` for each file."""
+    readings: list[dict[str, Any]] = [{} if header is None else {"header": header} for _ in range(files)]
+    for name, values in overrides.items():
+        if not values:
+            continue
+        if len(values) not in (1, files):
+            raise InputError(f"give --{name} once, or once for each file")
+        for position, reading in enumerate(readings):
+            reading[name] = values[position % len(values)]
+    return readings
+
+
+def _times(text: str, outputs: Sequence[str]) -> list[float]:
+    try:
+        times = [float(part) for part in text.split(",")]
+    except ValueError:
+        times = []
+    if len(set(filter(math.isfinite, times))) != len(outputs) or len(times) != len(outputs):
+        raise InputError(
+            f"--times needs {len(outputs):,} different numbers, one an output, got {quoted(text)}"
+        )
+    return times

@@ -1,0 +1,144 @@
+"""The `sabench` command. Imports wait inside the commands, so that `--help` is instant."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sabench.cli.analyze import analyze
+from sabench.cli.arguments import Jobs, StudyName
+from sabench.cli.check import check
+from sabench.cli.sample import sample
+from sabench.cli.terminal import exit_status, progress_bar, say, warn
+
+app = typer.Typer(
+    help="A benchmark and toolbox for global sensitivity analysis.\n\n"
+    "Exit status: 0 fine, 1 a failed cell or an accuracy regression, 2 bad input.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+Results = Annotated[
+    Path, typer.Option(metavar="DIR", help="The folder that holds the results of each study.")
+]
+Reports = Annotated[Path, typer.Option(metavar="DIR", help="The folder that holds the report of each study.")]
+
+
+@app.command()
+def run(
+    study: StudyName,
+    results: Results = Path("results"),
+    reports: Reports = Path("reports"),
+    jobs: Jobs = None,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Store the results only.")] = False,
+    fresh: Annotated[bool, typer.Option("--fresh", help="Compute finished work again.")] = False,
+    case: Annotated[
+        list[str] | None, typer.Option(metavar="C", help="Compute only this case. Repeatable.")
+    ] = None,
+    method: Annotated[
+        list[str] | None, typer.Option(metavar="M", help="Compute only this method. Repeatable.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Compute on the Dask cluster with this scheduler.")
+    ] = None,
+) -> None:
+    """Compute what a study still lacks, store the results and build the report."""
+    with exit_status(resumable=True):
+        from sabench.study.reader import read_study
+        from sabench.study.runner import run_study
+
+        resolved = read_study(study)
+        with progress_bar(resolved.name) as progress:
+            finished = run_study(
+                resolved,
+                results,
+                jobs=jobs,
+                fresh=fresh,
+                cases=case or (),
+                methods=method or (),
+                progress=progress,
+                scheduler=scheduler,
+            )
+        say(f"Computed {finished.computed:,} fits and reused {finished.reused:,}.")
+        say(f"Results: {finished.path}")
+        if not no_report:
+            _report(finished.path.parent, reports / resolved.name, jobs)
+    if finished.failures:
+        for failure in finished.failures[:10]:
+            warn(f"Failed: {failure}")
+        if len(finished.failures) > 10:
+            warn(f"{len(finished.failures) - 10:,} more failures are in the results.")
+        raise typer.Exit(1)
+
+
+@app.command()
+def report(
+    study: StudyName,
+    results: Results = Path("results"),
+    reports: Reports = Path("reports"),
+    jobs: Jobs = None,
+) -> None:
+    """Build the report from stored results. No model runs."""
+    with exit_status():
+        from sabench.study.reader import read_name
+
+        name = read_name(study)
+        _report(results / name, reports / name, jobs)
+
+
+def _report(results: Path, folder: Path, jobs: int | None) -> None:
+    from sabench.cli.standings import leaderboard_text
+    from sabench.report.build import build_report
+    from sabench.scoring.claims import tally
+
+    with progress_bar("figures") as progress:
+        page, boards, verdicts = build_report(results, folder, jobs, progress)
+    if standings := leaderboard_text(boards):
+        say(f"\n{standings}\n")
+    if verdicts:
+        counts = ", ".join(f"{count} {word}" for word, count in tally(verdicts).items())
+        say(f"Of the paper's {len(verdicts)} claims: {counts}.")
+    say(f"Report: {page.resolve()}")
+
+
+app.command()(check)
+app.command()(analyze)
+app.command()(sample)
+
+
+class Listing(StrEnum):
+    methods = "methods"
+    cases = "cases"
+    studies = "studies"
+
+
+@app.command("list")
+def list_(what: Annotated[Listing | None, typer.Argument(help="Default: all three.")] = None) -> None:
+    """Show the methods, cases and shipped studies."""
+    from sabench.cli.listing import LISTINGS
+
+    say("\n\n".join(LISTINGS[kind]() for kind in ([what] if what else Listing)))
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        say(f"sabench {version('sabench')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    app(prog_name="sabench")

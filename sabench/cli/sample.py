@@ -1,0 +1,113 @@
+"""The `sample` command. Imports wait inside it, so that `--help` is instant."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from sabench.cli.arguments import MethodOptions, key_values
+from sabench.cli.terminal import exit_status, say, waiting
+from sabench.support.errors import InputError
+
+if TYPE_CHECKING:
+    from sabench.external.description import Description
+    from sabench.support.types import Floats
+
+
+_MOST_SHOWN = 30
+
+
+class Size(StrEnum):
+    base_sample = "base_sample"
+    model_runs = "model_runs"
+
+
+def sample(
+    inputs: Annotated[
+        Path | None, typer.Argument(metavar="INPUTS", help="A YAML file of input laws.")
+    ] = None,
+    method: Annotated[
+        str | None,
+        typer.Option(metavar="M", help="The method to write a design for. Default: as for analyze."),
+    ] = None,
+    n: Annotated[
+        int | None, typer.Option("--n", "-n", metavar="N", min=1, max=10**9, help="The size. Default: 1024.")
+    ] = None,
+    out: Annotated[
+        Path, typer.Option(metavar="FILE", help="The design: .csv, .tsv, .parquet or .xlsx.")
+    ] = Path("design.csv"),
+    seed: Annotated[int | None, typer.Option(metavar="S", min=0, help="Default: 0.")] = None,
+    option: MethodOptions = None,
+    size_means: Annotated[
+        Size, typer.Option(help="Whether N is the base sample, or the most model runs in all.")
+    ] = Size.base_sample,
+    repeats: Annotated[
+        int | None,
+        typer.Option(
+            metavar="R", min=1, max=1_000, help="Independent repeats. Default: 5 if intervals need them."
+        ),
+    ] = None,
+    unit_cube: Annotated[
+        int | None, typer.Option(metavar="K", help="In place of INPUTS: K inputs, uniform on (0, 1).")
+    ] = None,
+    extend: Annotated[
+        bool, typer.Option("--extend", help="Grow the design in --out to a total of --n, or of --repeats.")
+    ] = False,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an existing design.")] = False,
+) -> None:
+    """Write the points at which to run your own model, for `sabench analyze`."""
+    with exit_status():
+        from sabench.analysis.api import DEFAULT_METHOD
+        from sabench.external import draw, points, save
+        from sabench.inputs import inputs_file
+
+        if extend:
+            if overwrite or option or any(value is not None for value in (inputs, method, seed, unit_cube)):
+                raise InputError(
+                    "--extend keeps the design's inputs, method and seed. Give only --out, and --n or "
+                    "--repeats"
+                )
+            old = points.open_design(out)
+            description, x = draw.extend_design(old.description, old.x, n, size_means.value, repeats)
+            with waiting("writing"):
+                added = save.save_extension(old, description, x)
+            say(f"Wrote the {len(x) - len(old.x):,} new runs to {added}. Run only those.")
+            say(f"{old.table.path} now holds all {len(x):,}.")
+            return
+        if (inputs is None) == (unit_cube is None):
+            raise InputError("give either a file of inputs or --unit-cube K")
+        description, x = draw.draw_design(
+            inputs_file.read_inputs(inputs) if inputs else inputs_file.unit_cube(unit_cube or 0),
+            method or DEFAULT_METHOD,
+            key_values(option, "--option"),
+            n=n or 1024,
+            size_means=size_means.value,
+            seed=seed or 0,
+            repeats=repeats,
+            file=out.name,
+        )
+        with waiting("writing"):
+            save.save_new(description, x, out, overwrite)
+        say("\n".join(_summary(description, x, out)))
+
+
+def _summary(description: "Description", x: "Floats", out: Path) -> list[str]:
+    import numpy as np
+
+    from sabench.external.description import description_path
+
+    inputs, design, repeats = description.inputs, description.configured().design, len(description.repeats)
+    lines = [f"Wrote {len(x):,} runs of {description.title} to {out}."]
+    # A misread parameter shows here, before it costs any model run.
+    for i, name in enumerate(inputs.names[:_MOST_SHOWN]):
+        low, median, high = np.quantile(x[:, i], [0, 0.5, 1])
+        values = ", ".join(inputs.labels.get(i, ())) or f"{low:.4g} to {high:.4g}, median {median:.4g}"
+        lines.append(f"  {name}: {values}")
+    if repeats > 1:
+        why = ", which this design needs for intervals" if design.intervals_need_repeats else ""
+        lines.append(f"They are {repeats} independent repeats{why}. --repeats 1 writes one.")
+    lines += [f"Note: {note}" for note in design.notes(inputs, description.n)]
+    lines.append(f"Keep {description_path(out)} beside it, and copy each run's id into your outputs. Then:")
+    lines.append(f"  sabench analyze {out} OUTPUTS --output COLUMN")
+    return lines

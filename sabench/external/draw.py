@@ -1,0 +1,165 @@
+"""A new design, or more runs for one that exists."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sabench.analysis.repeats import repeats_for_intervals, require_repeatable, size_of_each
+from sabench.external.description import TAG_LENGTH, TAG_LETTERS, Description
+from sabench.external.fingerprint import digest, fingerprint, verify
+from sabench.external.layouts import layout_of
+from sabench.inputs.inputs_file import DescribedInputs
+from sabench.methods.core.method import Method
+from sabench.methods.registry import configure_method
+from sabench.sampling.cube import AnySample
+from sabench.sampling.design import Design, OwnPoints, Sample
+from sabench.sampling.pick_freeze import PickFreeze
+from sabench.support.errors import InputError
+from sabench.support.types import Floats, SizeMeans
+
+MAX_RUNS, MAX_VALUES = 5_000_000, 100_000_000
+"""Within what the table reader can open again."""
+
+Drawn = tuple[Description, Floats]
+
+
+def draw_design(
+    inputs: DescribedInputs,
+    name: str,
+    options: Mapping[str, Any],
+    *,
+    n: int,
+    size_means: SizeMeans,
+    seed: int,
+    repeats: int | None,
+    file: str,
+) -> Drawn:
+    """The points that `sabench.estimate` would run with the same arguments."""
+    method = configure_method(name, options)
+    design = method.design
+    if isinstance(design, OwnPoints):
+        raise InputError(
+            f"{name} chooses its points as it runs, so they cannot be written. Use sabench.estimate"
+        )
+    method.targets(inputs.names)  # A misspelt group must not cost the model runs.
+    count = repeats or repeats_for_intervals(design)
+    empty = Description(
+        file=file,
+        method=name,
+        options={key: value for key, value in options.items() if key not in design.settings()},
+        design=design.name,
+        design_options=design.settings(),
+        n=base_size(method, inputs, n, size_means, count),
+        seed=seed,
+        laws=inputs.content,
+        batches=[],
+        repeats=[],
+        points={},
+    )
+    return _more_repeats(empty, np.empty((0, len(inputs))), method, count)
+
+
+def base_size(method: Method, inputs: DescribedInputs, n: int, size_means: SizeMeans, repeats: int) -> int:
+    base = size_of_each(method, inputs, n, size_means, repeats)
+    runs = repeats * method.design.runs(inputs, base)
+    if runs > MAX_RUNS or runs * len(inputs) > MAX_VALUES:
+        raise InputError(
+            f"{runs:,} runs × {len(inputs)} inputs is past the limit of {MAX_RUNS:,} runs or {MAX_VALUES:,} "
+            "values in a written design"
+        )
+    return base
+
+
+def extend_design(
+    old: Description, x: Floats, n: int | None, size_means: SizeMeans, repeats: int | None
+) -> Drawn:
+    """Grow to a larger `n` or to more `repeats`. The runs so far keep their ids and points."""
+    method = old.configured()
+    if (n is None) == (repeats is None):
+        raise InputError("--extend needs the new total: either --n or --repeats")
+    if n is not None:
+        return _more_rows(old, x, method, base_size(method, old.inputs, n, size_means, len(old.repeats)))
+    assert repeats is not None
+    if repeats <= len(old.repeats):
+        raise InputError(f"the design has {len(old.repeats)} repeat(s) already. Give the new total")
+    base_size(method, old.inputs, old.n, "base_sample", repeats)
+    return _more_repeats(old, x, method, repeats)
+
+
+def _draw(design: Design, inputs: DescribedInputs, n: int, stream: tuple[int, ...]) -> Sample:
+    with np.errstate(over="ignore"):
+        sample = design.draw(inputs, n, np.random.default_rng(stream))
+    if not (finite := np.isfinite(sample.x).all(axis=0)).all():
+        raise InputError(f"the law of {inputs.names[finite.argmin()]!r} gives infinite values. Truncate it")
+    return replace(sample, stream=stream)
+
+
+def _more_repeats(old: Description, x: Floats, method: Method, count: int) -> Drawn:
+    require_repeatable(method, count)
+    design = method.design
+    repeats, parts = list(old.repeats), [x]
+    for repeat in range(len(repeats), count):
+        sample, start = _draw(design, old.inputs, old.n, (old.seed, repeat)), sum(map(len, parts))
+        repeats.append({"rows": [[start, start + len(sample.x)]], "layout": layout_of(sample)})
+        parts.append(sample.x)
+    return _with_batch(replace(old, repeats=repeats), parts)
+
+
+def _more_rows(old: Description, x: Floats, method: Method, n: int) -> Drawn:
+    design, k = _extendable(old, method.design), len(old.inputs)
+    before, after = design.rows(old.n), design.rows(n)
+    if after <= before:
+        raise InputError(
+            f"the design has a base size of {before:,} already. Give the new total, a larger one"
+        )
+    repeats, parts, redrawn = [], [x], x.copy()
+    for repeat, (stored, rows) in enumerate(zip(old.repeats, old.rows, strict=True)):
+        blocks = len(rows) // before
+        if design.sampling == "sobol":  # The same scrambling continues the same sequence.
+            whole = _draw(design, old.inputs, n, (old.seed, repeat)).x.reshape(blocks, after, k)
+            redrawn[rows], added = whole[:, :before].reshape(-1, k), whole[:, before:].reshape(-1, k)
+        else:
+            any_size = design.model_copy(update={"power_of_two": False})
+            added = _draw(any_size, old.inputs, after - before, (old.seed, repeat, before)).x
+        new_rows = sum(map(len, parts)) + np.arange(len(added))
+        merged = np.hstack([rows.reshape(blocks, -1), new_rows.reshape(blocks, -1)]).ravel()
+        spans = np.split(merged, np.flatnonzero(np.diff(merged) != 1) + 1)
+        repeats.append(stored | {"rows": [[int(span[0]), int(span[-1]) + 1] for span in spans]})
+        parts.append(added)
+    try:
+        verify(redrawn, old.points, old.inputs.names, old.ids)
+    except InputError:
+        raise InputError(
+            f"cannot continue the Sobol' sequence of {old.title}: the installed NumPy and SciPy scramble it "
+            "in another way. Extend it with the versions that wrote it"
+        ) from None
+    return _with_batch(replace(old, n=n, repeats=repeats), parts)
+
+
+def _extendable(old: Description, design: Design) -> AnySample | PickFreeze:
+    if not isinstance(design, AnySample | PickFreeze):
+        reason = "only plain and pick-freeze designs can"
+    elif design.sampling not in ("srs", "sobol"):
+        reason = f"only srs and sobol points can, and it has {design.sampling}"
+    elif not design.scramble:
+        reason = "unscrambled points sit in the middle of cells that depend on n"
+    else:
+        return design
+    advice = ". Add repeats with --extend --repeats R" if design.random and not design.pairs_at_random else ""
+    raise InputError(f"{old.title} cannot grow to a larger n: {reason}{advice}")
+
+
+def _with_batch(old: Description, parts: Sequence[Floats]) -> Drawn:
+    """`parts` are the points so far, then the new ones. Equal tags mean equal points in an equal layout."""
+    x = np.concatenate(parts)
+    identity = json.dumps([digest(x), old.design, old.inputs.names, list(old.inputs.labels.values())])
+    hashed = hashlib.sha256(identity.encode()).digest()[:TAG_LENGTH]
+    batch = {
+        "tag": "".join(TAG_LETTERS[byte % len(TAG_LETTERS)] for byte in hashed),
+        "runs": len(x) - len(parts[0]),
+    }
+    return replace(old, batches=[*old.batches, batch], points=fingerprint(x)), x

@@ -1,0 +1,67 @@
+"""Laws that a user states for a plain table, checked against its values."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from sabench.analysis import diagnosis
+from sabench.external.join import ROUNDING
+from sabench.external.rows import codes, numbers
+from sabench.inputs.distributions import excess_distance
+from sabench.inputs.inputs_file import DescribedInputs
+from sabench.sampling.cube import AnySample
+from sabench.sampling.design import Sample
+from sabench.support.errors import InputError
+from sabench.tables.read import Table
+
+
+def laws_for(laws: DescribedInputs, names: Sequence[str], table: Table) -> DescribedInputs:
+    """The laws of the columns `names`, in their order and under their names."""
+    column_of = {}
+    for name in laws.names:
+        with suppress(InputError):
+            column_of[name] = table.column(name)
+    entries = {column: laws.content["inputs"][name] for name, column in column_of.items()}
+    for name in names:
+        if name not in entries:
+            raise InputError(f"--laws has no law for the input {name!r}")
+    pairs = [
+        [column_of.get(str(a)), column_of.get(str(b)), value]
+        for a, b, value in laws.content.get("rank_correlation") or []
+    ]
+    return DescribedInputs(
+        {
+            "inputs": {name: entries[name] for name in names},
+            "rank_correlation": [pair for pair in pairs if pair[0] in names and pair[1] in names],
+        }
+    )
+
+
+def with_laws(
+    sample: Sample, table: Table, names: Sequence[str], laws: DescribedInputs
+) -> tuple[Sample, list[str]]:
+    """The sample with its laws, and notes where it does not follow them."""
+    x, notes = np.empty_like(sample.x), AnySample().notes(laws, len(sample.x))
+    for i, name in enumerate(names):
+        column, (low, high) = table.frame[name], laws.support[i]
+        values = codes(table, column, laws.labels[i]) if i in laws.labels else numbers(table, column)
+        x[:, i] = np.clip(values, low, high)
+        if (
+            outside := np.abs(values - x[:, i]) > ROUNDING * np.minimum(np.abs(values), np.ptp(values))
+        ).any():
+            row = int(outside.argmax())
+            raise InputError(
+                f"{table.place(row)}: {name!r} is {values[row]:.6g}, outside its law's range of "
+                f"{low:.6g} to {high:.6g}"
+            )
+        if distance := excess_distance(x[:, i], laws[name], len(names)):
+            notes.append(
+                f"the values of {name!r} do not follow its law: their distribution functions are "
+                f"{distance:.2f} apart. Indices depend on the laws, and these may describe neither"
+            )
+    sample = replace(sample, x=x, inputs=laws, nominal=laws.nominal)
+    if laws.independent:
+        notes += diagnosis.correlation(sample, laws.names)
+    return sample, notes

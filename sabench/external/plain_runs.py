@@ -1,0 +1,203 @@
+"""From a table of runs that came from anywhere, in one file or two, to a problem."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from sabench.analysis.api import DEFAULT_METHOD
+from sabench.analysis.user_data import read_sample
+from sabench.external.join import join, shared_columns
+from sabench.external.known_distributions import laws_for, with_laws
+from sabench.external.problem import Problem
+from sabench.external.request import Request
+from sabench.external.rows import numbers
+from sabench.inputs.inputs_file import read_inputs
+from sabench.methods.core.method import Method
+from sabench.methods.core.ranks import GivenData
+from sabench.methods.registry import METHODS, configure_method
+from sabench.support.errors import InputError, naming, quoted, some
+from sabench.support.types import Floats, Integers, Mask
+from sabench.tables.identifiers import RUN_NAMES
+from sabench.tables.read import Table, select, stem
+
+
+def plain_problem(tables: Sequence[Table], request: Request) -> Problem:
+    if len(tables) > 2:
+        raise InputError("give one file of inputs and one of outputs. Only a design takes outputs in batches")
+    table, results = tables[0], tables[-1]
+    outputs, notes = select(results, request.outputs), []
+    rows: Integers = np.arange(len(table.frame))
+    if results is table:
+        taken = [*outputs, *select(table, [request.key] if request.key else [])]
+    else:
+        rows, note = join(table, results, outputs, request.key, request.trust_order)
+        notes.append(note)
+        taken = [own for own, other in shared_columns(table, results) if other in outputs]
+        taken += [table.column(request.key)] if request.key else []
+    laws = read_inputs(request.laws) if request.laws else None
+    names, left_out = _choose_inputs(table, taken, request, None if laws is None else laws.names)
+    notes += left_out
+    if results is table and not (request.inputs or laws):
+        notes += _named_like_outputs(names, outputs)
+    method = _method(request, names)
+
+    y = np.column_stack([numbers(results, results.frame[name]) for name in outputs])[rows]
+    y[rows < 0] = np.nan
+    _check_outputs(table, results, rows, y, outputs, request.drop)
+    kept = _complete_rows(table, names, request.drop)
+    if not kept.all():
+        notes.append(f"dropped {(~kept).sum():,} runs with an empty, NaN or infinite input")
+        table = replace(table, frame=table.frame[kept], lines=table.lines[kept])
+    notes += _check_levels(table, names)
+    sample = read_sample(table.frame[names])[0]
+    notes += _shared_values(sample.x, names, table)
+    if laws is not None:
+        sample, doubts = with_laws(sample, table, names, laws_for(laws, names, table))
+        notes += doubts
+    with naming(method.name):
+        method.check(sample.inputs)
+    frame = pd.DataFrame(y[kept], columns=outputs)
+    return Problem(
+        method, [sample], tuple(names), frame, notes, in_drawn_order=False, named_outputs=results.has_header
+    )
+
+
+def _choose_inputs(
+    table: Table, taken: Sequence[str], request: Request, with_law: Sequence[str] | None
+) -> tuple[list[str], list[str]]:
+    """The inputs, and a note for each reason to leave a column out that the user did not give."""
+    ignored, reasons = select(table, request.ignored), dict[str, list[str]]()
+    if request.inputs:
+        for name in request.inputs:
+            if name in taken:
+                raise InputError(f"{name!r} cannot be an input as well as an output or the run id")
+        names = [name for name in select(table, request.inputs) if name not in (*taken, *ignored)]
+    else:
+        known = None if with_law is None else [_column_of_law(table, name) for name in with_law]
+        names = []
+        for name in table.frame.columns:
+            if name in (*taken, *ignored):
+                continue
+            if known is not None:
+                why = None if name in known else table.identifiers.get(name, "it has no law")
+            else:
+                why = table.identifiers.get(name, "it is empty" if table.frame[name].isna().all() else None)
+            (reasons.setdefault(why, []) if why else names).append(name)
+    notes = [f"left out {some([repr(name) for name in found])}: {why}" for why, found in reasons.items()]
+    if not names:
+        raise InputError(
+            f"{table.path} has no column left to be an input{''.join(f' ({note})' for note in notes)}. "
+            "If the inputs are in another file, give that one first"
+        )
+    return names, notes
+
+
+def _column_of_law(table: Table, name: str) -> str:
+    try:
+        return table.column(name)
+    except InputError as error:
+        raise InputError(f"every input in --laws needs a column, unless --input chooses. {error}") from None
+
+
+def _named_like_outputs(names: Sequence[str], outputs: Sequence[str]) -> Iterator[str]:
+    stems = {stem(name) for name in outputs}
+    alike = [repr(name) for name in names if stem(name) in stems]
+    if 0 < len(alike) < len(names):
+        yield f"took {some(alike)} as inputs, though named like an output. If they are outputs, --ignore them"
+
+
+def _method(request: Request, names: Sequence[str]) -> Method:
+    name = request.method or DEFAULT_METHOD
+    options = request.method_options(name, names)
+    method = configure_method(name, options)
+    if not isinstance(method, GivenData):
+        usable = ", ".join(key for key, kind in METHODS.items() if issubclass(kind, GivenData))
+        raise InputError(
+            f"{name} needs its own design ({method.design.name}), and these runs have no ids from one. "
+            f"Write it with `sabench sample --method {name}`, or use one of {usable}"
+        )
+    for option in sorted(options.keys() & method.design.settings().keys()):
+        raise InputError(f"{option!r} chooses the points, and analyze takes them as they are")
+    return method
+
+
+def _check_outputs(
+    table: Table, results: Table, rows: Integers, y: Floats, outputs: Sequence[str], drop: bool
+) -> None:
+    advice, failed = "To leave them out, pass --missing drop", ~np.isfinite(y)
+    if (absent := rows < 0).any() and not drop:
+        raise InputError(
+            f"{results.path} lacks {absent.sum():,} of the {len(y):,} runs "
+            f"({table.places(np.flatnonzero(absent))}). {advice}"
+        )
+    for name, column in zip(outputs, failed.T, strict=True):
+        if column.all():
+            raise InputError(f"{results.path}: {name!r} has no finite value in any run")
+    if failed.any() and not drop:
+        where = some([repr(name) for name in np.array(outputs)[failed.any(axis=0)].tolist()])
+        runs = np.sort(rows[failed.any(axis=1)])
+        raise InputError(
+            f"{where} is empty, NaN or infinite in {len(runs):,} of {len(y):,} runs "
+            f"({results.places(runs)}). {advice}"
+        )
+
+
+def _complete_rows(table: Table, names: Sequence[str], drop: bool) -> Mask:
+    kept = np.ones(len(table.frame), dtype=bool)
+    for name in names:
+        values = table.frame[name].to_numpy()
+        present = pd.notna(values) if values.dtype == object else np.isfinite(values)
+        if not (present.all() or drop):
+            raise InputError(
+                f"input {name!r} is empty, NaN or infinite in {(~present).sum():,} of {len(kept):,} runs "
+                f"({table.places(np.flatnonzero(~present))}). Leave it out with --ignore, or those runs "
+                "with --missing drop"
+            )
+        kept &= present
+    if not kept.any():
+        raise InputError(f"no run of {table.path} has all its inputs. Leave a column out with --ignore")
+    return kept
+
+
+def _check_levels(table: Table, names: Sequence[str]) -> Iterator[str]:
+    for name in names:
+        if (column := table.frame[name]).dtype != object:
+            continue
+        counts = column.value_counts()
+        if 2 * len(counts) > len(column):
+            raise InputError(
+                f"{table.path}: {name!r} holds text such as {quoted(column.iloc[0])}, with {len(counts):,} "
+                f"levels in {len(column):,} runs: too many to estimate. Leave it out with --ignore"
+            )
+        if single := [quoted(level) for level in counts.index[counts == 1]]:
+            yield f"{name!r} has levels with only one run, perhaps misspelt: {some(single)}"
+
+
+def _shared_values(x: Floats, names: Sequence[str], table: Table) -> Iterator[str]:
+    """Signs that the rows are no independent runs, as the estimators and their intervals assume."""
+    consequence = "The rows may not be independent runs, and then estimates are off and intervals too narrow"
+    for name, why in table.identifiers.items():
+        if why in RUN_NAMES and (count := table.frame[name].dropna().duplicated().sum()):
+            yield f"{name!r} repeats a run in {count:,} rows. {consequence}"
+            return
+    # Two runs that share a finely graded input rarely share a second one by chance.
+    rows = x if len(x) <= 20_000 else x[np.argsort(x[:, 0])[:20_000]]
+    codes = {name: pd.factorize(column)[0] for name, column in zip(names[:20], rows.T, strict=False)}
+    pairs = {name: _equal_pairs(column) for name, column in codes.items()}
+    fine = [name for name in codes if 0 < pairs[name] < len(rows) ** 1.5]
+    for a, b in combinations(fine[:6], 2):
+        by_chance = pairs[a] * pairs[b] / (len(rows) * (len(rows) - 1) / 2)
+        if _equal_pairs(codes[a] * len(rows) + codes[b]) > 10 * by_chance + len(rows) / 20 + 5:
+            yield (
+                f"many runs share their values of both {a!r} and {b!r}, as in a repeated file or a "
+                f"pick-freeze design. {consequence}"
+            )
+            return
+
+
+def _equal_pairs(codes: np.ndarray) -> float:
+    counts = np.unique(codes, return_counts=True)[1]
+    return float(counts @ (counts - 1) / 2)

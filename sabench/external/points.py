@@ -1,0 +1,107 @@
+"""The table of a design's points: written exactly, and read back whatever it has been through."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sabench.external.description import Description, description_path, read_description
+from sabench.external.fingerprint import verify
+from sabench.external.rows import carried_inputs, runs_by_id
+from sabench.inputs.inputs_file import folded
+from sabench.support.errors import InputError, some
+from sabench.support.files import atomic_write
+from sabench.support.types import Floats, Integers
+from sabench.tables.read import Table, read_table
+
+_SEPARATORS = {".csv": ",", ".tsv": "\t"}
+_SHEET_ROWS = 2**20 - 1
+
+
+@dataclass(frozen=True)
+class OpenDesign:
+    description: Description
+    table: Table
+    runs: Integers
+    """The run in each row of the table."""
+    x: Floats
+    """In the order of the runs' numbers."""
+    exact: bool
+
+
+def open_design(path: Path) -> OpenDesign:
+    """`path` is the table or its description."""
+    description = read_description(description_path(path))
+    if path == description_path(path):
+        path = path.parent / description.file
+    return checked_design(description, read_table(path))
+
+
+def checked_design(description: Description, table: Table) -> OpenDesign:
+    path, ids, names = table.path, description.ids, description.inputs.names
+    runs = runs_by_id(table, description)
+    if runs is None:
+        raise InputError(f"{path} has no column with the run ids of {description.title}, such as {ids[0]}")
+    counts = np.bincount(runs, minlength=len(ids))
+    for wrong, fault in (counts > 1, "repeats"), (counts == 0, "lacks"):
+        if wrong.any():
+            raise InputError(
+                f"{path} {fault} {wrong.sum():,} of the {len(ids):,} runs of {description.title}: "
+                f"{some([ids[run] for run in np.flatnonzero(wrong)])}. It needs one row a run, failed or not"
+            )
+    columns, x = carried_inputs(table, description), np.empty((len(ids), len(names)))
+    for i, name in enumerate(names):
+        if i not in columns:
+            raise InputError(f"{path} has no column {name!r}, an input of {description.title}")
+        if not (finite := np.isfinite(columns[i])).all():
+            raise InputError(f"{table.place(int(finite.argmin()))}: input {name!r} has no finite value")
+        x[runs, i] = columns[i]
+    try:
+        exact = verify(x, description.points, names, ids)
+    except InputError as error:
+        raise InputError(f"{path} no longer holds the points of {description.title}: {error}") from None
+    return OpenDesign(description, table, runs, x, exact)
+
+
+def check_format(path: Path, runs: int) -> None:
+    suffix = path.suffix.lower()
+    if suffix not in (*_SEPARATORS, ".parquet", ".xlsx"):
+        raise InputError(f"cannot write {path}: name it .csv, .tsv, .parquet or .xlsx")
+    if suffix == ".xlsx" and runs > _SHEET_ROWS:
+        raise InputError(f"a workbook holds {_SHEET_ROWS:,} runs, and this design has {runs:,}. Use .csv")
+
+
+def write_points(description: Description, x: Floats, path: Path, start: int = 0) -> None:
+    """Write the runs from `start` on."""
+    inputs, heading = description.inputs, "run"
+    while heading in map(folded, inputs.names):
+        heading += "_id"
+    columns: dict[str, Any] = {heading: description.ids[start:]}
+    for i, name in enumerate(inputs.names):
+        if i in inputs.labels:
+            columns[name] = np.array(inputs.labels[i])[x[start:, i].astype(int)]
+        else:  # A code that reads a count may not take "3.0".
+            whole = (x[:, i] % 1 == 0).all() and np.abs(x[:, i]).max() < 2**53
+            columns[name] = x[start:, i].astype(np.int64 if whole else float)
+    frame, suffix = pd.DataFrame(columns), path.suffix.lower()
+    with atomic_write(path) as stream:
+        if suffix == ".parquet":
+            frame.to_parquet(stream, index=False)
+        elif suffix == ".xlsx":
+            _write_workbook(frame, stream)
+        else:
+            header = [f"'{name}" if name.lstrip()[0] in "=+-@" else name for name in frame.columns]
+            frame.to_csv(stream, sep=_SEPARATORS[suffix], header=header, index=False, lineterminator="\n")
+
+
+def _write_workbook(frame: pd.DataFrame, stream: Any) -> None:
+    with pd.ExcelWriter(stream, engine="openpyxl") as writer:
+        frame.to_excel(writer, sheet_name="design", index=False)
+        for row in writer.sheets["design"].iter_rows():
+            for cell in row:
+                if isinstance(cell.value, float):  # The library would write 16 digits, one too few.
+                    cell.value, cell.data_type = repr(cell.value), "n"
+                elif isinstance(cell.value, str):  # Never a formula.
+                    cell.data_type = "s"

@@ -1,0 +1,102 @@
+"""Runs that are ready for a method, and their analysis: as a whole, or over growing subsamples."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from sabench.analysis.pipeline import Settings, analyze_samples
+from sabench.analysis.result import Result
+from sabench.methods.core.method import Method
+from sabench.sampling.design import Sample
+from sabench.support.errors import InputError
+from sabench.support.types import Mask, Progress
+
+_TRANSFORMS = {"log": "decimal logarithm", "rank": "ranks"}
+_HALVINGS = 6
+_FEWEST_RUNS = 30
+
+
+@dataclass(frozen=True)
+class Problem:
+    method: Method
+    samples: Sequence[Sample]
+    """Independent repeats of one design."""
+    names: tuple[str, ...]
+    y: pd.DataFrame
+    """The runs of one sample after another."""
+    notes: Sequence[str]
+    in_drawn_order: bool
+    """If not, the rows may have been sorted, and the first ones are no fair sample."""
+    named_outputs: bool
+    """Whether the outputs' names are the user's, and so may give times."""
+    sources: Sequence[Path] = ()
+    """The files that were read."""
+
+    def analyze(self, settings: Settings) -> Result:
+        y = self.y.iloc[:, 0] if self.y.shape[1] == 1 else self.y
+        notes = list(self.notes)
+        if settings.transform:  # The tables and files still name the column.
+            notes.append(f"the estimates are for the {_TRANSFORMS[settings.transform]} of the output")
+        return analyze_samples(self.method, self.samples, self.names, y, settings, notes)
+
+
+def subsamples(problem: Problem) -> list[Problem]:
+    """Nested parts, each half the size of the next. The smallest is first, and the whole is left out."""
+    parts = []
+    for kept in _halves(problem):
+        if sum(mask.sum() for mask in kept) >= _FEWEST_RUNS:
+            samples = [
+                replace(sample, x=np.asfortranarray(sample.x[mask]))
+                for sample, mask in zip(problem.samples, kept, strict=True)
+                if mask.any()
+            ]
+            parts.append(replace(problem, samples=samples, y=problem.y[np.concatenate(kept)]))
+    if not parts:
+        raise InputError(
+            f"--convergence needs {2 * _FEWEST_RUNS} runs or more, in independent blocks or repeats. "
+            f"These {len(problem.y):,} runs ({problem.method.design.name}) cannot be halved"
+        )
+    return parts[::-1]
+
+
+def _halves(problem: Problem) -> Iterator[list[Mask]]:
+    samples = problem.samples
+    units = [problem.method.design.unit_of_runs(sample) for sample in samples]
+    blocks = [of_runs for of_runs in units if of_runs is not None]
+    if not blocks:
+        blocks, count = [np.full(len(sample.x), i) for i, sample in enumerate(samples)], len(samples)
+    else:
+        count = int(blocks[0].max()) + 1
+    if not problem.in_drawn_order:
+        # Shuffled from an order of their own, so that the order of the file cannot matter.
+        canonical = np.lexsort([problem.y.iloc[:, 0].to_numpy(), samples[0].x.sum(axis=1)])
+        blocks = [np.empty(count, dtype=np.intp)]
+        blocks[0][canonical] = np.random.default_rng(count).permutation(count)
+    for step in range(1, _HALVINGS + 1):
+        yield [of_runs < count >> step for of_runs in blocks]
+
+
+def convergence(
+    parts: Sequence[Problem],
+    whole: Result,
+    settings: Settings,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """The rows of `to_frame()` at each size, with the model runs in a column `n`."""
+    frames, done = [], 0
+    for part in parts:
+        # The whole was analysed, so what fails here is a part that is too small, or constant by chance.
+        with suppress(InputError):
+            result = part.analyze(settings)
+            frames.append(result.to_frame().assign(n=result.evaluations))
+        done += len(part.y)
+        if progress:
+            progress(done, sum(len(one.y) for one in parts))
+    if not frames:
+        raise InputError(f"half of these runs are too few for {whole.method}, so --convergence shows nothing")
+    rows = pd.concat([*frames, whole.to_frame().assign(n=whole.evaluations)], ignore_index=True)
+    return rows.drop_duplicates(["n", "output", "index", "factor"], keep="last", ignore_index=True)

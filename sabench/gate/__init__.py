@@ -1,0 +1,1 @@
+"""The accuracy gate: a run of a study against its baseline."""

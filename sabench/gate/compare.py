@@ -1,0 +1,121 @@
+"""The accuracy gate: a run against its baseline, result by result."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from sabench.gate.replicates import Key, Measured, Profile
+from sabench.gate.statistics import FALSE_ALARMS, bias_growth, far_larger, spread_growth, tolerance
+
+
+class Finding(NamedTuple):
+    key: Key
+    what: str
+    old: float | str
+    new: float | str
+    size: float = math.inf
+    """The larger, the sooner it is shown."""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    compared: list[Key]
+    regressions: list[Finding]
+    improvements: list[Finding]
+    untested: list[Key]
+    """Too many replicates were skipped to compare these."""
+    doubtful: list[Key]
+    """These pass, although their error is far larger."""
+
+
+def compare(baseline: Mapping[Key, Profile], run: Mapping[Key, Measured]) -> Comparison:
+    level = FALSE_ALARMS / max(len(baseline), 1)
+    found = Comparison([], failures(run), [], [], [])
+    for key, old in baseline.items():
+        now = run.get(key)
+        if now is None:
+            found.regressions.append(Finding(key, "status", "ok", "missing"))
+        elif now.failed:
+            continue
+        elif loss := _loss(key, old, now, level):
+            found.regressions.append(loss)
+        elif now.profile is None or not _testable(old, now.profile):
+            found.untested.append(key)
+        else:
+            found.compared.append(key)
+            changes = list(_changes(key, old, now.profile, now, level))
+            if not any(worse for worse, _ in changes) and far_larger(old, now.profile, now.unit):
+                found.doubtful.append(key)
+            for worse, finding in changes:
+                (found.regressions if worse else found.improvements).append(finding)
+    return found
+
+
+def failures(run: Mapping[Key, Measured]) -> list[Finding]:
+    return [Finding(key, "status", "", f"failed: {now.message}") for key, now in run.items() if now.failed]
+
+
+def _testable(old: Profile, new: Profile) -> bool:
+    lone = any(one.ok == 1 < one.replicates for one in (old, new))
+    return not lone and not set(old.factors).isdisjoint(new.factors)
+
+
+def _loss(key: Key, old: Profile, now: Measured, level: float) -> Finding | None:
+    """Estimates that are gone. A constant output skips a replicate by chance, so a few may be."""
+    new = now.profile
+    lost = [factor for factor in old.factors if new is None or factor not in new.factors]
+    cause = f"skipped: {now.message}" if now.message else "missing"
+    if lost and old.ok == old.replicates:
+        return Finding(key, f"status of {', '.join(lost)}" if new else "status", "ok", cause)
+    ok, replicates = (new.ok, new.replicates) if new else (0, old.replicates)
+    if ok * old.replicates < old.ok * replicates:
+        from scipy.stats import hypergeom
+
+        # Fisher's exact test.
+        if hypergeom.cdf(ok, old.replicates + replicates, old.ok + ok, replicates) < level / 5:
+            return Finding(
+                key, "replicates", f"{old.ok} of {old.replicates}", f"{ok} of {replicates}, {cause}"
+            )
+    return None
+
+
+def _changes(
+    key: Key, old: Profile, new: Profile, now: Measured, level: float
+) -> Iterator[tuple[bool, Finding]]:
+    """Each with whether it is for the worse."""
+    pool = set(old.factors) == set(new.factors)
+    if old.factors != new.factors:
+        shared = tuple(factor for factor in old.factors if factor in new.factors)
+        old, new = _only(old, shared), _only(new, shared)
+    # Within twice its standard error, a move away from a numerical reference may be one towards the truth.
+    least = max(tolerance(old, now.unit), 2 * now.reference_se)
+    same = np.isclose(old.reference, new.reference, rtol=0, atol=least, equal_nan=True)
+    if not same.all():
+        # Either the problem is another one or a reference is wrong. Old and new errors do not compare.
+        i = int(np.argmin(same))
+        what = f"reference of {old.factors[i]}" if old.factors[i] else "reference"
+        yield True, Finding(key, what, float(old.reference[i]), float(new.reference[i]))
+        return
+    old = replace(old, reference=new.reference)
+    for worse, low, high in ((True, old, new), (False, new, old)):
+        bias = bias_growth(low, high, 0.4 * level, least, pool)
+        spread = spread_growth(low, high, 0.4 * level, now.unit) if pool else None
+        for growth in filter(None, (bias, spread)):
+            if worse:
+                yield True, Finding(key, *growth)
+            elif not growth.what.startswith("estimate"):  # Without a reference, no shift is a gain.
+                yield False, Finding(key, growth.what, growth.new, growth.old, growth.size)
+
+
+def _only(profile: Profile, factors: tuple[str, ...]) -> Profile:
+    places = [profile.factors.index(factor) for factor in factors]
+    return replace(
+        profile,
+        factors=factors,
+        reference=profile.reference[places],
+        mean=profile.mean[places],
+        spread=profile.spread[places],
+    )

@@ -1,0 +1,200 @@
+"""The joint distribution of a model's inputs: its marginals and their dependence."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sabench.support.errors import InputError, quoted
+from sabench.support.types import Floats, Group, Law
+
+
+@dataclass(frozen=True)
+class Uniform:
+    low: float = 0.0
+    high: float = 1.0
+
+    def support(self) -> tuple[float, float]:
+        return self.low, self.high
+
+    def ppf(self, unit: Floats) -> Floats:
+        return self.low + (self.high - self.low) * unit
+
+    def cdf(self, x: Floats) -> Floats:
+        return (x - self.low) / (self.high - self.low)
+
+    def frozen(self) -> Law:
+        from scipy import stats
+
+        return stats.uniform(self.low, self.high - self.low)
+
+
+class LogUniform(Uniform):
+    """Uniform in the logarithm."""
+
+    def ppf(self, unit: Floats) -> Floats:
+        return self.low * np.exp(math.log(self.high / self.low) * unit)
+
+    def cdf(self, x: Floats) -> Floats:
+        return np.log(x / self.low) / math.log(self.high / self.low)
+
+    def frozen(self) -> Law:
+        from scipy import stats
+
+        return stats.loguniform(self.low, self.high)
+
+
+MAX_INPUTS = 1_000
+EDGE = 2.0**-53  # Keeps a quantile or a normal score finite if a point falls on a face of the cube.
+
+
+class Copula(Protocol):
+    """Dependence between inputs, on the scale of their own probabilities."""
+
+    def conditional(self, noise: Floats, given: Group, known: Floats) -> Floats:
+        """Points whose columns `given` are those of `known`, the rest drawn given them from `noise`.
+
+        `noise` holds independent uniform numbers. With nothing given, this is a draw from the joint law.
+        """
+
+
+def default_names(count: int, prefix: str = "x") -> tuple[str, ...]:
+    return tuple(f"{prefix}{position}" for position in range(1, count + 1))
+
+
+class Inputs(Mapping[str, Law]):
+    """Named marginal laws in order, and their copula if they are dependent."""
+
+    nominal: frozenset[int] = frozenset()
+    """The inputs whose values are codes of unordered levels."""
+
+    def __init__(self, laws: Mapping[str, Law] | Iterable[Law], copula: Copula | None = None) -> None:
+        if isinstance(laws, str) or not isinstance(laws, Iterable):
+            raise InputError(f"inputs must be a list or dict of frozen scipy.stats laws, got {quoted(laws)}")
+        if not isinstance(laws, Mapping):
+            laws = list(laws)
+            laws = dict(zip(default_names(len(laws)), laws, strict=True))
+        if not 1 <= len(laws) <= MAX_INPUTS:
+            raise InputError(f"a model needs 1 to {MAX_INPUTS:,} inputs, got {len(laws):,}")
+        self._laws = {str(name): law for name, law in laws.items()}
+        if len(self._laws) < len(laws):
+            raise InputError("two inputs have the same name")
+        self.copula = copula
+        self.names = tuple(self._laws)
+        self.marginals = tuple(self._laws.values())
+        """Each has `cdf`, `ppf` and `support`, and needs no import of `scipy.stats`."""
+        self.support = np.array([_support(name, law) for name, law in self._laws.items()])
+        self._quantiles = [_quantile_function(law) for law in self._laws.values()]
+
+    def __getitem__(self, name: str) -> Law:
+        law = self._laws[name]
+        return law.frozen() if isinstance(law, Uniform) else law
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._laws)
+
+    def __len__(self) -> int:
+        return len(self._laws)
+
+    def __repr__(self) -> str:
+        return f"<{'independent' if self.independent else 'dependent'} inputs {', '.join(self.names)}>"
+
+    @property
+    def independent(self) -> bool:
+        return self.copula is None
+
+    def couple(self, noise: Floats) -> Floats:
+        """Give independent uniform points the inputs' dependence, still in the unit cube."""
+        return noise if self.copula is None else self.copula.conditional(noise, (), noise)
+
+    def quantiles(self, unit: Floats) -> Floats:
+        """Map each column through its marginal law."""
+        x = np.clip(unit, EDGE, 1 - EDGE, order="F")
+        for column, quantile in enumerate(self._quantiles):
+            x[:, column] = quantile(x[:, column])
+        return x
+
+    def probabilities(self, x: Floats) -> Floats:
+        """The inverse of `quantiles`."""
+        return np.column_stack([law.cdf(column) for law, column in zip(self.marginals, x.T, strict=True)])
+
+    def transform(self, noise: Floats) -> Floats:
+        """Map independent uniform points (runs, inputs) to physical values with the joint law."""
+        return self.quantiles(self.couple(noise))
+
+
+def _support(name: str, law: Law) -> tuple[float, float]:
+    if not (isinstance(law, Uniform) or hasattr(law, "dist")):
+        raise InputError(
+            f"input {name!r} must be a frozen scipy.stats law such as scipy.stats.uniform(0, 1), "
+            f"got {quoted(law)}"
+        )
+    with np.errstate(invalid="ignore"):
+        low, high = law.support()
+    if np.ndim(low) or np.isnan(low) or np.isnan(high):
+        raise InputError(f"input {name!r}: the parameters of its {law.dist.name} law are not valid scalars")
+    return float(low), float(high)
+
+
+def _quantile_function(law: Law) -> Callable[[Floats], Floats]:
+    is_scipy_uniform = type(getattr(law, "dist", None)).__name__ == "uniform_gen"
+    return Uniform(*law.support()).ppf if is_scipy_uniform else law.ppf
+
+
+class GaussianCopula:
+    """`correlation` is that of the inputs' normal scores, so of the inputs themselves if they are normal."""
+
+    def __init__(self, correlation: ArrayLike) -> None:
+        try:
+            matrix = np.array(correlation, dtype=float)
+        except (TypeError, ValueError):
+            raise InputError("a correlation matrix must be a square table of numbers") from None
+        if matrix.ndim != 2 or not 0 < len(matrix) == matrix.shape[1] or not np.isfinite(matrix).all():
+            raise InputError("a correlation matrix must be a square table of finite numbers")
+        if max(np.abs(matrix - matrix.T).max(), np.abs(matrix.diagonal() - 1).max()) > 1e-10:
+            raise InputError("a correlation matrix must be symmetric, with ones on its diagonal")
+        if np.linalg.eigvalsh(matrix)[0] < 1e-10:
+            raise InputError("a correlation matrix must be positive definite")
+        matrix.flags.writeable = False
+        self.correlation = matrix
+
+    def conditional(self, noise: Floats, given: Group, known: Floats) -> Floats:
+        from scipy.special import ndtr, ndtri
+
+        k, count = len(self.correlation), len(given)
+        if noise.shape[1] != k:
+            raise InputError(f"the correlation matrix is for {k} inputs, not {noise.shape[1]}")
+        # With the given inputs first, the Cholesky factor draws each input given those before it.
+        order = [*given, *(i for i in range(k) if i not in given)]
+        fixed, free = order[:count], order[count:]
+        factor = np.linalg.cholesky(self.correlation[np.ix_(order, order)])
+        scores = ndtri(np.clip(np.hstack([known[:, fixed], noise[:, free]]), EDGE, 1 - EDGE))
+        scores[:, :count] = scores[:, :count] @ np.linalg.inv(factor[:count, :count]).T
+        points = np.empty(noise.shape)
+        points[:, fixed], points[:, free] = known[:, fixed], ndtr(scores @ factor[count:].T)
+        return points
+
+
+_FALSE_ALARMS = 0.001
+
+
+def excess_distance(values: Floats, law: Law, tests: int) -> float | None:
+    """Kolmogorov's distance, if it is more than chance gives in one of `tests` samples.
+
+    The bound of Dvoretzky, Kiefer and Wolfowitz holds for discrete laws too. Under a continuous law, ties
+    are put down to rounding.
+    """
+    ordered = np.sort(values)
+    points = ordered[:: 1 + len(ordered) // 500]
+    below, through = (np.searchsorted(ordered, points, side) / len(ordered) for side in ("left", "right"))
+    expected = law.cdf(points)
+    gaps = (
+        np.abs(through - expected)
+        if hasattr(law, "pmf")
+        else np.maximum(below - expected, expected - through)
+    )
+    allowed = np.sqrt(np.log(2 * tests / _FALSE_ALARMS) / (2 * len(values)))
+    return float(gaps.max()) if gaps.max() > allowed else None

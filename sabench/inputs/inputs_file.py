@@ -1,0 +1,112 @@
+"""The inputs file: named laws, and their rank correlations."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sabench.inputs.distributions import MAX_INPUTS, GaussianCopula, Inputs, default_names
+from sabench.inputs.written_distributions import number, read_law
+from sabench.support.errors import FieldError, InputError, quoted, unknown_name
+from sabench.support.options import located, refuse_unknown
+from sabench.support.yaml_reader import read_yaml
+
+
+class DescribedInputs(Inputs):
+    """Inputs that keep the plain values that they were built from, so that a design can store them."""
+
+    def __init__(self, content: Any) -> None:
+        if not isinstance(content, dict):
+            raise FieldError("an inputs file starts with 'inputs:', then has a line for each input")
+        refuse_unknown(content, ["inputs", "rank_correlation"], "key")
+        entries = content.get("inputs")
+        if not isinstance(entries, dict) or not 1 <= len(entries) <= MAX_INPUTS:
+            raise FieldError(
+                f"'inputs' needs 1 to {MAX_INPUTS:,} lines such as x: {{law: uniform, low: 0, high: 1}}",
+                ("inputs",),
+            )
+        self.content = content
+        self.labels: dict[int, tuple[str, ...]] = {}
+        """For each text input, the words that its values 0, 1, ... stand for."""
+        laws, seen = {}, set()
+        for column, (name, entry) in enumerate(entries.items()):
+            with located("inputs", name):
+                if not name.strip() or not name.isprintable():
+                    raise FieldError(f"{quoted(name)} cannot head a column")
+                if folded(name) in seen:
+                    raise FieldError(f"{name!r} differs from another input only in letter case or spaces")
+                seen.add(folded(name))
+                try:
+                    laws[name], labels = read_law(entry)
+                except FieldError as error:
+                    raise FieldError(f"input {name!r}: {error}", error.location) from None
+            if labels:
+                self.labels[column] = labels
+        self.nominal = frozenset(self.labels)
+        with located("rank_correlation"):
+            copula = _copula(content.get("rank_correlation"), list(laws), self.nominal)
+        super().__init__(laws, copula)
+
+
+def read_inputs(path: str | os.PathLike[str]) -> DescribedInputs:
+    """Read a YAML file of input laws, for `sabench.estimate`.
+
+    The model gets an input whose values are words as their positions in the list: 0, 1, ...
+
+    Raises
+    ------
+    InputError
+        A `ValueError` that names the line and the cause.
+    """
+    document = read_yaml(Path(path))
+    with document.blame():
+        return DescribedInputs(document.content)
+
+
+def unit_cube(k: int) -> DescribedInputs:
+    if not 1 <= k <= MAX_INPUTS:
+        raise InputError(f"the unit cube needs 1 to {MAX_INPUTS:,} inputs, got {k:,}")
+    law: Mapping[str, Any] = {"law": "uniform", "low": 0, "high": 1}
+    return DescribedInputs({"inputs": dict.fromkeys(default_names(k), law)})
+
+
+def folded(name: object) -> str:
+    """A name without what a spreadsheet or its user may change, or the quote that keeps it text."""
+    return " ".join(str(name).lstrip("'").split()).casefold()
+
+
+def _copula(pairs: Any, names: list[str], nominal: frozenset[int]) -> GaussianCopula | None:
+    if pairs is None:
+        return None
+    form = "write each pair on a line of its own, as - [first, second, 0.5]"
+    if not isinstance(pairs, list):
+        raise FieldError(form)
+    matrix, seen = np.eye(len(names)), set()
+    for position, pair in enumerate(pairs):
+        with located(position):
+            if not isinstance(pair, list) or len(pair) != 3:
+                raise FieldError(f"{form}, got {quoted(pair)}")
+            for name in map(str, pair[:2]):
+                if name not in names:
+                    raise FieldError(unknown_name("input", name, names))
+                if names.index(name) in nominal:
+                    raise FieldError(f"{name!r} holds words, which have no ranks")
+            i, j = sorted(names.index(str(name)) for name in pair[:2])
+            if i == j or (i, j) in seen:
+                raise FieldError("give each pair of two different inputs once")
+            seen.add((i, j))
+            if not abs(spearman := number(pair[2], "a rank correlation")) < 1:
+                raise FieldError(f"a rank correlation must be strictly between -1 and 1, got {spearman}")
+            # The correlation of normal scores that has this rank correlation.
+            matrix[i, j] = matrix[j, i] = 2 * np.sin(np.pi * spearman / 6)
+    if np.array_equal(matrix, np.eye(len(names))):
+        return None
+    try:
+        return GaussianCopula(matrix)
+    except InputError:
+        raise FieldError(
+            "these rank correlations cannot hold together: their matrix is not positive definite. "
+            "A pair that is not listed has correlation 0"
+        ) from None

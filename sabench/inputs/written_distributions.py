@@ -1,0 +1,166 @@
+"""One entry of an inputs file as a frozen `scipy.stats` law."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from sabench.support.errors import FieldError, quoted, unknown_name
+from sabench.support.options import located, refuse_unknown
+from sabench.support.types import Floats, Law
+
+MAX_LEVELS = 1_000
+_FAMILIES = (stats.rv_continuous, stats.rv_discrete)
+
+# SciPy's own parameters for these are easy to misread: a width, an excluded end, an exponential.
+_FRIENDLY: dict[str, tuple[tuple[str, ...], Callable[..., Law]]] = {
+    "uniform": (("low", "high"), lambda low, high: stats.uniform(low, high - low)),
+    "loguniform": (("low", "high"), stats.loguniform),
+    "integer": (("low", "high"), lambda low, high: stats.randint(low, high + 1)),
+    "normal": (("mean", "sd"), stats.norm),
+    "lognormal": (("mu", "sigma"), lambda mu, sigma: stats.lognorm(sigma, scale=np.exp(mu))),
+    "triangular": (
+        ("low", "mode", "high"),
+        lambda low, mode, high: stats.triang((mode - low) / (high - low), low, high - low),
+    ),
+}
+
+
+def read_law(entry: Any) -> tuple[Law, tuple[str, ...]]:
+    """The law, and the labels that its values 0, 1, ... stand for if they are text."""
+    if not isinstance(entry, dict) or not entry:
+        raise FieldError(f"write a law such as {{law: uniform, low: 0, high: 1}}, got {quoted(entry)}")
+    if "values" in entry:
+        return _listed(entry)
+    if "law" not in entry:
+        raise FieldError(f"needs 'law' or 'values', got {quoted(list(entry))}")
+    with np.errstate(all="ignore"):
+        law = _named(entry)
+        if "truncate" in entry:
+            with located("truncate"):
+                law = _truncated(law, *_ends(entry["truncate"]))
+    return law, ()
+
+
+def number(value: Any, what: str, *location: str | int) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e308:
+        given = "an empty value" if value is None else quoted(value)
+        hint = ". Write decimals with a point" if isinstance(value, str) and "," in value else ""
+        raise FieldError(f"{what} should be a finite number, got {given}{hint}", location)
+    return value
+
+
+def _named(entry: Mapping[str, Any]) -> Law:
+    name = str(entry["law"]).strip().lower().replace("log-", "log").replace("log_", "log")
+    given = {key: value for key, value in entry.items() if key not in ("law", "truncate")}
+    family: Any = getattr(stats, name, None)
+    if isinstance(family, _FAMILIES):
+        required = tuple((family.shapes or "").replace(",", " ").split())
+        valid = (*required, "loc", "scale") if isinstance(family, stats.rv_continuous) else (*required, "loc")
+    elif name in _FRIENDLY:
+        valid = ()
+    else:
+        known = [*_FRIENDLY, *(key for key, value in vars(stats).items() if isinstance(value, _FAMILIES))]
+        nearest = unknown_name("law", entry["law"], known).partition(" Choose from")[0]
+        raise FieldError(f"{nearest} Use {', '.join(_FRIENDLY)} or a name from scipy.stats.", ("law",))
+    friendly = name in _FRIENDLY and not (given and given.keys() <= set(valid))
+    if friendly:
+        valid = required = _FRIENDLY[name][0]
+    for key in given:
+        if key.isdigit():
+            raise FieldError(f"a stray {key} after a comma. Write decimals with a point", (key,))
+        if key in ("low", "high") and key not in valid:
+            raise FieldError(f"{name} has no {key!r}. To bound it, write truncate: [low, high]", (key,))
+    refuse_unknown(given, [*valid, "truncate"], f"parameter of {name}")
+    values = {key: number(value, repr(key), key) for key, value in given.items()}
+    if absent := [key for key in required if key not in values]:
+        raise FieldError(f"{name} needs {' and '.join(map(repr, absent))}")
+    if {"low", "high"} <= values.keys() and not values["low"] < values["high"]:
+        raise FieldError("'low' must be below 'high'. For a constant, write {values: [c]}", ("high",))
+    if name == "lognorm" and "loc" in values and "scale" not in values:
+        raise FieldError(
+            "the 'loc' of lognorm shifts the law, and is not the mean of the logarithm. "
+            "Write {law: lognormal, mu: ..., sigma: ...}, or give 'scale' too",
+            ("loc",),
+        )
+    law = _FRIENDLY[name][1](*(values[key] for key in required)) if friendly else family(**values)
+    if np.isnan(law.support()).any() or not np.isfinite(law.median()):
+        shown = ", ".join(f"{key} = {value:g}" for key, value in values.items())
+        raise FieldError(f"{shown} is not a valid {name} law")
+    return law
+
+
+def _ends(ends: Any) -> tuple[float, float]:
+    if not isinstance(ends, list) or len(ends) != 2:
+        raise FieldError(f"write truncate: [low, high], with null for an open end, got {quoted(ends)}")
+    low = -math.inf if ends[0] in (None, "-inf", "-.inf") else number(ends[0], "the lower end")
+    high = math.inf if ends[1] in (None, "inf", ".inf") else number(ends[1], "the upper end")
+    if not low < high:
+        raise FieldError("the lower end of 'truncate' must be below the upper one")
+    return low, high
+
+
+def _truncated(law: Law, low: float, high: float) -> Law:
+    """The law given that it lies between `low` and `high`, both included."""
+    discrete = isinstance(law.dist, stats.rv_discrete)
+    low, high = max(low, law.support()[0]), min(high, law.support()[1])
+    if discrete:
+        if law.median() % 1:
+            raise FieldError("a discrete law can be truncated only if its 'loc' is whole")
+        low, high = np.ceil(low), np.floor(high)
+    below = low - 1 if discrete else low
+    # Far up the tail the distribution function rounds to 1, while the survival function keeps its digits.
+    forward, back = (law.sf, law.isf) if law.cdf(below) > 0.5 else (law.cdf, law.ppf)
+    start = forward(below)
+    mass = forward(high) - start
+    if low > high or not abs(mass) > 1e-9 * start:
+        raise FieldError("the law has next to no probability between the ends of 'truncate'")
+    inside = (np.finfo(float).tiny, np.nextafter(1, 0))
+    formulas = {
+        "_cdf": lambda self, x: (forward(x) - start) / mass,
+        "_ppf": lambda self, unit: np.clip(back(np.clip(start + unit * mass, *inside)), low, high),
+        "_pmf" if discrete else "_pdf": lambda self, x: (law.pmf if discrete else law.pdf)(x) / abs(mass),
+    }
+    family = type("Truncated", (stats.rv_discrete if discrete else stats.rv_continuous,), formulas)
+    return family(a=low, b=high, name=f"truncated {law.dist.name}")()
+
+
+def _listed(entry: Mapping[str, Any]) -> tuple[Law, tuple[str, ...]]:
+    refuse_unknown(entry, ["values", "weights"], "key beside 'values'")
+    values = entry["values"]
+    if not isinstance(values, list) or not 1 <= len(values) <= MAX_LEVELS:
+        raise FieldError(f"'values' should be a list of 1 to {MAX_LEVELS:,} numbers or words", ("values",))
+    with located("values"):
+        labels = _labels(values) if any(isinstance(value, str | bool) for value in values) else ()
+        levels = range(len(labels)) if labels else [number(v, "a value", i) for i, v in enumerate(values)]
+        if len({label.casefold() for label in labels} or set(levels)) < len(values):
+            raise FieldError("a value is listed twice. Use 'weights', and write decimals with a point")
+    with located("weights"):
+        shares = _shares(entry.get("weights", [1] * len(values)), len(values))
+    return stats.rv_discrete(name="values", values=(np.array(levels, dtype=float), shares))(), labels
+
+
+def _labels(values: list[Any]) -> tuple[str, ...]:
+    for position, value in enumerate(values):
+        if not isinstance(value, str):
+            raise FieldError(
+                "list only numbers or only words, with quotes around yes, no, on, off, true, false and null",
+                (position,),
+            )
+        if not value.strip()[:1].isalpha() or not value.isprintable():
+            raise FieldError(
+                f"{quoted(value)} must start with a letter, or a spreadsheet may change it", (position,)
+            )
+    return tuple(value.strip() for value in values)
+
+
+def _shares(weights: Any, count: int) -> Floats:
+    if not isinstance(weights, list) or len(weights) != count:
+        raise FieldError(f"'weights' should be a list of {count} numbers, one for each value")
+    shares = np.array([number(weight, "a weight", i) for i, weight in enumerate(weights)], dtype=float)
+    if shares.min() <= 0:
+        raise FieldError("every weight must be above 0")
+    # If rounding left the sum short of 1, SciPy would map the top of the cube to the lowest value.
+    return shares / shares.sum() * (1 + 1e-13)

@@ -1,0 +1,1 @@
+"""The estimator protocol, and the ranking, bins and groups that estimators share."""

@@ -1,0 +1,149 @@
+"""Methods made of a plain function of one output: users' plug-ins, and the adapters to other libraries."""
+
+import hashlib
+from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+
+from sabench.methods.core.method import Method
+from sabench.methods.core.outputs import CONSTANT_OUTPUT, is_constant
+from sabench.methods.core.ranks import GivenData
+from sabench.methods.core.runs import Fitted, ModelRuns, Runs, Unavailable
+from sabench.plugins import calls
+from sabench.plugins.sandbox import PluginError
+from sabench.sampling.cube import AnySample
+from sabench.sampling.design import OwnPoints
+from sabench.support.errors import quoted
+from sabench.support.numbers import real_array
+from sabench.support.types import Floats
+
+
+class FunctionMethod(Method):
+    indices: ClassVar[tuple[str, ...]] = ("S1", "ST")
+
+    @abstractmethod
+    def call(
+        self, how: Callable[..., calls.Answer], arguments: tuple[Any, ...], seed: int, model: Any = None
+    ) -> calls.Answer:
+        """Run the function through `how`, which is from `calls`."""
+
+    def _collect(self, answers: list[calls.Answer | None], k: int, evaluations: int) -> Fitted:
+        """An answer for each output, or None for a constant one."""
+        by_output = [None if answer is None else _indices(answer[0], k) for answer in answers]
+        given = [found for found in by_output if found is not None]
+        estimates: dict[str, Floats | Unavailable] = {
+            index: np.column_stack(
+                [np.full(k, np.nan) if found is None else found[index] for found in by_output]
+            )
+            if all(index in found for found in given)
+            else Unavailable(f"the function did not return {index}")
+            for index in self.indices
+        }
+        constant = {column: CONSTANT_OUTPUT for column, answer in enumerate(answers) if answer is None}
+        return Fitted(estimates, evaluations, sum(answer[1] for answer in answers if answer), constant)
+
+
+def _indices(returned: Any, k: int) -> dict[str, Floats]:
+    named = returned if isinstance(returned, Mapping) else {"S1": returned}
+    indices = {}
+    for index in ("S1", "ST"):
+        if named.get(index) is not None:
+            values = indices[index] = real_array(named[index], f"the returned {index}")
+            if values.shape != (k,):
+                raise PluginError(f"returned {index} with shape {values.shape}, not ({k},)")
+            if not np.isfinite(values).all():
+                raise PluginError(f"returned {index} with NaN or infinite values")
+    if not indices:
+        raise PluginError(
+            f"must return {k} first-order indices, or a dict with S1 or ST, got {quoted(returned)}"
+        )
+    return indices
+
+
+class GivenDataFunction(FunctionMethod, GivenData):
+    """`estimate(x, y)`, with x (n, k) in physical units and y (n,)."""
+
+    design: AnySample = AnySample()
+
+    def points(self, runs: Runs) -> Floats:
+        return runs.data()[0].x
+
+    def fit(self, runs: Runs) -> Fitted:
+        x, outputs, seed = self.points(runs), runs.data()[1], self.seed(runs.stream)
+        answers = [
+            None if constant else self.call(calls.given_data, (x, y, seed), seed)
+            for y, constant in zip(outputs.original.T, outputs.constant, strict=True)
+        ]
+        return self._collect(answers, x.shape[1], len(x))
+
+
+class _Meter:
+    """The model of one output on the unit cube. It counts the runs, and remembers the first fault."""
+
+    def __init__(self, runs: ModelRuns, column: int, budget: int, known: dict[bytes, Floats]) -> None:
+        self._runs, self._column, self._budget, self._known = runs, column, budget, known
+        self.spent = 0
+        # Of each input, then of the output.
+        self._lowest, self._highest = np.full((2, len(runs.names) + 1), [[np.inf], [-np.inf]])
+        self.fault: Exception | None = None
+
+    def __call__(self, points: Any) -> Floats:
+        try:
+            return self._evaluate(real_array(points, "the points"))
+        except Exception as error:
+            self.fault = self.fault or error
+            raise
+
+    @property
+    def is_constant(self) -> bool:
+        """Equal outputs tell nothing if an input never moved."""
+        return bool(
+            (self._highest[:-1] > self._lowest[:-1]).all()
+            and is_constant(self._lowest[-1], self._highest[-1])
+        )
+
+    def _evaluate(self, unit: Floats) -> Floats:
+        k = len(self._runs.names)
+        if unit.ndim != 2 or unit.shape[1] != k or not len(unit):
+            raise PluginError(f"called the model with shape {unit.shape}, not (m, {k})")
+        if not (unit.min() >= 0 and unit.max() <= 1):
+            raise PluginError("called the model with points outside the unit cube")
+        if self.spent + len(unit) > self._budget:
+            raise PluginError(
+                f"asked for {self.spent + len(unit):,} model runs, past its budget of {self._budget:,}"
+            )
+        self.spent += len(unit)
+        self._runs.evaluations = max(self._runs.evaluations, self.spent)
+        # A function that does not adapt asks for the same points for every output.
+        if (key := hashlib.sha256(unit.tobytes()).digest()) not in self._known:
+            self._known[key] = self._runs.evaluate(self._runs.inputs.transform(unit)).original
+        y = self._known[key][:, self._column].copy()
+        self._lowest = np.minimum(self._lowest, [*unit.min(axis=0), y.min()])
+        self._highest = np.maximum(self._highest, [*unit.max(axis=0), y.max()])
+        return y
+
+
+class BlackBoxFunction(FunctionMethod):
+    """`f(model, k, n, rng)`, with a model of unit-cube points (m, k). Each output has the whole budget."""
+
+    design: OwnPoints = OwnPoints()
+
+    def fit(self, runs: Runs) -> Fitted:
+        assert isinstance(runs, ModelRuns)
+        k, seed = len(runs.names), self.seed(runs.stream)
+        budget, known = self.design.budget(runs.inputs, runs.n, runs.size_means), dict[bytes, Floats]()
+        answers: list[calls.Answer | None] = []
+        runs.evaluations = 0
+        while len(answers) < (runs.outputs or 1):
+            meter, answer = _Meter(runs, len(answers), budget, known), None
+            try:
+                answer = self.call(calls.black_box, (k, self.design.size(runs.n), seed), seed, meter)
+            except Exception:
+                if not (meter.fault or meter.is_constant):
+                    raise
+            if meter.fault:  # Even if the function caught it and went on.
+                raise meter.fault
+            answers.append(None if meter.is_constant else answer)
+        return self._collect(answers, k, runs.evaluations)

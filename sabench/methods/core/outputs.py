@@ -1,0 +1,70 @@
+"""Model outputs, checked and standardised once for all estimators."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sabench.support.errors import InputError
+from sabench.support.numbers import require_present
+from sabench.support.types import Floats, Mask
+
+CONSTANT_OUTPUT = "the output is constant, so its indices are undefined"
+PARTLY_CONSTANT_OUTPUT = "the output is constant on a part of the design, so this index is undefined"
+
+
+def is_constant(low: Any, high: Any) -> Mask:
+    """Variation in the last few bits is rounding, not an effect."""
+    return high / 2 - low / 2 <= 2 * np.finfo(float).eps * np.abs(high)
+
+
+def centred(y: Floats) -> Floats:
+    """y (..., runs, outputs) less its mean. Constant values give exact zeros, not rounding errors."""
+    shifted = y - y[..., :1, :]
+    shifted -= shifted.mean(axis=-2, keepdims=True)
+    return shifted
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """Outputs as `mean + scale * values`.
+
+    Centring keeps a large offset from costing digits, and scaling keeps squares of tiny doses from
+    underflowing. A constant output has `values` of exactly 0, so its indices come out as 0 / 0.
+    """
+
+    values: Floats
+    """(runs, outputs)"""
+    mean: Floats
+    scale: Floats
+    constant: Mask
+    original: Floats
+    """For ranks: centring can merge values that are tiny beside the largest."""
+
+    @classmethod
+    def standardise(cls, y: Floats, runs: int) -> "Outputs":
+        if y.ndim not in (1, 2) or len(y) != runs or y.size == 0:
+            raise InputError(f"the output must have shape ({runs},) or ({runs}, outputs), got {y.shape}")
+        y = y.reshape(runs, -1)
+        low, high = y.min(axis=0), y.max(axis=0)
+        if not np.isfinite([low, high]).all():
+            require_present(np.asarray(~np.isfinite(y).all(axis=1)), "the output")
+        half_range, constant = high / 2 - low / 2, is_constant(low, high)
+        scale = np.where(constant, 1.0, half_range)
+        middle = low + half_range
+        values = np.subtract(y, middle, order="C")  # Estimators gather whole rows.
+        values /= scale
+        offset = values.mean(axis=0)
+        values -= offset
+        values[:, constant] = 0.0
+        values.flags.writeable = False
+        return cls(values, middle + offset * scale, scale, constant, y)
+
+    def why_undefined(self, k: int) -> dict[int, str]:
+        """The outputs on which an estimator may come to 0 / 0."""
+        # No design has more than 2k + 2 parts, so a constant part shows as one value in that share of runs.
+        return {
+            column: CONSTANT_OUTPUT if self.constant[column] else PARTLY_CONSTANT_OUTPUT
+            for column, y in enumerate(self.values.T)
+            if np.unique(y, return_counts=True)[1].max() * (2 * k + 2) >= len(y)
+        }

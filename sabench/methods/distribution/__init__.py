@@ -1,0 +1,1 @@
+"""Methods that look at the output's distribution beyond its variance."""

@@ -1,1 +1,0 @@
-"""Private: a sparse sum of products of one-input functions, the fit behind `pce` and `auto`."""

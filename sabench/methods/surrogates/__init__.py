@@ -1,0 +1,1 @@
+"""`auto`, and the fits from which indices are read."""

@@ -1,0 +1,132 @@
+"""The fit of one output: its terms, its error on unseen runs, and how far its indices can be trusted."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from sabench.methods.core.ranks import RankedInput, rule_of_thumb, run_lengths
+from sabench.methods.intervals.general import student_quantile
+from sabench.methods.surrogates.expansion.basis import Margin
+from sabench.methods.surrogates.expansion.search import EXACT, Search
+from sabench.methods.surrogates.expansion.shares import Products, Shares, Sums
+from sabench.methods.surrogates.expansion.terms import Columns
+from sabench.sampling.design import Sample
+from sabench.support.types import Floats, Group, Integers
+
+_FALSE_ALARMS = 0.001
+
+
+def leftover(ranked: RankedInput, rest: Floats, tests: int) -> float:
+    """The variance that means over bins explain beyond noise, or 0 if that is within chance.
+
+    It tries coarse and fine bins, with a χ² test that skewed or unequal noise does not set off.
+    """
+    from scipy.special import chdtri
+
+    n, rest = len(rest), (rest - rest.mean()).take(ranked.order)
+    noise, found = rest @ rest / n + 1e-300, 0.0
+    scales = {3, 8, rule_of_thumb(n), max(3, n // 8)}
+    for bins in scales:
+        starts = ranked.bin_starts(bins, "count")
+        counts, squares = run_lengths(starts, n), np.add.reduceat(rest, starts) ** 2
+        statistic = (squares / np.maximum(np.add.reduceat(rest**2, starts), counts * noise)).sum()
+        if statistic > chdtri(len(starts), _FALSE_ALARMS / (tests * len(scales))):
+            found = max(found, ((squares / counts).sum() - (len(starts) - 1) * noise) / (n - len(starts)))
+    return found
+
+
+_FOLDS, _FEWEST_HELD_OUT = 5, 200
+_ROUNDS, _FURTHER_ROUNDS = 8, 4
+_MOST_RUNS_SEARCHED, _MOST_VALUES_SEARCHED = 8192, 20_000_000
+_BEST_BY_CHANCE = 20
+"""What the best of some ten thousand idle terms explains, in units of what one does."""
+_NOTABLE = 0.02
+"""A share of the variance."""
+
+
+class Expansion:
+    """`order` lists the runs at random. The terms are chosen on its first few thousand, and fitted on all."""
+
+    def __init__(self, margins: Sequence[Margin], y: Floats, order: Integers, knots: bool) -> None:
+        functions = 1 + sum(len(margin.roughness) for margin in margins)
+        y, errors = y / y.std(), np.empty(0)
+        rows = order[: min(_MOST_RUNS_SEARCHED, _MOST_VALUES_SEARCHED // functions)]
+        # Leave-one-out errors flatter a fit whose terms were chosen on the same runs.
+        for fold in range(_FOLDS):
+            held_out = rows[fold::_FOLDS]
+            search = Search(margins, np.delete(rows, np.s_[fold::_FOLDS]), y, knots).run(_ROUNDS)
+            predicted = search.fit.coefficients @ Columns(margins, held_out).matrix(search.terms)
+            if len(errors := np.append(errors, y[held_out] - predicted)) >= _FEWEST_HELD_OUT:
+                break
+        search = Search(margins, rows, y, knots, search.terms).run(_FURTHER_ROUNDS)
+        self._runs, self._searched, self._products = len(y), len(rows), Products(search.terms, margins)
+        self._sums = Sums.over(self._products, y, order)
+        self._whole = Shares(self._products, self._sums)
+        self.unexplained = float(np.max([np.mean(errors**2), search.fit.error, self._whole.noise[0]]))
+        """1 - Q²"""
+        self.kurtosis = float(np.mean(y**4))
+        self._missed, self._unexpected = self._leftovers(y[rows], rows)
+
+    @property
+    def misses_an_effect(self) -> bool:
+        """Whether the residuals clearly follow one input."""
+        return self._missed.max() > _NOTABLE
+
+    @property
+    def contradicted(self) -> bool:
+        """Whether the runs' means along an input are not those that the fit gives for independent inputs."""
+        return (self._unexpected - 2 * self._missed).max() > _NOTABLE
+
+    @property
+    def extrapolates(self) -> bool:
+        """Whether the fit's variance under the laws is far from the runs', and the fit is not exact."""
+        chance = 4 * np.sqrt(max(self.kurtosis - 1, 0) / self._runs)
+        return self.unexplained > 1e4 * EXACT and abs(self._whole.variance[0] - 1) > chance + 0.05
+
+    @property
+    def rests_on_tails(self) -> bool:
+        """Whether much of the fit's variance lies beyond the first or the last run of some input."""
+        return abs(1 - self._levelled.variance[0] / self._whole.variance[0]) > 2 * _NOTABLE
+
+    def share(self, index: str, group: Group) -> float:
+        return float(self._whole.share(index, group)[0])
+
+    def bounds(self, index: str, group: Group, confidence: float) -> tuple[float, float]:
+        """From a jackknife with the terms held, widened for their choice and for what no run shows."""
+        share, left_out = self.share(index, group), self._left_out.share(index, group)
+        unexplained, within = min(self.unexplained, 1), np.clip(share, 0, 1)
+        variance = (len(left_out) - 1) * left_out.var()
+        # The residuals overlap the effect by chance, more than those of the fit's own runs show.
+        variance += 4 * within * (1 - within) * unexplained / self._runs
+        # A step lies anywhere between two runs, which leaves no residual. A rare event has few runs to tell.
+        if any(knot.jumps for i in self._products.functions for knot in self._products.knots(i)):
+            variance += within * (max(2, self.kurtosis / 2) / self._searched) ** 2
+        half = student_quantile(confidence, len(left_out) - 1) * np.sqrt(variance) + EXACT**0.5
+        # Beyond the runs the model may level off, or rise faster than the fit.
+        half += 2 * abs(self._levelled.share(index, group)[0] - share)
+        by_chance = _BEST_BY_CHANCE * unexplained / self._searched
+        if len(group) == 1 and index != "ST":  # Of one input's own effect, only a small part goes unseen.
+            return share - half, share + half + min(unexplained, 2 * (by_chance + self._missed[group[0]]))
+        # Any product may have been chosen by chance, and any part of the rest may be an interaction.
+        terms = self._products.table[:, group].any(axis=1).sum()
+        return share - half - min(unexplained, terms * by_chance), share + half + unexplained
+
+    @cached_property
+    def _left_out(self) -> Shares:
+        return Shares(self._products, self._sums, leave_out=True)
+
+    @cached_property
+    def _levelled(self) -> Shares:
+        return Shares(self._products, self._sums, level_off=True)
+
+    def _leftovers(self, y: Floats, rows: Integers) -> Floats:
+        """For each input, its effect on the residuals, and on what its fitted main effect leaves of y."""
+        (columns, values), margins = self._products.on_runs(rows), self._products.margins
+        residuals, found = y - self._whole.coefficients @ columns, []
+        for i, margin in enumerate(margins):
+            nominal = frozenset() if margin.ordered else frozenset({0})
+            ranked = RankedInput.sort(Sample(x=margin.points.position[rows, None], nominal=nominal), 0)
+            others = y - self._whole.main_effect(i) @ values[i] if i in values else y
+            found.append([leftover(ranked, rest, len(margins)) for rest in (residuals, others)])
+        return np.transpose(found)

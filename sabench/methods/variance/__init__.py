@@ -1,0 +1,1 @@
+"""Estimators of Sobol' indices that fit no surrogate."""

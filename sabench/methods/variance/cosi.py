@@ -1,0 +1,59 @@
+"""COSI: a cosine transform of given data (Plischke 2012)."""
+
+from typing import ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from sabench.methods.core.ranks import Fit, GivenData, RankedInput, RankedSample, rule_of_thumb
+from sabench.methods.core.runs import Estimates
+from sabench.support.options import Count
+from sabench.support.types import Floats
+
+_FEWEST = 6
+
+
+def _squared_cosines(ranked: RankedInput, y: Floats, harmonics: int) -> Floats:
+    from scipy.fft import dct
+
+    return dct(ranked.average_ties(y), axis=0, norm="ortho")[1 : harmonics + 1] ** 2
+
+
+def adaptive_cosi(sample: RankedSample) -> Floats:
+    """S1 with the bias correction, and for each input as many cosines as explain twice what noise would."""
+
+    def fit(ranked: RankedInput, y: Floats) -> Fit:
+        explained = np.cumsum(_squared_cosines(ranked, y, max(_FEWEST, sample.n // 4)), axis=0)
+        counts = np.arange(1, len(explained) + 1)[:, None]
+        noise = (sample.sum_of_squares - explained[-1]) / (sample.n - 1 - len(explained))
+        last = _FEWEST - 1 + (explained - 2 * noise * counts)[_FEWEST - 1 :].argmax(axis=0)
+        return Fit(np.take_along_axis(explained, last[None], axis=0)[0], last + 1)
+
+    return sample.first_order(fit, unbiased=True)
+
+
+class Cosi(GivenData):
+    """Sorts the runs by each input and sums the first terms of the output's cosine transform.
+
+    S = Σ c_m² / Σ (y - ȳ)² for m = 1 to M. A harmonic is one term, where `easi` has two, so noise adds half
+    as much: about M(1 - S) / n.
+    """
+
+    name: ClassVar[str] = "cosi"
+    indices: ClassVar[tuple[str, ...]] = ("S1",)
+
+    harmonics: Count | None = Field(default=None, description="M, the number of cosines. Default: ceil(√n).")
+    bias_correction: bool = Field(
+        default=False, description="Take off the share that M terms explain of pure noise."
+    )
+
+    def smallest_sample(self, k: int) -> int:
+        return (self.harmonics or 3) + 2
+
+    def estimate(self, sample: RankedSample) -> Estimates:
+        harmonics = self.harmonics or rule_of_thumb(sample.n)
+
+        def fit(ranked: RankedInput, y: Floats) -> Fit:
+            return Fit(_squared_cosines(ranked, y, harmonics).sum(axis=0), harmonics)
+
+        return {"S1": sample.first_order(fit, self.bias_correction)}

@@ -1,0 +1,162 @@
+"""EASI: a Fourier analysis of given data (Plischke 2010)."""
+
+import math
+from typing import ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from sabench.methods.core.groups import GroupIndices
+from sabench.methods.core.ranks import (
+    Fit,
+    GivenData,
+    RankedInput,
+    RankedSample,
+    cell_means,
+    run_lengths,
+    sort_into_cells,
+    step_fit,
+)
+from sabench.methods.core.runs import Estimates
+from sabench.methods.variance.fourier import (
+    BIAS_CORRECTION_HELP,
+    HARMONICS_HELP,
+    harmonic_digits,
+    line_spectrum,
+)
+from sabench.sampling.design import Sample
+from sabench.support.options import Count
+from sabench.support.types import Floats, Group, Integers
+
+_FEW_HARMONICS, _MANY_VALUES = 16, 5_000
+"""With more harmonics, or fewer runs × outputs, a whole FFT is faster than `FoldedHarmonics`."""
+
+
+def fold(y: np.ndarray) -> np.ndarray:
+    """Odd rows going up, then even rows coming down: sorted runs become one period of a triangle wave."""
+    return np.concatenate([y[::2], y[1::2][::-1]])
+
+
+class FoldedHarmonics:
+    """The first lines of `line_spectrum(fold(y))`, without the fold and without the other lines.
+
+    The sums run over about √n blocks of √n rows, so they are small matrix products at any n, even a prime.
+    """
+
+    def __init__(self, n: int, harmonics: int) -> None:
+        self._rows = 2 * math.isqrt(n // 2)
+        self._blocks = n // self._rows
+        step = -2j * np.pi / n * np.arange(1, harmonics + 1)[:, None]
+        within = np.exp(step * np.arange(self._rows // 2))
+        self._within = np.vstack([within.real, within.imag])
+        self._between = np.exp(step * np.arange(self._blocks + 1) * (self._rows // 2))[:, None]
+        self._one_step_back = np.exp(-step)
+
+    def explained(self, y: Floats) -> Floats:
+        """Their sum of squares, (outputs,)."""
+        (n, outputs), harmonics, whole = y.shape, len(self._between), self._blocks * self._rows
+        last = np.zeros((self._rows, outputs))
+        last[: n - whole] = y[whole:]
+        # Side by side: row 2t, which the fold puts at place t, and row 2t + 1, which it puts at -(t + 1).
+        shape = (-1, self._rows // 2, 2 * outputs)
+        sums = np.concatenate([self._within @ part.reshape(shape) for part in (y[:whole], last)])
+        by_block = (sums[:, :harmonics] + 1j * sums[:, harmonics:]).swapaxes(0, 1)
+        both = (self._between @ by_block)[:, 0]
+        lines = both[:, :outputs] + both[:, outputs:].conj() * self._one_step_back
+        return (lines.real**2 + lines.imag**2).sum(axis=0) * (2 / n)
+
+
+def plough_track(inputs: list[RankedInput], tracks: int) -> list[Integers]:
+    """Each run's coordinates along a curve that sweeps back and forth through the ranks, slowest first.
+
+    The first input moves fastest and keeps its full rank. Each other one is cut into P = `tracks` strips.
+    An input runs backwards where the strips of the slower ones have an odd sum, so the curve never jumps.
+    """
+    span = 2 * len(inputs[0].x)
+    coordinates, backwards = [], np.zeros(span // 2, dtype=bool)
+    for ranked in inputs[:0:-1]:
+        strip = tracks * ranked.doubled_ranks // span
+        coordinates.append(np.where(backwards, tracks - 1 - strip, strip))
+        backwards ^= strip % 2 == 1
+    ranks = inputs[0].doubled_ranks
+    return [*coordinates, np.where(backwards, span - ranks, ranks)]
+
+
+def along_plough_track(x: Floats, harmonics: int) -> Integers:
+    """The order of runs in which k inputs have the frequencies P^(k - 1), ..., P, 1, with P = 2M + 1."""
+    inputs = [RankedInput.sort(Sample(x=x), column) for column in range(x.shape[1])]
+    return fold(sort_into_cells(plough_track(inputs, 2 * harmonics + 1))[0])
+
+
+class Easi(GivenData, GroupIndices):
+    """Sorts the runs into a triangle wave in each input and sums the first harmonics of the output.
+
+    Noise adds about 2M(1 - S) / n, and what lies beyond harmonic M is lost. A group of g inputs is sorted
+    along a plough track, and needs more than (2M + 1)^g runs.
+    """
+
+    name: ClassVar[str] = "easi"
+    indices: ClassVar[tuple[str, ...]] = ("S1",)
+
+    harmonics: Count = Field(default=6, description=HARMONICS_HELP)
+    bias_correction: bool = Field(default=False, description=BIAS_CORRECTION_HELP)
+
+    def smallest_sample(self, k: int) -> int:
+        return 2 * self.harmonics + 2
+
+    def estimate(self, sample: RankedSample) -> Estimates:
+        worth_it = self.harmonics <= _FEW_HARMONICS and sample.y.size >= _MANY_VALUES
+        few = FoldedHarmonics(sample.n, self.harmonics) if worth_it else None
+
+        def fit(ranked: RankedInput, y: Floats) -> Fit:
+            y = ranked.average_ties(y)
+            explained = few.explained(y) if few else line_spectrum(fold(y), self.harmonics).sum(axis=0)
+            return Fit(explained, 2 * self.harmonics)
+
+        return {"S1": sample.first_order(fit, self.bias_correction)}
+
+    @property
+    def _tracks(self) -> int:
+        return 2 * self.harmonics + 1
+
+    def larger_n_needed(self, sample: RankedSample, group: Group) -> int | None:
+        discrete, continuous = sample.split(group)
+        needed = math.prod(one.levels for one in discrete) * self._tracks ** len(continuous) + 1
+        return needed if sample.n < needed else None
+
+    def closed(self, sample: RankedSample, group: Group) -> Floats:
+        """All lines up to (P^g - 1) / 2. Each combination of discrete levels has its own mean and curve."""
+        discrete, continuous = sample.split(group)
+        levels = [one.bin_numbers(0, "count") for one in discrete]
+        order, starts = sort_into_cells(levels) if levels else (np.arange(sample.n), np.zeros(1, np.intp))
+        if not continuous:
+            return sample.share(step_fit(sample.y.take(order, axis=0), starts), self.bias_correction)
+        y = self._along_curve(sample, levels, continuous)
+        explained, freedom = step_fit(y, starts)
+        for of_level in np.split(y, starts[1:]):
+            highest = min(self._tracks ** len(continuous), len(of_level) - 1) // 2
+            explained = explained + line_spectrum(fold(of_level), highest).sum(axis=0)
+            freedom += 2 * highest
+        return sample.share(Fit(explained, freedom), self.bias_correction)
+
+    def second_order(self, sample: RankedSample, pair: Group) -> Floats:
+        """The lines at m P ± m', for m and m' from 1 to M."""
+        members, cells = [sample.inputs[i] for i in pair], self._tracks**2
+        if any(one.discrete or _longest_tie(one) * cells > sample.n for one in members):
+            # Tracks of unequal length move the lines off their frequencies.
+            return super().second_order(sample, pair)
+        lines = line_spectrum(fold(self._along_curve(sample, [], members)), cells // 2)
+        explained = lines[harmonic_digits(2, self.harmonics).all(axis=0)].sum(axis=0)
+        if self.bias_correction:  # The noise is what the whole pair leaves, main effects included.
+            noise = (sample.sum_of_squares - lines.sum(axis=0)) / (sample.n - cells)
+            explained -= (2 * self.harmonics) ** 2 * noise
+        return explained / sample.sum_of_squares
+
+    def _along_curve(self, sample: RankedSample, levels: list[Integers], inputs: list[RankedInput]) -> Floats:
+        """The outputs in order. Runs at one place get their mean, so that the order of rows cannot matter."""
+        order, places = sort_into_cells(levels + plough_track(inputs, self._tracks))
+        return cell_means(sample.y.take(order, axis=0), places)
+
+
+def _longest_tie(ranked: RankedInput) -> int:
+    return 1 if ranked.ties is None else int(run_lengths(ranked.ties, len(ranked.x)).max())

@@ -1,0 +1,42 @@
+"""The rank estimator (Chatterjee 2021; Gamboa, Gremaud, Klein and Lagnoux 2022)."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from sabench.methods.core.ranks import GivenData, RankedSample, run_lengths, step_fit
+from sabench.methods.core.runs import Estimates
+from sabench.support.types import Floats, Integers
+
+
+def neighbour_products(y: Floats, ties: Integers | None) -> Floats:
+    """Σ y_j y_(j + 1) around the circle of sorted runs, averaged over every order of the tied ones."""
+    if ties is None:
+        return np.einsum("ij,ij->j", y[:-1], y[1:]) + y[-1] * y[0]
+    counts = run_lengths(ties, len(y))[:, None]
+    sums, squares = np.add.reduceat(y, ties, axis=0), np.add.reduceat(y * y, ties, axis=0)
+    # m tied runs have m - 1 links, each equally likely to be any of their m (m - 1) ordered pairs.
+    return ((sums**2 - squares) / counts).sum(axis=0) + neighbour_products(sums / counts, None)
+
+
+class Rank(GivenData):
+    """Correlation of each output with that of the run with the next larger value of the input.
+
+    S = Σ (y_j - ȳ)(y_next(j) - ȳ) / Σ (y - ȳ)², where the first run follows the last. It has no setting and
+    next to no bias, even on a jump, but an index of zero has a standard error of 1 / √n.
+    """
+
+    name: ClassVar[str] = "rank"
+    indices: ClassVar[tuple[str, ...]] = ("S1",)
+
+    def smallest_sample(self, k: int) -> int:
+        return 4
+
+    def estimate(self, sample: RankedSample) -> Estimates:
+        first = np.empty((sample.k, sample.y.shape[1]))
+        for i, (ranked, y) in enumerate(sample.by_input()):
+            if ranked.discrete:  # Levels need not have an order.
+                first[i] = sample.share(step_fit(y, ranked.bin_starts(0, "count")), unbiased=True)
+            else:
+                first[i] = neighbour_products(y, ranked.ties) / sample.sum_of_squares
+        return {"S1": first}

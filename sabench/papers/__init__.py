@@ -1,0 +1,1 @@
+"""One folder a paper: its claims, figures and published values."""

@@ -1,0 +1,1 @@
+"""EASI (Plischke 2010)."""

@@ -1,0 +1,100 @@
+"""The EASI paper: figures 4 to 7, and the pair indices of three kinds of method side by side."""
+
+from dataclasses import replace
+
+from sabench.papers.easi_paper.claims import (
+    ISHIGAMI_HARMONICS,
+    ISHIGAMI_SAMPLE,
+    LEADING,
+    LEDGER,
+    LEVEL_E_RUNS,
+)
+from sabench.report.figures.boxes import Boxes
+from sabench.report.figures.illustrations import SortedSignalsAndSpectrum
+from sabench.report.figures.matrices import Matrices
+from sabench.report.figures.traces import Traces
+from sabench.report.spec import Exhibit, Paper, figure
+from sabench.report.standard import overview_exhibits
+
+_FIRST_AND_FOURTH = (("S1", "x1"), ("S1", "x4"))
+_WITH_GROUPS = ("EASI-5", "EASI-5-corrected", "VCE", "ECV", "FAST")
+
+_G_FUNCTION = [
+    figure(
+        4,
+        "g-function, first and fourth input",
+        "150 replicates. EASI reads Latin hypercubes, and like RBD six harmonics. Simple EFAST shares its "
+        "n runs among eight curves, and needs at least 344. Spread EFAST has n on each.",
+        Boxes("sobol_g", _FIRST_AND_FOURTH, ("EASI", "RBD", "EFAST-simple", "EFAST-spread")),
+    ),
+    Exhibit(
+        "g-remedies",
+        "g-function, two remedies for the bias",
+        "EASI on the samples of figure 4: as it is, corrected for its degrees of freedom, and with 24 "
+        "harmonics. The paper proposes both and shows neither.",
+        Boxes("sobol_g", _FIRST_AND_FOURTH, ("EASI", "EASI-corrected", "EASI-24")),
+    ),
+]
+_ISHIGAMI = [
+    figure(
+        5,
+        "Ishigami function along the plough track",
+        "10,000 Latin hypercube runs, sorted so that the inputs have the frequencies 121, 11 and 1. Each "
+        "line of the spectrum belongs to one set of inputs, up to the fifth harmonic. Lines under 0.001 "
+        "are left out.",
+        SortedSignalsAndSpectrum(ISHIGAMI_SAMPLE, ISHIGAMI_HARMONICS, floor=1e-3, named=3),
+    ),
+    Exhibit(
+        "ishigami-closed",
+        "Ishigami, closed index of all three inputs",
+        "The paper calls it the group's total effect. EASI with five harmonics needs 1,332 runs for three "
+        "inputs.",
+        Boxes("ishigami", (("S_closed", "x1:x2:x3"),), _WITH_GROUPS),
+    ),
+    Exhibit(
+        "ishigami-pairs",
+        "Ishigami, second-order indices",
+        "EASI and the correlation ratios VCE and ECV share their Latin hypercubes; FAST has its own curve. "
+        "Only x1 and x3 interact. With x1 and x2 EASI cuts x2 into eleven strips, and the steps put part "
+        "of its main effect on the lines of the pair.",
+        Boxes("ishigami", tuple(("S2", pair) for pair in ("x1:x2", "x1:x3", "x2:x3")), _WITH_GROUPS),
+    ),
+]
+_LEVEL_E = [
+    figure(
+        6,
+        "Level E, first-order indices over time",
+        "The velocity in the first layer and the stream flow, by EASI on one Latin hypercube of 32,768 "
+        "runs. Our numerical reference stands in for the paper's asymptotic values.",
+        Traces(
+            "level_e",
+            ("EASI",),
+            "time",
+            ("method", "n"),
+            ("factor",),
+            "dose",
+            factors=LEADING,
+            sizes=(LEVEL_E_RUNS,),
+            show="first",
+        ),
+    ),
+    figure(
+        7,
+        "Level E, first- and second-order indices",
+        "The runs of figure 6, with one matrix for each time in years (a): first-order indices on the "
+        "diagonal, pairs off it, and the largest entry in black. The estimates are corrected for bias, or "
+        "noise would add about 0.004 to every pair. Negative ones are white.",
+        Matrices("level_e", "EASI-pairs", "dose", LEVEL_E_RUNS),
+    ),
+    replace(overview_exhibits("level_e")[0], name="level-e-doses", title="The doses"),
+]
+
+PAPER = Paper(
+    "Plischke, An effective algorithm for computing global sensitivity indices (EASI), 2010.",
+    {
+        "Section 6: the g-function": _G_FUNCTION,
+        "Section 6: the Ishigami function": _ISHIGAMI,
+        "Section 6: Level E": _LEVEL_E,
+    },
+    LEDGER,
+)

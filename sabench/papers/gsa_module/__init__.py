@@ -1,0 +1,1 @@
+"""The manual of gsa-module 0.9 (Wicaksono 2017)."""

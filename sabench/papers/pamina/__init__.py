@@ -1,0 +1,1 @@
+"""The PAMINA benchmark report (Plischke et al. 2009)."""

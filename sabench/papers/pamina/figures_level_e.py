@@ -1,0 +1,224 @@
+"""Section 6 of the PAMINA report: figures 26 to 39, the doses themselves, and the two time grids."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from sabench.papers.pamina.values import (
+    CHEAP,
+    FOUR_METHODS,
+    LEADING_FOR_PEAK_TIME,
+    LEADING_OVER_TIME,
+    LEVEL_E,
+    PRINTED_GRID,
+    PUBLISHED_INDICES,
+    PUBLISHED_MODES,
+    SMALL_SIZES,
+    WHOLE_SAMPLE,
+)
+from sabench.report.figures.boxes import Boxes
+from sabench.report.figures.overview import PeakTimes
+from sabench.report.figures.traces import Traces
+from sabench.report.spec import Exhibit, Table, figure
+from sabench.report.standard import overview_exhibits
+from sabench.scoring.lookup import Lookup
+from sabench.support.text import in_words, sentence_case
+
+_GRIDS = {LEVEL_E: "grid to 10⁷ years", PRINTED_GRID: "grid to 10⁶ years"}
+_BASE_SIZE = "IHS costs 14n runs and EFAST 12n."
+
+
+def _boxes(
+    output: str,
+    factors: tuple[str, ...],
+    methods: tuple[str, ...],
+    sizes: tuple[int, ...],
+    index: str = "S1",
+    columns: int = 1,
+) -> Boxes:
+    return Boxes(LEVEL_E, tuple((index, factor) for factor in factors), methods, output, sizes, columns)
+
+
+def _sobol_by_size(output: str, index: str) -> Traces:
+    return Traces(LEVEL_E, ("Sobol-n",), "n", ("method",), ("factor",), output, (index,))
+
+
+def _one_run_over_time(method: str, n: int, factors: tuple[str, ...] | None) -> Traces:
+    return Traces(
+        LEVEL_E, (method,), "time", ("method", "n"), ("factor",), "dose", factors=factors, sizes=(n,)
+    )
+
+
+def _ranges_over_time(methods: tuple[str, ...], n: int, factors: tuple[str, ...]) -> Traces:
+    return Traces(
+        LEVEL_E,
+        methods,
+        "time",
+        ("method", "factor"),
+        ("method",),
+        "dose",
+        factors=factors,
+        sizes=(n,),
+        show="range",
+        columns=2,
+    )
+
+
+def _years(time: float) -> str:
+    return f"{float(f'{time:.2g}'):,.0f}"
+
+
+def _published_and_computed(results: Lookup) -> pd.DataFrame:
+    published = {
+        output: {factor: f"{value:.2f}" for factor, value in row.items()}
+        for output, row in PUBLISHED_INDICES.items()
+    }
+    published["peak_time"] = dict.fromkeys(LEADING_FOR_PEAK_TIME, "small")
+    lines = []
+    for output, row in published.items():
+        for factor, value in row.items():
+            line = {"Quantity": f"S1 of {factor}, {in_words(output)}", "Published": value}
+            for case, grid in _GRIDS.items():
+                rows = results.rows(
+                    case, "S1", ["ECV"], output=output, factors=[factor], sizes=[WHOLE_SAMPLE]
+                )
+                line[f"Estimate, {grid}"] = f"{rows['estimate'].mean():.3f}".replace("nan", "–")
+                line[f"Reference, {grid}"] = f"{rows['reference'].mean():.3f}".replace("nan", "–")
+            lines.append(line)
+    for part, mode in PUBLISHED_MODES.items():
+        line = {"Quantity": f"Commonest peak time, {part}, years", "Published": _years(mode)}
+        for case, grid in _GRIDS.items():
+            counts = results.side_table("peak_times", case)
+            if len(counts):
+                line[f"Estimate, {grid}"] = _years(
+                    counts[counts["part"] == part].set_index("time")["runs"].idxmax()
+                )
+        lines.append(line)
+    return pd.DataFrame(lines).fillna("–")
+
+
+_MODEL: list[Exhibit | Table] = [
+    replace(overview_exhibits(LEVEL_E)[0], name="level-e-doses", title="The doses"),
+    Table(
+        "level-e-published",
+        "Published and computed values",
+        "The report gives its time grid as 10⁴ to 10⁶ years, but its indices come out on 10⁴ to 10⁷, which "
+        "the figures use. The estimates are by ECV on 75,000 runs, and the references are numerical. The "
+        "constants of the decay chain are recalled from the PSACOIN specification and were not checked "
+        "against it.",
+        _published_and_computed,
+    ),
+]
+_PEAK = [
+    figure(
+        26,
+        "Logarithm of the peak dose, cheap methods",
+        "Random samples of 3,000.",
+        _boxes("log_peak_dose", ("v1", "l1", "R_I1", "gamma_C1", "v2", "W"), CHEAP, (3000,), columns=3),
+    ),
+    figure(
+        27,
+        "Peak dose, four methods",
+        _BASE_SIZE,
+        _boxes("peak_dose", ("v1", "R_I1", "W"), FOUR_METHODS, SMALL_SIZES, columns=1),
+    ),
+    figure(
+        28,
+        "Peak dose, first-order indices by the Sobol' method",
+        "One estimate a size. The lines only connect them.",
+        _sobol_by_size("peak_dose", "S1"),
+    ),
+    figure(
+        29,
+        "Peak dose, total effects by the Sobol' method",
+        "By the formula of Sobol' et al. 2007, which can give negative values.",
+        _sobol_by_size("peak_dose", "ST"),
+    ),
+    figure(
+        30,
+        "Peak dose, total effects by IHS and EFAST",
+        _BASE_SIZE,
+        _boxes(
+            "peak_dose",
+            ("v1", "R_I1", "v2", "W"),
+            ("IHS-corr", "IHS-2007", "EFAST-spread"),
+            SMALL_SIZES,
+            "ST",
+            2,
+        ),
+    ),
+]
+_PEAK_TIME = [
+    figure(
+        31,
+        "Peak time, first-order indices by the Sobol' method",
+        "The peak time is one of the 25 steps.",
+        _sobol_by_size("peak_time", "S1"),
+    ),
+    figure(
+        32,
+        "Peak time, cheap methods",
+        "Random samples of 3,000.",
+        _boxes("peak_time", LEADING_FOR_PEAK_TIME, CHEAP, (3000,), columns=3),
+    ),
+    figure(
+        33,
+        "Peak time, four methods",
+        _BASE_SIZE,
+        _boxes("peak_time", LEADING_FOR_PEAK_TIME, FOUR_METHODS, SMALL_SIZES),
+    ),
+    figure(
+        34,
+        "Histogram of the peak time",
+        "75,000 random runs on the grid to 10⁷ years and on the printed one. Later peaks pile up on a "
+        "grid's last step.",
+        PeakTimes(tuple(_GRIDS), {case: sentence_case(grid) for case, grid in _GRIDS.items()}),
+    ),
+    Exhibit(
+        "log-peak-time",
+        "Logarithm of the peak time, cheap methods",
+        "Random samples of 3,000. The report gives these in its text only.",
+        _boxes("log_peak_time", tuple(PUBLISHED_INDICES["log_peak_time"]), CHEAP, (3000,), columns=2),
+    ),
+]
+_OVER_TIME = [
+    figure(
+        35,
+        "Dose over time, EASI on 75,000 runs",
+        "All twelve inputs.",
+        _one_run_over_time("EASI", WHOLE_SAMPLE, None),
+    ),
+    figure(
+        36,
+        "Dose over time, Sobol' method",
+        "The four inputs that the report follows, from 57,344 runs.",
+        _one_run_over_time("Sobol-n", 4096, LEADING_OVER_TIME),
+    ),
+    figure(
+        37,
+        "Dose over time, ECV",
+        "Over random samples of 3,000, in 55 bins. From 10⁵ to 3·10⁵ years rare runs hold most of the "
+        "variance, and samples that lack them overestimate v1 and W.",
+        _ranges_over_time(("ECV",), 3000, LEADING_OVER_TIME),
+    ),
+    figure(
+        38,
+        "Dose over time, EASI and RBD",
+        "The index of v1, over samples of 1,000.",
+        _ranges_over_time(("EASI", "RBD"), 1000, ("v1",)),
+    ),
+    figure(
+        39,
+        "Dose over time, EFAST and IHS",
+        f"The index of v1 at n = 1,000. {_BASE_SIZE}",
+        _ranges_over_time(("EFAST-spread", "IHS-corr"), 1000, ("v1",)),
+    ),
+]
+
+LEVEL_E_SECTIONS: dict[str, Sequence[Exhibit | Table]] = {
+    "Section 6: Level E": _MODEL,
+    "Section 6.1: the peak dose": _PEAK,
+    "Section 6.2: the time of the peak": _PEAK_TIME,
+    "Section 6.3: the dose over time": _OVER_TIME,
+}

@@ -1,0 +1,1 @@
+"""Random balance designs (Tarantola, Gatelli and Mara 2006)."""

@@ -1,0 +1,1 @@
+"""The PAMINA review of methods (Badea and Bolado 2008)."""

@@ -1,0 +1,49 @@
+"""The sizes and numbers that the PAMINA review prints for Level E, and the measures that its claims share."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sabench.scoring.bootstrap import Estimates, Evidence, Statistic
+
+CASE, KEPT_SAMPLE = "level_e_iodine", "random-sample"
+RUNS, FAST_RUNS = 459, 646
+INPUTS = ("T", "k_I", "v1", "l1", "R_I1", "v2", "l2", "R_I2", "W")
+
+MEASURES = {"SRRC": ("regression", RUNS), "S1": ("FAST", FAST_RUNS), "CSM": ("CSM", RUNS)}
+"""The label and the size of the method behind each column of its tables."""
+
+# Tables 5.3.5.2.2 and 5.3.5.2.3.
+TABLES = {
+    "peak_dose": {
+        "SRRC": (0.000, 0.003, 0.639, -0.118, -0.188, 0.044, -0.029, -0.048, -0.747),
+        "S1": (0.001, 0.000, 0.167, 0.006, 0.024, 0.018, 0.002, 0.009, 0.244),
+        "CSM": (0.116, 0.064, 0.407, 0.145, 0.201, 0.151, 0.133, 0.195, 0.454),
+    },
+    "peak_time": {
+        "SRRC": (0.005, -0.008, -0.885, 0.304, 0.255, -0.113, 0.075, 0.090, -0.006),
+        "S1": (0.000, 0.000, 0.501, 0.099, 0.082, 0.001, 0.000, 0.004, 0.000),
+        "CSM": (0.063, 0.046, 0.395, 0.155, 0.172, 0.042, 0.046, 0.043, 0.042),
+    },
+}
+RANK_R2 = {"peak_dose": 0.957, "peak_time": 0.955}
+FIRST_ORDER_SUM = {"peak_dose": 0.471, "peak_time": 0.687}
+CRITICAL_DISTANCE = {"peak_dose": 0.147, "peak_time": 0.076}
+
+
+LEADING, LEVEL = ("W", "v1"), 0.05
+_OF_METHOD = MEASURES | {"p_CSM": MEASURES["CSM"]}
+
+
+def others(*factors: str) -> list[str]:
+    return [factor for factor in INPUTS if factor not in factors]
+
+
+def estimates_of(e: Evidence, index: str, factors: Sequence[str] | None = None) -> Estimates:
+    """From whichever of the study's methods gives this index."""
+    return e(*_OF_METHOD.get(index, MEASURES["SRRC"]), factors, index)
+
+
+def share(flags: np.ndarray) -> Statistic:
+    """Of the replicates, or of the times once the replicates are averaged out."""
+    return flags.mean(axis=1)

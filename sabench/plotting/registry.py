@@ -1,0 +1,101 @@
+"""The kinds of plot. A result's usual plot is the first one that it suits."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from sabench.analysis.result import Result
+from sabench.plotting.canvas import house_style
+from sabench.plotting.cobweb import Cobweb
+from sabench.plotting.contribution import Contribution
+from sabench.plotting.curves import Convergence, OverTime
+from sabench.plotting.data import Subject
+from sabench.plotting.distributions import Distribution, Reweighted, Split
+from sabench.plotting.grids import OverOutputs, Pairs
+from sabench.plotting.ranking import Ranking
+from sabench.plotting.scatter import Scatter, Scatter3D, ScatterMatrix, ScatterOverlay
+from sabench.plotting.screening import Effects, HalfNormal, MuSigma
+from sabench.plotting.view import View
+from sabench.support.errors import InputError, unknown_name
+
+VIEWS: dict[str, type[View]] = {
+    view.name: view
+    for view in (
+        Convergence,
+        OverTime,
+        OverOutputs,
+        MuSigma,
+        Effects,
+        Split,
+        Contribution,
+        Reweighted,
+        Ranking,
+        Pairs,
+        HalfNormal,
+        Distribution,
+        Scatter,
+        Cobweb,
+        ScatterMatrix,
+        ScatterOverlay,
+        Scatter3D,
+    )
+}
+
+
+def suited(subject: Subject) -> list[type[View]]:
+    return [view for view in VIEWS.values() if view.lacks(subject) is None]
+
+
+def choose_view(subject: Subject, kind: str | None, options: Mapping[str, Any]) -> View:
+    possible = suited(subject)
+    if kind is None:
+        if not possible:
+            raise InputError("this result has nothing to plot: no index of the inputs, and no runs")
+        # To name an output or an index is to ask for a plot that has that choice.
+        view = next((view for view in possible if options.keys() <= view.model_fields.keys()), possible[0])
+    elif not isinstance(kind, str) or kind not in VIEWS:
+        raise InputError(unknown_name("kind of plot", kind, VIEWS))
+    elif lacking := (view := VIEWS[kind]).lacks(subject):
+        others = ", ".join(view.name for view in possible) or "none"
+        raise InputError(f"the plot {kind!r} needs {lacking}. This result suits: {others}")
+    return view.parse(options, f"option of the plot {view.name!r}:")
+
+
+def plot(
+    result: Result,
+    kind: str | None = None,
+    *,
+    times: ArrayLike | None = None,
+    convergence: pd.DataFrame | None = None,
+    **options: Any,
+) -> Figure:
+    """Draw a result. The figure shows in a notebook, and `figure.savefig(path)` writes it.
+
+    Parameters
+    ----------
+    result : Result
+        From `analyze` or `estimate`.
+    kind : str, optional
+        Such as "ranking", "scatter" or "cobweb"; docs/plots.md has them all. The default is the usual
+        plot of the result's indices.
+    times : array, optional
+        One for each output, to draw the indices over time.
+    convergence : DataFrame, optional
+        The rows of `to_frame()` at several sample sizes, with the size in a column `n`.
+    **options
+        The kind's options, such as `output`, `index` or `inputs`.
+
+    Raises
+    ------
+    InputError
+        If the result does not suit the kind. The message lists the kinds that it does suit.
+    """
+    subject = Subject.of(result, times, convergence)
+    view = choose_view(subject, kind, options)
+    with house_style():
+        figure = view.draw(view.numbers(subject))
+        figure.draw_without_rendering()  # Ticks take their style when they are first drawn.
+    return figure

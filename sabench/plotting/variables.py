@@ -1,0 +1,113 @@
+"""The runs as variables on a common scale, for the plots that show them one by one."""
+
+from typing import ClassVar, Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sabench.plotting.canvas import distinct_labels
+from sabench.plotting.data import Subject
+from sabench.plotting.view import Names, OfOneOutput, worded
+from sabench.support.types import Floats, Integers
+
+Scale = Literal["auto", "raw", "log", "rank"]
+
+_PREFIXES = {
+    "raw": "",
+    "levels": "level of ",
+    "sorted levels": "sorted levels of ",
+    "log": "log₁₀ ",
+    "rank": "rank of ",
+}
+_SKEWED = 1.5
+"""Mean over median. An exponential law has 1.44, and a log-uniform one over two decades 2.1."""
+
+
+class Variable(NamedTuple):
+    name: str
+    scale: str
+    values: Floats
+
+    @property
+    def label(self) -> str:
+        return _PREFIXES[self.scale] + self.name
+
+
+class OfRuns(OfOneOutput):
+    """Its numbers have one row for each run and variable: the inputs, and last the output."""
+
+    needs_runs = True
+    most_inputs: ClassVar[int]
+    most_runs: ClassVar[int]
+
+    inputs: Names = None
+    scale: Scale = "auto"
+
+    def choose_runs(self, y: Floats) -> tuple[Integers, str]:
+        """The runs to show, and words for them if they are not all."""
+        return np.arange(len(y)), ""
+
+    def numbers(self, subject: Subject) -> pd.DataFrame:
+        output = subject.choose_output(self.output)
+        sample, y = subject.xy(output)
+        names = subject.choose_inputs(self.inputs, output, self.most_inputs)
+        variables = [
+            Variable(name, "levels", sample.x[:, i])
+            if (i := subject.inputs.index(name)) in sample.nominal and self.scale != "rank"
+            else scaled(name, sample.x[:, i], self.scale)
+            for name in names
+        ]
+        if subject.transform and self.scale != "rank":
+            variables.append(Variable(output, subject.transform, y))
+        else:
+            variables.append(scaled(output, y, self.scale, may_lose_zeros=True))
+        runs, condition = self.choose_runs(y)
+        remarks = [condition] if condition else []
+        if zeros := int(np.isinf(variables[-1].values[runs]).sum()):
+            runs = runs[np.isfinite(variables[-1].values[runs])]
+            remarks.append(f"{zeros:,} with output 0 left out")
+        # In a random order, so that the runs drawn last, on top, are not those that the user sorted last.
+        shown = np.random.default_rng(0).permutation(runs)[: self.most_runs]
+        count = f"A random {len(shown):,} of " * (len(shown) < len(runs)) + f"{len(runs):,} runs"
+        title = ", ".join([count, *remarks])
+        if not self.inputs and len(names) < len(subject.inputs):
+            title += (
+                f"; the {'leading' if subject.measures else 'first'} {len(names)} of "
+                f"{len(subject.inputs):,} inputs"
+            )
+        parts = [
+            pd.DataFrame(
+                {"position": position, "variable": name, "scale": scale, "run": shown, "value": values[shown]}
+            )
+            for position, (name, scale, values) in enumerate(variables)
+        ]
+        limits = [
+            (np.min(values, where=np.isfinite(values), initial=np.inf), values.max())
+            for *_, values in variables
+        ]
+        return worded(pd.concat(parts), title=title, limits=limits, runs=len(y))
+
+
+def variables_of(numbers: pd.DataFrame, length: int) -> list[Variable]:
+    """With names cut to `length`."""
+    parts = [rows for _, rows in numbers.groupby("position")]
+    names = distinct_labels([rows["variable"].iloc[0] for rows in parts], length)
+    return [
+        Variable(name, rows["scale"].iloc[0], rows["value"].to_numpy())
+        for name, rows in zip(names, parts, strict=True)
+    ]
+
+
+def scaled(name: str, values: Floats, scale: Scale, may_lose_zeros: bool = False) -> Variable:
+    """A variable that has no logarithm stays as it is, which its label shows."""
+    if scale == "rank":
+        from scipy.stats import rankdata
+
+        return Variable(name, "rank", rankdata(values))
+    positive = values.min() > 0
+    if scale == "log":
+        logged = positive or (may_lose_zeros and values.min() == 0 < values.max())
+    else:
+        logged = scale == "auto" and positive and values.mean() > _SKEWED * np.median(values)
+    with np.errstate(divide="ignore"):
+        return Variable(name, "log", np.log10(values)) if logged else Variable(name, "raw", values)

@@ -1,0 +1,115 @@
+"""The process in which one plug-in runs. It talks to `sandbox.py` in pickles, over its standard streams."""
+
+import importlib
+import importlib.abc
+import importlib.util
+import linecache
+import os
+import pickle
+import random
+import sys
+import traceback
+from collections.abc import Mapping
+from functools import reduce
+from importlib.machinery import ModuleSpec
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import cloudpickle
+import numpy as np
+
+from sabench.plugins.locate import Parcel
+from sabench.support.errors import InputError, describe_exception
+from sabench.support.parallel import exit_with
+
+
+def _explain(error: BaseException) -> str:
+    """With the innermost line that is not in a library, since the traceback is not kept."""
+    libraries = ("site-packages", "<frozen", f"sabench{os.sep}", os.path.dirname(os.__file__))  # noqa: PTH120
+    own = [
+        frame
+        for frame in traceback.extract_tb(error.__traceback__)
+        if not any(part in frame.filename for part in libraries)
+    ]
+    place = f" ({os.path.basename(own[-1].filename)}, line {own[-1].lineno})" if own else ""  # noqa: PTH119
+    return describe_exception(error)[:500] + place
+
+
+def main() -> None:
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # What the plug-in prints or reads must not touch the conversation.
+    os.dup2(2, 1)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    exit_with(int(sys.argv[1]))
+
+    def send(kind: str, content: Any) -> None:
+        replies.write(cloudpickle.dumps((kind, content)))
+        sys.stdout.flush()
+        replies.flush()
+
+    def model(points: Any) -> Any:
+        send("model", np.asarray(points))
+        accepted, answer = pickle.load(requests)
+        if not accepted:
+            raise InputError(answer)
+        return answer
+
+    path, packed = pickle.load(requests)
+    sys.path[:] = dict.fromkeys([*path, *sys.path])
+    try:
+        parcel = pickle.loads(packed)
+        target = load(parcel)
+    except BaseException as error:
+        send("error", f"cannot be loaded: {_explain(error)}")
+        return
+    send("result", None)
+    while requests.peek(1):
+        call, arguments, seed = pickle.load(requests)
+        # Code that draws from the global generators is reproducible too.
+        random.seed(seed)
+        np.random.seed(seed % 2**32)  # noqa: NPY002
+        try:
+            send("result", call(target, parcel.options, model, *arguments))
+        except BaseException as error:
+            send("error", _explain(error))
+
+
+if __name__ == "__main__":
+    main()
+
+
+class _Files(importlib.abc.MetaPathFinder, importlib.abc.Loader):
+    """Imports from the text that was hashed, whatever is on this machine's disk by now."""
+
+    def __init__(self, files: Mapping[str, tuple[str, bytes]]) -> None:
+        self._files = files
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        return ModuleSpec(name, self) if name in self._files else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        path, source = self._files[module.__name__]
+        module.__file__ = path
+        linecache.cache[path] = (
+            len(source),
+            None,
+            importlib.util.decode_source(source).splitlines(True),
+            path,
+        )
+        exec(compile(source, path, "exec"), vars(module))
+
+
+def load(parcel: Parcel) -> Any:
+    """This changes the import system, so it belongs in the plug-in's own process."""
+    if parcel.target is not None:
+        return parcel.target
+    module = parcel.module
+    if parcel.files:
+        # Under a name of its own, a file called scipy.py or my.method.py loads like any other.
+        files = dict(parcel.files)
+        main = files.pop(module)
+        module = "_sabench_plugin"
+        sys.meta_path.insert(0, _Files({module: main, **files}))
+        sys.path.append(str(Path(main[0]).parent))
+    return reduce(getattr, parcel.attribute.split("."), importlib.import_module(module))

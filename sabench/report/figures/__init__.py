@@ -1,0 +1,1 @@
+"""The kinds of figure that show a study's replicates."""

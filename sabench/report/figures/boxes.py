@@ -1,0 +1,179 @@
+"""Box plots over the replicates, grouped by size."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.cbook import boxplot_stats
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
+
+from sabench.methods.core.indices import index_name
+from sabench.plotting.canvas import WIDTH, canvas, shortened, text_width
+from sabench.plotting.marks import entitle, point_key, reference_key, reference_line
+from sabench.plotting.style import INK, Styles
+from sabench.report.spec import Plot
+from sabench.scoring.lookup import Lookup
+from sabench.study.cell import FAILED, SKIPPED
+from sabench.support.text import in_words, sentence_case
+
+OUTLIER_RANGES = 3.0
+"""As in the PAMINA report, an outlier lies more than this many interquartile ranges outside the box."""
+
+_GAP, _HALF_WIDTH, _LABEL_POINTS = 1.0, 0.34, 7.5
+_STATUS_MARKS = {SKIPPED: ("x", "#666666"), FAILED: ("X", "#b00020")}
+
+Panel = tuple[str, str | None]
+"""An index and its input."""
+_Slots = dict[tuple[int, str], float]
+
+
+@dataclass(frozen=True)
+class Boxes(Plot):
+    case: str
+    panels: tuple[Panel, ...]
+    methods: tuple[str, ...]
+    output: str = "y"
+    sizes: tuple[int, ...] | None = None
+    columns: int = 1
+
+    def numbers(self, results: Lookup) -> pd.DataFrame:
+        parts = [
+            results.rows(
+                self.case,
+                index,
+                self.methods,
+                output=self.output,
+                factors=[factor for of, factor in self.panels if of == index and factor] or None,
+                sizes=self.sizes,
+            )
+            for index in dict.fromkeys(index for index, _ in self.panels)
+        ]
+        return pd.concat(parts, ignore_index=True).drop(columns=["time", "seconds"])
+
+    def draw(self, numbers: pd.DataFrame, styles: Styles) -> Figure:
+        slots = _slots(numbers, self.methods)
+        panels = [
+            (index, factor, rows)
+            for index, factor in self.panels
+            if len(
+                rows := numbers[(numbers["index"] == index) & (factor is None or numbers["factor"] == factor)]
+            )
+        ]
+        names = {method: shortened(method) for _, method in slots}
+        figure, all_axes = canvas(
+            len(panels),
+            columns=self.columns,
+            height=3.2 if len(panels) == 1 else 2.0 if len(panels) <= 4 * self.columns else 1.3,
+            legend=_legend(numbers),
+            below=0.5 + text_width(names.values(), _LABEL_POINTS),
+            between=0.05,
+        )
+        for position, (axes, (index, factor, rows)) in enumerate(zip(all_axes, panels, strict=True)):
+            axes.set_ylabel(
+                "Estimate" if self.output == "y" else f"Estimate, {shortened(in_words(self.output), 16)}"
+            )
+            _draw_panel(axes, rows, slots, styles)
+            entitle(axes, sentence_case(index_name(index)) + (f" of {shortened(factor)}" if factor else ""))
+            _mark_sizes(axes, slots, names if position >= len(panels) - self.columns else {})
+        return figure
+
+
+def _slots(numbers: pd.DataFrame, methods: tuple[str, ...]) -> _Slots:
+    """The place of each size and method along the axis, with a gap between sizes."""
+    present = set(zip(numbers["n"], numbers["method"], strict=True))
+    slots: _Slots = {}
+    for group, n in enumerate(sorted(numbers["n"].unique())):
+        for method in methods:
+            if (n, method) in present:
+                slots[n, method] = len(slots) + group * _GAP
+    return slots
+
+
+def _legend(numbers: pd.DataFrame) -> list[Any]:
+    counts = numbers.groupby(["index", "factor", "n", "method"], dropna=False)["estimate"].count()
+    legend = (
+        [reference_key((numbers["reference_se"] > 0).any())] if numbers["reference"].notna().any() else []
+    )
+    if (counts > 1).any():
+        legend += [point_key(".", "median"), point_key("+", "outlier, past 3 IQR")]
+    if (counts == 1).any():
+        legend.append(point_key("D", "single estimate"))
+    statuses = set(numbers["status"])
+    return legend + [
+        point_key(mark, of, colour) for of, (mark, colour) in _STATUS_MARKS.items() if of in statuses
+    ]
+
+
+def _draw_panel(axes: Axes, rows: pd.DataFrame, slots: _Slots, styles: Styles) -> None:
+    boxes, whiskers, colours, medians, outliers, singles = [], [], [], [], [], []
+    estimates, statuses = rows["estimate"].to_numpy(), rows["status"].to_numpy()
+    marked: dict[str, list[float]] = {status: [] for status in _STATUS_MARKS}
+    for (n, method), positions in rows.groupby(["n", "method"]).indices.items():
+        x, values = slots[n, method], estimates[positions]
+        for status in marked.keys() & set(statuses[positions]):
+            marked[status].append(x)
+        values = values[np.isfinite(values)]
+        if len(values) == 1:
+            singles.append((x, values[0], styles[method].colour))
+        elif len(values):
+            [box] = boxplot_stats(values, whis=OUTLIER_RANGES)
+            left, right = x - _HALF_WIDTH, x + _HALF_WIDTH
+            boxes.append([(left, box["q1"]), (right, box["q1"]), (right, box["q3"]), (left, box["q3"])])
+            whiskers.append([(x, box["whislo"]), (x, box["whishi"])])
+            colours.append(styles[method].colour)
+            medians.append((x, box["med"]))
+            outliers += [(x, value) for value in box["fliers"]]
+    axes.add_collection(LineCollection(whiskers, colors=colours, linewidths=1.1, zorder=2))
+    axes.add_collection(
+        PolyCollection(boxes, facecolors=colours, edgecolors=colours, linewidths=0.8, zorder=3)
+    )
+    points: dict[str, Any] = {"linestyle": "none", "color": INK, "zorder": 4}
+    axes.plot(*np.reshape(medians, (-1, 2)).T, marker="o", markersize=3.6, mec="white", mew=0.6, **points)
+    axes.plot(*np.reshape(outliers, (-1, 2)).T, marker="+", mew=0.8, **points)
+    if singles:
+        x_values, y_values, fills = zip(*singles, strict=True)
+        axes.scatter(x_values, y_values, s=18, c=fills, marker="D", edgecolors=INK, linewidths=0.5, zorder=4)
+    if len(known := rows.dropna(subset="reference")):
+        reference_line(axes, known["reference"].iloc[0], known["reference_se"].iloc[0])
+    axes.margins(y=0.09)
+    axes.autoscale_view()
+    for status, (mark, colour) in _STATUS_MARKS.items():
+        on_the_axis = axes.get_xaxis_transform()
+        axes.plot(marked[status], [0.035] * len(marked[status]), mark, color=colour, transform=on_the_axis)
+    axes.grid(axis="y")
+    axes.locator_params(axis="y", nbins=6, steps=[1, 2, 5, 10], min_n_ticks=3)
+
+
+def _mark_sizes(axes: Axes, slots: _Slots, names: dict[str, str]) -> None:
+    """Shade every other size. Under the last panel, name each box and each size."""
+    margin = (1 + _GAP) / 2
+    spare = max(0.0, (5 - len(slots)) / 2)  # A few boxes would otherwise be drawn absurdly wide.
+    axes.set_xlim(-margin - spare, max(slots.values()) + margin + spare)
+    axes.set_xticks([])
+    anchor: dict[str, Any] = {
+        "xycoords": axes.get_xaxis_transform(),
+        "textcoords": "offset points",
+        "va": "top",
+    }
+    sizes = dict.fromkeys(n for n, _ in slots)
+    crowded = axes.get_position().width * WIDTH / len(sizes) < 0.9
+    for group, n in enumerate(sizes):
+        places = [x for (size, _), x in slots.items() if size == n]
+        if group % 2:
+            axes.axvspan(places[0] - margin, places[-1] + margin, color="#f4f4f4", linewidth=0, zorder=0)
+        if names:
+            depth = 12 + 72 * text_width(names.values(), _LABEL_POINTS)
+            axes.annotate(
+                f"{n:,}" if group and crowded else f"n = {n:,}",
+                (float(np.mean(places)), 0),
+                (0, -depth),
+                ha="center",
+                **anchor,
+            )
+    for (_, method), x in slots.items() if names else ():
+        axes.annotate(
+            names[method], (x, 0), (0, -4), ha="center", rotation=90, fontsize=_LABEL_POINTS, **anchor
+        )

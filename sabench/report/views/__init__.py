@@ -1,1 +1,0 @@
-"""Plots of one result. A study's report draws them too, from its stored tables."""

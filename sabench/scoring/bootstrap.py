@@ -1,0 +1,185 @@
+"""Statistics of stored results that carry their own uncertainty.
+
+Every statistic is an array whose first axis holds the value itself, followed by its values on resampled
+replicates. Plain NumPy arithmetic on statistics therefore carries the uncertainty along. All selections are
+resampled alike, so methods that shared their samples stay paired.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from sabench.scoring.lookup import Lookup
+from sabench.study.cell import SKIPPED
+from sabench.support.types import Floats, Integers, Mask
+
+RESAMPLES = 200
+
+Statistic = NDArray[np.floating]
+"""(1 + RESAMPLES, ...)"""
+
+
+class MissingResultsError(Exception):
+    """The results cannot test a claim. The message says what they lack."""
+
+
+@cache
+def resampling(replicates: int) -> Integers:
+    """Positions of the replicates: first as they are, then drawn with replacement."""
+    drawn = np.random.default_rng(replicates).integers(replicates, size=(RESAMPLES, replicates))
+    return np.vstack([np.arange(replicates), drawn])
+
+
+def exactly(value: float | Floats) -> Statistic:
+    """A number without sampling error, such as a count."""
+    return np.broadcast_to(value, (1 + RESAMPLES, *np.shape(value))).astype(float)
+
+
+def _gathered(statistics: Iterable[Statistic]) -> Statistic:
+    return np.hstack([statistic.reshape(1 + RESAMPLES, -1) for statistic in statistics])
+
+
+def largest(statistics: Iterable[Statistic]) -> Statistic:
+    return _gathered(statistics).max(axis=1)
+
+
+def smallest(statistics: Iterable[Statistic]) -> Statistic:
+    return _gathered(statistics).min(axis=1)
+
+
+def average(statistics: Iterable[Statistic]) -> Statistic:
+    return _gathered(statistics).mean(axis=1)
+
+
+def geometric_mean(statistics: Iterable[Statistic]) -> Statistic:
+    return np.exp(average(map(np.log, statistics)))
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """The replicates of one method at one size. A quantity is an input, or an input at a time."""
+
+    replicates: Floats
+    """(replicates, quantities)"""
+    reference: Floats
+    reference_se: Floats
+    rows: pd.DataFrame
+    positions: Integers
+    """Of a row for each quantity."""
+
+    @cached_property
+    def values(self) -> Floats:
+        """(1 + RESAMPLES, replicates, quantities)"""
+        return self.replicates[resampling(len(self.replicates))]
+
+    @property
+    def quantities(self) -> pd.DataFrame:
+        """The `factor` and `time` of each."""
+        return self.rows[["factor", "time"]].take(self.positions)
+
+    def only(self, kept: Mask) -> "Estimates":
+        """Of some of the quantities."""
+        return Estimates(
+            self.replicates[:, kept],
+            self.reference[kept],
+            self.reference_se[kept],
+            self.rows,
+            self.positions[kept],
+        )
+
+    @property
+    def mean(self) -> Statistic:
+        """For each quantity, like `bias`, `spread` and `t`."""
+        return self.values.mean(axis=1)
+
+    @property
+    def bias(self) -> Statistic:
+        return self.mean - self.reference
+
+    @property
+    def spread(self) -> Statistic:
+        if self.values.shape[1] < 2:
+            raise MissingResultsError("more than one replicate")
+        return self.values.std(axis=1, ddof=1)
+
+    @property
+    def t(self) -> Statistic:
+        """The bias in standard errors."""
+        return self.bias / np.sqrt(self.spread[0] ** 2 / self.values.shape[1] + self.reference_se**2 + 1e-30)
+
+    @property
+    def rmse(self) -> Statistic:
+        """Over all quantities together, like the properties below."""
+        return np.sqrt(np.mean((self.values - self.reference) ** 2, axis=(1, 2)))
+
+    @property
+    def pooled_spread(self) -> Statistic:
+        return np.sqrt(np.mean(self.spread**2, axis=1))
+
+    @property
+    def largest_error(self) -> Statistic:
+        return np.abs(self.values - self.reference).max(axis=(1, 2))
+
+    @property
+    def minimum(self) -> Statistic:
+        return self.values.min(axis=(1, 2))
+
+
+class Evidence:
+    """Selections for one output of one case."""
+
+    def __init__(self, results: Lookup, case: str, output: str = "y") -> None:
+        self.results, self.case, self.output = results, case, output
+        self._selected: dict[tuple[object, ...], Estimates] = {}
+
+    def __call__(
+        self, method: str, n: int, factors: str | Sequence[str] | None = None, index: str = "S1"
+    ) -> Estimates:
+        """For the inputs named, in that order, or for all."""
+        wanted = (factors,) if isinstance(factors, str) else factors and tuple(factors)
+        if (key := (method, n, wanted, index)) not in self._selected:
+            self._selected[key] = self._select(method, n, wanted or None, index)
+        return self._selected[key]
+
+    def of(self, case: str | None = None, output: str | None = None) -> "Evidence":
+        """Another case or output, for a claim that spans several."""
+        return Evidence(self.results, case or self.case, output or self.output)
+
+    def skipped(self, method: str, sizes: Sequence[int], index: str = "S1") -> Statistic:
+        """At how many of the sizes the method did not run."""
+        rows = self._rows(method, sizes, None, index)
+        return exactly((rows["status"] == SKIPPED).groupby(rows["n"]).all().sum())
+
+    def table(self, kind: str, of: str | None = None) -> pd.DataFrame:
+        """A side table of this case, or a kept sample."""
+        table = self.results.side_table(kind, of or self.case)
+        self._require_all()
+        return table
+
+    def _rows(
+        self, method: str, sizes: Sequence[int], factors: Sequence[str] | None, index: str
+    ) -> pd.DataFrame:
+        rows = self.results.rows(self.case, index, [method], output=self.output, factors=factors, sizes=sizes)
+        self._require_all()
+        return rows
+
+    def _require_all(self) -> None:
+        if missing := self.results.take_missing():
+            raise MissingResultsError("; ".join(missing))
+
+    def _select(self, method: str, n: int, factors: Sequence[str] | None, index: str) -> Estimates:
+        rows = self._rows(method, [n], factors, index)
+        estimate, replicate = rows["estimate"].to_numpy(), rows["replicate"].to_numpy()
+        if np.isnan(estimate).any():
+            raise MissingResultsError(f"some estimates of {method} on {self.case} at n = {n}")
+        rank = [factors.index(factor) for factor in rows["factor"].tolist()] if factors else 0 * replicate
+        order = np.lexsort([rank, replicate]).reshape(len(np.unique(replicate)), -1)
+        truth, error = (rows[column].to_numpy()[order[0]] for column in ("reference", "reference_se"))
+        return Estimates(estimate[order], truth, error, rows, order[0])
+
+
+Measure = Callable[[Evidence], Statistic]

@@ -1,1 +1,0 @@
-"""The claims of each paper, with the criteria that test them."""

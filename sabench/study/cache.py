@@ -1,0 +1,95 @@
+"""Finished work, kept by content in a folder of parquet files that are only ever replaced whole."""
+
+import json
+import time
+from functools import lru_cache
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from sabench.study.cell import Outcome, Remark
+from sabench.study.plan import Planned
+from sabench.support.files import atomic_write
+
+_FLUSH_SECONDS = 2.0
+_SCHEMA = pa.schema(
+    {
+        "key": pa.string(),
+        "replicate": pa.int64(),
+        "code": pa.string(),
+        "estimates": pa.binary(),
+        "evaluations": pa.int64(),
+        "seconds": pa.float64(),
+        "remarks": pa.string(),
+    },
+    metadata={"sabench.cache": "1"},
+)
+
+_Entries = dict[tuple[str, int], tuple[str, Outcome]]
+
+
+@lru_cache(maxsize=1024)
+def _remarks(text: str) -> tuple[Remark, ...]:
+    return tuple(Remark(*remark) for remark in json.loads(text))
+
+
+class Cache:
+    """Outcomes by series and replicate. The caller holds the folder's lock."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._entries: _Entries = {}
+        self._unsaved: _Entries = {}
+        self._saved_at = time.monotonic()
+        self._files = sorted(path for path in folder.glob("*.parquet") if path.stem.isdecimal())
+        for path in self._files:
+            self._load(path)
+
+    @property
+    def generation(self) -> list[str]:
+        """Changes whenever something is saved."""
+        return [path.name for path in self._files]
+
+    def get(self, planned: Planned, replicate: int) -> Outcome | None:
+        code, outcome = self._entries.get((planned.key, replicate), (None, None))
+        return outcome if code == planned.code else None
+
+    def put(self, planned: Planned, replicate: int, outcome: Outcome) -> None:
+        self._entries[planned.key, replicate] = self._unsaved[planned.key, replicate] = planned.code, outcome
+        if time.monotonic() - self._saved_at > _FLUSH_SECONDS:
+            self.flush()
+
+    def flush(self) -> None:
+        if self._unsaved:
+            self._write(self._unsaved)
+
+    def compact(self) -> None:
+        """Save everything, as one file."""
+        if self._unsaved or len(self._files) > 1:
+            self._write(self._entries)
+            while len(self._files) > 1:
+                self._files.pop(0).unlink(missing_ok=True)
+
+    def _load(self, path: Path) -> None:
+        try:
+            table = pq.ParquetFile(path).read()
+        except (pa.ArrowException, OSError):
+            return  # What a damaged file held is computed again.
+        if table.schema.equals(_SCHEMA, check_metadata=True):
+            for key, replicate, code, *numbers, remarks in zip(*table.to_pydict().values(), strict=True):
+                self._entries[key, replicate] = code, Outcome._make([*numbers, _remarks(remarks)])
+
+    def _write(self, entries: _Entries) -> None:
+        rows = [
+            (*place, code, *outcome[:3], json.dumps(outcome.remarks) if outcome.remarks else "[]")
+            for place, (code, outcome) in entries.items()
+        ]
+        table = pa.table([list(column) for column in zip(*rows, strict=True)], schema=_SCHEMA)
+        # Later files override earlier ones.
+        path = self._folder / f"{int(self._files[-1].stem) + 1 if self._files else 0:09d}.parquet"
+        with atomic_write(path) as stream:
+            pq.write_table(table, stream)
+        self._files.append(path)
+        self._unsaved = {}
+        self._saved_at = time.monotonic()

@@ -1,0 +1,114 @@
+"""The entries of a study's `cases` and `methods`, and their labels."""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from sabench.cases.base import Case, CaseSpec, built
+from sabench.cases.plugins import CasePlugin
+from sabench.cases.registry import CASES, configure_case
+from sabench.methods.core.method import Method
+from sabench.methods.core.plugins import PLUGIN_KINDS, configure_plugin, kind_of
+from sabench.methods.registry import configure_method
+from sabench.plugins.locate import installed
+from sabench.plugins.sandbox import PluginError
+from sabench.support.errors import FieldError, Location, UnknownNameError, quoted, unknown_name
+from sabench.support.options import located
+
+MAX_NAME_LENGTH = 100
+
+Spec = TypeVar("Spec", bound=Method | CaseSpec)
+
+
+class Entry(NamedTuple, Generic[Spec]):
+    label: str
+    spec: Spec
+    location: Location
+
+
+class Catalogue(Generic[Spec]):
+    """The cases or the methods that a study uses. A label stands for one setting throughout."""
+
+    def __init__(self, kind: str, makers: Mapping[str, Callable[[Any, Mapping[str, Any]], Spec]]) -> None:
+        """`makers` has a function for each key that can name an entry, such as `method` or `given_data`."""
+        self._kind, self._makers = kind, makers
+        self.by_label: dict[str, Spec] = {}
+
+    def read(self, written: Iterable[Any], block: Location) -> list[Entry[Spec]]:
+        entries = []
+        for position, item in enumerate(written):
+            location = (*block, f"{self._kind}s", position)
+            with located(*location):
+                entries.append(Entry(*self._parse(item), location))
+        return entries
+
+    def use(self, entries: list[Entry[Spec]]) -> list[str]:
+        for label, spec, location in entries:
+            if self.by_label.setdefault(label, spec) != spec:
+                raise FieldError(
+                    f"the label {label!r} stands for two different {self._kind}s. Give each its own 'label'",
+                    location,
+                )
+        return [entry.label for entry in entries]
+
+    def find(self, item: Any) -> Spec:
+        """By a label in use, or written out as an entry."""
+        return (
+            self.by_label[item] if isinstance(item, str) and item in self.by_label else self._parse(item)[1]
+        )
+
+    def _parse(self, item: Any) -> tuple[str, Spec]:
+        kind = self._kind
+        if not (isinstance(item, str | dict | Case) or callable(item)):
+            raise FieldError(f"a {kind} is a name or {{{kind}: name, option: value}}, got {quoted(item)}")
+        options = dict(item) if isinstance(item, dict) else {kind: item}
+        keys = [key for key in self._makers if key in options]
+        if len(keys) > 1:
+            raise FieldError(f"an entry has one of the keys {', '.join(keys)}, not several", (keys[1],))
+        if not keys:
+            hint = unknown_name("key", next(iter(options), ""), self._makers)
+            raise FieldError(f"write this entry as {{{kind}: name, option: value}}: {hint}")
+        written, has_label, label = options.pop(keys[0]), "label" in options, options.pop("label", None)
+        try:
+            spec = self._makers[keys[0]](written, options)
+        except UnknownNameError as error:
+            raise UnknownNameError(error.kind, error.name, [*error.valid, "label"]) from None
+        label = label if has_label else spec.name
+        if not (
+            isinstance(label, str) and label.strip() and label.isprintable() and len(label) <= MAX_NAME_LENGTH
+        ):
+            raise FieldError(f"a label is one line of 1 to {MAX_NAME_LENGTH} characters", ("label",))
+        return label, spec
+
+
+def method_catalogue(folder: Path) -> Catalogue[Method]:
+    """Plug-in paths start at `folder`."""
+
+    def method(written: Any, options: Mapping[str, Any]) -> Method:
+        if callable(written):
+            return configure_plugin(kind_of(written), written, options, folder)
+        if isinstance(written, str) and ":" in written:
+            raise FieldError(f"write a plug-in as {{given_data: {written}}} or {{black_box: {written}}}")
+        return configure_method(written, options)
+
+    plugins = {kind: partial(configure_plugin, kind, folder=folder) for kind in PLUGIN_KINDS}
+    return Catalogue("method", {"method": method, **plugins})
+
+
+def case_catalogue(folder: Path) -> Catalogue[CaseSpec]:
+    def case(written: Any, options: Mapping[str, Any]) -> CaseSpec:
+        if (
+            isinstance(written, str)
+            and ":" not in written
+            and (written in CASES or written not in installed("case"))
+        ):
+            return configure_case(written, options)
+        spec = CasePlugin.from_entry("case", written, options, folder)
+        try:
+            built(spec)
+        except PluginError as error:
+            raise FieldError(f"the case {spec.name}: {error}", ("case",)) from None
+        return spec
+
+    return Catalogue("case", {"case": case})

@@ -1,0 +1,79 @@
+"""Running tasks on a Dask cluster, which shares no disk with this machine."""
+
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+from sabench.study.identity import library_versions, source_digest
+from sabench.support.errors import InputError
+from sabench.support.parallel import UnorderedMap
+
+_CONNECT_SECONDS, _WORKER_SECONDS = 4, 120
+
+
+@contextmanager
+def cluster(address: str) -> Iterator[UnorderedMap]:
+    try:
+        from distributed import Client, KilledWorker, as_completed
+    except ImportError:
+        raise InputError("--scheduler needs Dask: install it with `pip install distributed`") from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
+
+    def run_all(function: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
+        # Dask runs the tasks of a lost worker again, and a task's numbers do not depend on where it runs.
+        futures = [
+            client.submit(_checked, function, _Opaque(item), _environment(), pure=False, priority=-place)
+            for place, item in enumerate(items)
+        ]
+        for future in as_completed(futures, loop=client.loop):
+            try:
+                yield future.result()
+            except (KilledWorker, CancelledError) as error:
+                raise InputError(f"the cluster at {address} lost a task: {error}") from None
+            except ImportError as error:
+                raise InputError(f"a worker lacks a package: {error}") from None
+
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+        except TimeoutError:
+            raise InputError(f"the scheduler at {address} got no worker in {_WORKER_SECONDS} s") from None
+        yield run_all
+
+
+class _Opaque:
+    """Dask would take a dataclass apart in search of futures."""
+
+    def __init__(self, item: Any) -> None:
+        self.item = item
+
+
+@cache
+def _environment() -> dict[str, str]:
+    libraries = {name: version for name, version in library_versions().items() if name != "python"}
+    return libraries | {"sabench's source": source_digest("sabench.study.reader", "sabench.study.cell")[:8]}
+
+
+@cache
+def _use_one_thread() -> None:
+    """For good: tasks that share a process would undo each other's temporary limits."""
+    import scipy.linalg  # noqa: F401
+    from threadpoolctl import threadpool_limits
+
+    threadpool_limits(1)
+
+
+def _checked(function: Callable[[Any], Any], wrapped: _Opaque, expected: dict[str, str]) -> Any:
+    """Results are stored under the client's versions, so every worker must have those."""
+    for name, version in _environment().items():
+        if expected.get(name) != version:
+            raise InputError(
+                f"a worker has {name} {version}, and this machine {expected.get(name)}. Install the same"
+            )
+    _use_one_thread()
+    return function(wrapped.item)

@@ -1,0 +1,200 @@
+"""Running a study: plan, compute what is missing, store."""
+
+import os
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from sabench.cases.base import built
+from sabench.cases.reference import fingerprint, reference_for
+from sabench.study.cache import Cache
+from sabench.study.cell import FAILED, Experiment, Outcome
+from sabench.study.execute import execute
+from sabench.study.identity import code_digest, digest
+from sabench.study.plan import Planned, plan
+from sabench.study.reader import read_study
+from sabench.study.rows import tabulate
+from sabench.study.side_tables import remove_other_side_tables, write_side_tables
+from sabench.study.spec import Study
+from sabench.study.store import RESULTS_FILE, read_metadata, read_results, write_table
+from sabench.support.errors import InputError, unknown_name
+from sabench.support.files import exclusive
+from sabench.support.parallel import check_jobs
+from sabench.support.types import Progress
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Finished:
+    path: Path
+    computed: int
+    """This and `reused` count one for each method in each cell."""
+    reused: int
+    failures: list[str]
+
+
+def run(
+    study: str | os.PathLike[str] | Mapping[str, Any],
+    *,
+    results: str | os.PathLike[str] = "results",
+    jobs: int | None = None,
+    fresh: bool = False,
+    scheduler: str | None = None,
+) -> "pd.DataFrame":
+    """Run a study, store `results/<name>/results.parquet` and return that table.
+
+    Parameters
+    ----------
+    study : path, the name of a shipped study, or a dict with a study file's keys
+        In a dict, a method may be a function and a case may be a `Case`.
+    results : path
+        The folder for the results and for the finished work that a rerun reuses.
+    jobs : int, optional
+        Worker processes. The default is one a core. The numbers do not depend on it.
+    fresh : bool
+        Compute everything again.
+    scheduler : str, optional
+        The address of a Dask scheduler, whose workers then compute the cells.
+
+    A method that fails raises nothing here: its rows have the status `failed` and a message.
+    """
+    finished = run_study(read_study(study), Path(results), jobs=jobs, fresh=fresh, scheduler=scheduler)
+    return read_results(finished.path.parent).rows
+
+
+def run_study(
+    study: Study,
+    results: Path,
+    *,
+    jobs: int | None = None,
+    fresh: bool = False,
+    cases: Collection[str] = (),
+    methods: Collection[str] = (),
+    progress: Progress | None = None,
+    scheduler: str | None = None,
+) -> Finished:
+    """Compute the series with the given labels, or all. The table also holds other finished work."""
+    check_jobs(jobs)
+    everything = plan(study)
+    selected = _select(study, everything, cases, methods)
+    path = results / study.name / RESULTS_FILE
+    with exclusive(path.parent):
+        # This also refuses to overwrite what a later release or another program wrote.
+        stored = read_metadata(path) if path.exists() else {}
+        cache = Cache(path.parent / "cache")
+        needed = [
+            (planned, replicate)
+            for planned in selected
+            if isinstance(planned.work, Experiment)
+            for replicate in range(planned.replicates)
+        ]
+        missing = [cell for cell in needed if fresh or (found := cache.get(*cell)) is None or found.failed]
+        try:
+            execute(missing, jobs, cache.put, progress, scheduler)
+        except BaseException:
+            cache.flush()
+            raise
+        cache.compact()
+        finished, description = list(_outcomes(everything, selected, cache)), study.describe()
+        cases_present = {planned.series.case for planned, _ in finished}
+        side_tables = write_side_tables(study, cases_present, path.parent, jobs, fresh)
+        content = digest(
+            description,
+            side_tables,
+            code_digest(__name__),
+            [fingerprint(built(spec).reference) for spec in study.cases.values()],
+            [(planned.key, planned.code, list(outcomes)) for planned, outcomes in finished],
+            cache.generation,
+        )
+        if stored.get("content") != content or missing:
+            write_table(
+                path,
+                tabulate(study, finished),
+                study=description,
+                side_tables=side_tables,
+                content=content,
+                total_effects=list(_total_effects(study)),
+            )
+            remove_other_side_tables(path.parent, side_tables)
+    return Finished(path, len(missing), len(needed) - len(missing), _failures(missing, cache))
+
+
+def _total_effects(study: Study) -> Iterator[dict[str, Any]]:
+    """The true ST where it is known, for scores that must not depend on a method's having rows for it."""
+    for label, spec in study.cases.items():
+        case = built(spec)
+        for i, factor in enumerate(case.inputs.names):
+            values, errors = (
+                np.broadcast_to(part, len(case.outputs)) for part in reference_for(case.reference, "ST", (i,))
+            )
+            for (output, time), value, error in zip(case.outputs, values, errors, strict=True):
+                if np.isfinite(value):
+                    yield {
+                        "case": label,
+                        "output": output,
+                        "time": None if time is None else float(time),
+                        "factor": factor,
+                        "reference": float(value),
+                        "reference_se": float(error),
+                    }
+
+
+def _select(
+    study: Study, planned: list[Planned], cases: Collection[str], methods: Collection[str]
+) -> list[Planned]:
+    for kind, asked, specs in (("case", cases, study.cases), ("method", methods, study.methods)):
+        names = {label: spec.name for label, spec in specs.items()}
+        labels = set()
+        for word in asked:
+            # A label means that entry alone. A name that is no label means all of its variants.
+            matches = [word] if word in names else [label for label, name in names.items() if name == word]
+            if not matches:
+                raise InputError(unknown_name(f"{kind} in this study", word, names))
+            labels.update(matches)
+        planned = [one for one in planned if not asked or getattr(one.series, kind) in labels]
+    if not planned:
+        raise InputError("no sweep of the study runs these methods on these cases")
+    return planned
+
+
+def _outcomes(
+    everything: list[Planned], selected: list[Planned], cache: Cache
+) -> Iterator[tuple[Planned, dict[int, Outcome]]]:
+    found = [
+        {
+            replicate: outcome
+            for replicate in range(planned.replicates)
+            if (
+                outcome := planned.work
+                if isinstance(planned.work, Outcome)
+                else cache.get(planned, replicate)
+            )
+        }
+        for planned in everything
+    ]
+    # Skipping costs nothing, so it is no sign that a series was ever asked for.
+    touched = [planned.series for planned in selected] + [
+        planned.series
+        for planned, outcomes in zip(everything, found, strict=True)
+        if outcomes and isinstance(planned.work, Experiment)
+    ]
+    cases, methods = {series.case for series in touched}, {series.method for series in touched}
+    for planned, outcomes in zip(everything, found, strict=True):
+        if outcomes and planned.series.case in cases and planned.series.method in methods:
+            yield planned, outcomes
+
+
+def _failures(cells: list[tuple[Planned, int]], cache: Cache) -> list[str]:
+    messages = (
+        f"{planned.series.method} on {planned.series.case} at n = {planned.series.n}: {remark.message}"
+        for planned, replicate in cells
+        if (outcome := cache.get(planned, replicate))
+        for remark in outcome.remarks
+        if remark.status == FAILED
+    )
+    return list(dict.fromkeys(messages))

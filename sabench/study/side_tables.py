@@ -1,0 +1,95 @@
+"""What figures need beyond estimates, stored beside the results so that a report runs no model."""
+
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pyarrow as pa
+
+from sabench.cases.base import built
+from sabench.methods.registry import configure_method
+from sabench.study.cell import Experiment
+from sabench.study.identity import code_digest, digest
+from sabench.study.plan import experiment_for
+from sabench.study.spec import Study
+from sabench.study.store import SIDE_FOLDER, write_table
+from sabench.support.parallel import pool
+
+SAMPLE = "sample"
+OVERVIEW_RUNS = 75_000
+"""As many as the largest sample of the PAMINA report."""
+_OVERVIEW_VALUES = 3_000_000  # Fewer runs where a case has many outputs.
+
+
+class _Source(NamedTuple):
+    """One sample, and the tables that are made of it."""
+
+    of: str
+    kinds: tuple[str, ...]
+    experiment: Experiment
+
+    def file(self, kind: str) -> str:
+        """Named by its content, so that new tables never disturb the ones that the old results point to."""
+        case, design = self.experiment.case, self.experiment.design
+        code = code_digest(__name__, type(case).__module__) + case.foreign_code()
+        return (
+            f"{kind}-{digest(self.experiment.stream, case.settings(), design.settings(), code)[:12]}.parquet"
+        )
+
+
+def output_column(name: str, time: float | None) -> str:
+    """An output's heading in a kept sample."""
+    return name if time is None else f"{name} at {time:g}"
+
+
+def write_side_tables(
+    study: Study, cases: Collection[str], results: Path, jobs: int | None, fresh: bool
+) -> list[dict[str, str]]:
+    """Compute the tables that are not there yet, and list them all."""
+    folder, sources = results / SIDE_FOLDER, list(_sources(study, cases))
+    missing = [
+        one for one in sources if fresh or not all((folder / one.file(kind)).exists() for kind in one.kinds)
+    ]
+    if missing:
+        with pool(jobs, sum(source.kinds != (SAMPLE,) for source in missing)) as compute_all:
+            for source, tables in compute_all(_compute, missing):
+                for kind, (names, columns) in tables.items():
+                    write_table(folder / source.file(kind), pa.table(columns, names=names))
+    return [{"kind": kind, "of": one.of, "file": one.file(kind)} for one in sources for kind in one.kinds]
+
+
+def remove_other_side_tables(results: Path, listed: list[dict[str, str]]) -> None:
+    for path in (results / SIDE_FOLDER).glob(f"*-{'[0-9a-f]' * 12}.parquet"):
+        if path.name not in {entry["file"] for entry in listed}:
+            path.unlink()
+
+
+def _sources(study: Study, labels: Collection[str]) -> Iterator[_Source]:
+    seeds = {series.case: series.seed for series in study.series}
+    for label, case in study.cases.items():
+        if label in labels and case.overview_tables:
+            runs = min(OVERVIEW_RUNS, _OVERVIEW_VALUES // len(built(case).outputs))
+            random_sample = experiment_for(
+                case, configure_method("summary", {}), runs, "base_sample", seeds[label]
+            )
+            yield _Source(label, case.overview_tables, random_sample)
+    for sample in study.samples:
+        yield _Source(
+            sample.name,
+            (SAMPLE,),
+            experiment_for(sample.case, sample.method, sample.n, "base_sample", sample.seed),
+        )
+
+
+def _compute(source: _Source) -> tuple[_Source, dict[str, tuple[list[str], list[Any]]]]:
+    """Names and columns. Making a table of them would load pandas into the worker."""
+    spec, runs = source.experiment.case, source.experiment.runs(replicate=0)
+    sample = runs.draw()
+    if source.kinds != (SAMPLE,):
+        return source, {
+            kind: (list(records[0]), [[record[name] for record in records] for name in records[0]])
+            for kind, records in spec.overview(sample.x).items()
+        }
+    case, y = built(spec), runs.evaluate(sample.x).original
+    outputs = [output_column(name, time) for name, time in case.outputs]
+    return source, {SAMPLE: ([*case.inputs.names, *outputs], [*sample.x.T, *y.T])}

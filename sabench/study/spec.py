@@ -1,0 +1,83 @@
+"""A study, resolved: what is to be computed, with nothing left to defaults."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import Field, field_validator
+
+from sabench.cases.base import CaseSpec
+from sabench.methods.core.method import Method
+from sabench.support.options import Count, Number, Options
+from sabench.support.types import SizeMeans
+
+FILTERS = ("case", "method", "n", "output", "index")
+
+
+class Limit(Options):
+    """The largest RMSE allowed in each result that has a reference and passes the filters."""
+
+    rmse: Number = Field(gt=0)
+    case: str | None = None
+    method: str | None = None
+    n: Count | None = None
+    output: str | None = None
+    index: str | None = None
+
+    @field_validator("case", "method", mode="before")
+    @classmethod
+    def _labels_are_text(cls, label: Any) -> Any:
+        if isinstance(label, int | float):
+            raise ValueError("is a label, so put it in quotes")
+        return label
+
+    def covers(self, result: Mapping[str, Any]) -> bool:
+        return all(getattr(self, key) in (None, result[key]) for key in FILTERS)
+
+
+@dataclass(frozen=True)
+class Series:
+    """The replicates of one method on one case at one size."""
+
+    case: str
+    method: str
+    n: int
+    replicates: int
+    seed: int
+    size_means: SizeMeans
+
+
+@dataclass(frozen=True)
+class KeptSample:
+    """Points and outputs that are stored as they are, for a figure to show."""
+
+    name: str
+    case: CaseSpec
+    method: Method
+    n: int
+    seed: int
+
+
+@dataclass(frozen=True)
+class Study:
+    name: str
+    cases: dict[str, CaseSpec]
+    """By label, like `methods`."""
+    methods: dict[str, Method]
+    series: tuple[Series, ...]
+    samples: tuple[KeptSample, ...] = ()
+    reproduces: str | None = None
+    """The paper whose figures and claims the report shows."""
+    limits: tuple[Limit, ...] = ()
+
+    def describe(self) -> dict[str, Any]:
+        """Plain data for the results file, so that a reader needs neither the study file nor its code."""
+        return {
+            "name": self.name,
+            "reproduces": self.reproduces,
+            "cases": {label: {"case": spec.name, **spec.settings()} for label, spec in self.cases.items()},
+            "methods": {
+                label: {"method": method.name, **method.settings()} for label, method in self.methods.items()
+            },
+            "series": [vars(series) for series in self.series],
+        }

@@ -1,0 +1,1 @@
+"""Errors, options, YAML, atomic files and worker pools."""

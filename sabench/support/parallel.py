@@ -1,0 +1,74 @@
+"""Worker processes, for the sweep and for the figures."""
+
+import os
+import signal
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from sabench.support.errors import InputError, quoted
+
+MAX_JOBS = 256
+
+UnorderedMap = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
+
+
+def check_jobs(jobs: int | None) -> None:
+    """None, or -1 as in joblib, means one a core."""
+    if jobs not in (None, -1) and not (isinstance(jobs, int) and 1 <= jobs <= MAX_JOBS):
+        raise InputError(f"jobs must be a whole number from 1 to {MAX_JOBS}, got {quoted(jobs)}")
+
+
+@contextmanager
+def pool(jobs: int | None, tasks: int) -> Iterator[UnorderedMap]:
+    """A `map` that yields results as they finish.
+
+    BLAS gets one thread everywhere: more would fight for the cores and change the order of sums.
+    """
+    from joblib import Parallel, cpu_count, delayed, parallel_config
+
+    check_jobs(jobs)
+    workers = min(tasks, cpu_count() if jobs is None or jobs == -1 else jobs)
+    if workers <= 1:
+        import scipy.linalg  # noqa: F401  (A limit holds only for libraries that are already loaded.)
+        from threadpoolctl import threadpool_limits
+
+        with threadpool_limits(1):
+            yield map
+        return
+
+    with parallel_config("loky", inner_max_num_threads=1), warnings.catch_warnings():
+        # After Ctrl-C or a full disk, joblib would add a remark on the tasks that it had to cancel.
+        warnings.filterwarnings("ignore", message=".*adjusting the input task iterator")
+        # loky replaces a worker whose memory has grown. No work is lost by that.
+        warnings.filterwarnings("ignore", message="A worker stopped while some jobs")
+        with Parallel(
+            workers,
+            return_as="generator_unordered",
+            batch_size=1,
+            max_nbytes=None,
+            initializer=_start_worker,
+            initargs=(os.getpid(),),
+        ) as parallel:
+            yield lambda function, items: parallel(delayed(function)(item) for item in items)
+
+
+def _start_worker(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    exit_with(parent)
+
+
+def exit_with(parent: int) -> None:
+    """End this process soon after its parent has gone."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    if os.name == "posix":  # Only there does an orphan get a new parent.
+        threading.Thread(target=watch, daemon=True).start()

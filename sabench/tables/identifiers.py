@@ -1,0 +1,56 @@
+"""Columns that name a run and are no input."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from sabench.tables.columns import DATE
+
+SAVED_INDEX = "it is a saved index"
+_RUN_NUMBER, _LABEL = "it is a run number, by its name and whole values", "it is a label of the runs"
+_COUNT = "it has no name and counts the rows"
+RUN_NAMES = (_RUN_NUMBER, _LABEL, _COUNT)
+"""The reasons given for a column that tells the runs apart."""
+
+_INDEX = re.compile(r"unnamed: ?\d+|__index_level_\d+__|level_0|\.\.\.1", re.IGNORECASE)
+_RUN = r"(?:run|row|sample|sim|simulation|reali[sz]ation|trial|case|obs|observation|iter|iteration|job)"
+_NUMBER = r"(?:id|no|nr|num|number|index|idx|#|n°|№)"
+_CERTAIN = re.compile(rf"{_RUN}[ _.-]?{_NUMBER}\.?|run|id|#", re.IGNORECASE)
+_LIKELY = re.compile(rf"{_RUN}|{_NUMBER}\.?|.+[ _.-]id|label|name", re.IGNORECASE)
+
+
+def why_identifier(name: str, values: np.ndarray, is_first: bool) -> str | None:
+    """Values alone never decide for a named column of numbers: an input may well be 1, 2, 3, ...
+
+    `name` is empty if the file gives none.
+    """
+    if values.dtype == object:
+        return _why_label(name, values)
+    is_saved = bool(_INDEX.fullmatch(name))
+    if name and not (is_saved or _CERTAIN.fullmatch(name) or _LIKELY.fullmatch(name)):
+        return None
+    if not name:
+        return _COUNT if is_first and counts_rows(values) else None
+    present = values[np.isfinite(values)]
+    if not len(present) or (present != present.round()).any():
+        return None
+    if _CERTAIN.fullmatch(name) or len(np.unique(present)) == len(present):
+        return SAVED_INDEX if is_saved else _RUN_NUMBER
+    return None
+
+
+def counts_rows(values: np.ndarray) -> bool:
+    if values.dtype == object or len(values) < 3 or values[0] not in (0, 1):
+        return False
+    return bool((values == values[0] + np.arange(len(values))).all())
+
+
+def _why_label(name: str, values: np.ndarray) -> str | None:
+    present = values[pd.notna(values)]
+    levels = pd.unique(present)
+    if len(levels) and all(map(DATE.fullmatch, levels[:1_000])):
+        return "it holds dates or times"
+    if len(levels) == len(present) > 2 or _CERTAIN.fullmatch(name):
+        return _LABEL
+    return None

@@ -1,0 +1,226 @@
+"""Which of a file's first rows are titles, the header and units, and where the runs start."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from sabench.support.errors import quoted
+from sabench.tables.cells import any_number, is_number, is_text, tidy
+from sabench.tables.source import Cell, Row, Source
+
+_SAMPLE_CELLS = 20_000
+_SYMBOL = (
+    r"(?:[kMGTcdmµμunp]?(?:m|g|s|l|L|Pa|J|W|Wh|V|A|N|Hz|mol|Bq|Sv|Gy|eV|bar|t|K)"
+    r"|°[CF]?|deg ?[CF]?|C|min|h|hr|d|a|yr?|ha|rad|ppm|ppb|psi|ft|in|lb|rpm|USD|EUR|[$€£%1]"
+    r"|(?:sec|second|hour|day|year|meter|metre|unit)s?)(?:\^?-?\d|[²³])?"
+)
+_UNIT = re.compile(rf"\[.*\]|\(.*\)|[-–—=_:+]+|{_SYMBOL}(?:[/*·. ]{_SYMBOL})*|(?i:units?:?|\w+less)")
+_CHOICE = "Pass --header if it names the columns, or --no-header if it is a run"
+
+
+@dataclass(frozen=True)
+class Layout:
+    header: Row | None
+    start: int
+    """The index of the first row after the header and its units."""
+    width: int
+    needed: int
+    """A row with fewer cells has lost one."""
+
+    @property
+    def names(self) -> list[str] | None:
+        if self.header is None:
+            return None
+        names = [tidy(as_text(cell, ".")) for cell in self.header.cells]
+        return (names + [""] * self.width)[: self.width]
+
+
+def as_text(cell: Cell, mark: str) -> str:
+    if isinstance(cell, str):
+        return cell
+    return repr(cell).removesuffix(".0").replace(".", mark)
+
+
+def extent(row: Row) -> int:
+    """The number of cells up to the last that is filled."""
+    return next((i + 1 for i in reversed(range(len(row.cells))) if row.cells[i] != ""), 0)
+
+
+class _Shape:
+    """What a run looks like, judged from rows well past any titles."""
+
+    def __init__(self, rows: list[Row]) -> None:
+        with_numbers = [row for row in rows[:2_000] if any(map(is_number, row.cells))] or rows[:2_000]
+        later = with_numbers[len(with_numbers) // 3 :]
+        late, overall = (Counter(len(row.cells) for row in part) for part in (later, rows[:2_000]))
+        self.width = max(late, key=lambda width: (late[width], overall[width]))
+        self.runs = [row for row in later if len(row.cells) == self.width]
+        self.runs = self.runs[-max(20, _SAMPLE_CELLS // self.width) :]
+        columns = [[row.cells[i] for row in self.runs if row.cells[i] != ""] for i in range(self.width)]
+        self.used = [i for i, cells in enumerate(columns) if 4 * len(cells) > len(self.runs)] or [0]
+        self.numeric = [
+            i for i in self.used if sum(map(is_text, columns[i])) <= sum(map(is_number, columns[i]))
+        ]
+
+    def split(self, row: Row) -> tuple[list[Cell], list[float]]:
+        """The words and the numbers that a row has where runs have numbers."""
+        cells = [row.cells[i] for i in self.numeric if i < len(row.cells)]
+        return list(filter(is_text, cells)), [any_number(cell) or 0.0 for cell in cells if is_number(cell)]
+
+    def is_run(self, row: Row) -> bool:
+        words, numbers = self.split(row)
+        if words or not numbers:  # A failed run has its label, and no number.
+            return not words and self.has_label_of_run(row)
+        return 2 * len(row.filled) > len(self.used)
+
+    def has_label_of_run(self, row: Row) -> bool:
+        """Whether a text column has one of the runs' levels, or one of their labels with another number."""
+
+        def form(cell: Cell) -> str:
+            return re.sub(r"\d+", "0", str(cell))
+
+        return bool(self.numeric) and any(
+            is_text(row.cells[i]) and form(row.cells[i]) in {form(run.cells[i]) for run in self.runs[-50:]}
+            for i in self.used
+            if i not in self.numeric and i < len(row.cells)
+        )
+
+    def spans(self, row: Row) -> bool:
+        """Whether a row could name the columns. A saved index has no name."""
+        named = [i for i in self.used if i < len(row.cells) and row.cells[i] != ""]
+        is_enough = named == self.used[1:] or 2 * len(named) > len(self.used)
+        return bool(named) and is_enough and extent(row) <= self.width and len(row.cells) > self.used[-1]
+
+    def looks_like_times(self, row: Row) -> bool:
+        """Whether a row's numbers rise as times or column numbers do, and as those of the runs do not."""
+        numbers = np.array(self.split(row)[1])
+        if not len(numbers) or not np.isfinite(numbers).all() or (np.diff(numbers) <= 0).any():
+            return False
+        if len(self.numeric) == 1 and numbers[0] != 0:
+            return False
+        others = [np.array(self.split(run)[1]) for run in self.runs[-20:] if run.line != row.line]
+        others = [other for other in others if len(other) and np.isfinite(other).all()]
+        traits = [
+            lambda values: (values == values.round()).all(),
+            lambda values: len(values) > 2 and np.allclose(np.diff(values), values[1] - values[0], atol=0),
+            lambda values: len(values) > 6 and (np.diff(values) > 0).all(),
+        ]
+        if not others:
+            return False
+        is_far = len(numbers) > 1 and abs(numbers).max() > 10 * max(abs(other).max() for other in others)
+        return is_far or any(trait(numbers) and not any(map(trait, others)) for trait in traits)
+
+
+def find_layout(source: Source, rows: list[Row], header: bool | None, spaced: bool) -> Layout:
+    plain = [row for row in rows if row.filled and not row.is_comment]
+    if not plain:
+        raise source.fault("there is no table, only blanks or comments")
+    source.check_size(1, max(len(row.cells) for row in plain))
+    shape = _Shape(plain)
+    first = next(filter(shape.is_run, plain), None)
+    if first is None:  # No run is all numbers: the cells' own faults are reported later.
+        top = next(filter(shape.spans, plain), plain[0])
+        above = [top] if header or not any(map(is_number, top.cells)) else []
+        first = plain[min(plain.index(top) + len(above), len(plain) - 1)]
+    else:
+        above = [row for row in rows if row.line < first.line and row.filled]
+    above = [_fitted(row, shape, spaced) for row in above]
+    names = None if header is False else _header(source, shape, above, first, header)
+    if names is None:
+        # Only rows that cannot be runs are titles.
+        runs = [row for row in above if not row.is_comment and _could_be_run(row, shape)]
+        begin = (runs or [first])[0].line
+    else:
+        below = [row for row in above if row.line > names.line and not row.is_comment]
+        units = next((i for i, row in enumerate(below) if not _is_units(row)), len(below))
+        for row in below[:units]:
+            source.skip(f"units ({quoted(row.text)})", row.line)
+        begin = [names, *below[:units]][-1].line + 1
+    start = next((i for i, row in enumerate(rows) if row.line >= begin), len(rows))
+    for row in rows[:start]:
+        if row.filled and (names is None or row.line != names.line):
+            if row.is_comment:
+                source.skip("comment", row.line)
+            elif names is None or row.line < names.line:
+                source.skip("text above the table", row.line)
+    return Layout(names, start, shape.width, max(shape.used[-1] + 1, extent(names) if names else 0))
+
+
+def _could_be_run(row: Row, shape: _Shape) -> bool:
+    words, numbers = shape.split(row)
+    return not words or shape.spans(row) or len(numbers) > len(words)
+
+
+def _fitted(row: Row, shape: _Shape, spaced: bool) -> Row:
+    """Mend a header whose cells do not line up with the columns for a known reason."""
+    cells = row.cells
+    if spaced and len(cells) > shape.width:  # x1 [m] x2 [s]
+        cells = re.findall(r"\S+(?: \[[^\]]*\]| \([^)]*\))?", row.text)
+    if len(cells) == shape.width - 1 > 1 and not row.is_comment and all(map(is_text, cells)):
+        labels = [run.cells[0] for run in shape.runs]
+        # R and pandas write no name above the row names.
+        if len(set(labels)) == len(labels) and all(is_text(x) or str(x).isdigit() for x in labels):
+            cells = ["", *cells]
+    return row._replace(cells=cells)
+
+
+def _is_units(row: Row) -> bool:
+    cells = [as_text(cell, ".") for cell in row.filled]
+    if any(is_number(cell) and cell != "1" for cell in cells) or not any(map(is_text, cells)):
+        return False
+    units = list(filter(_UNIT.fullmatch, cells))
+    if all(unit.isalpha() and len(unit) == 1 for unit in units):  # Single letters are common names too.
+        return 2 * len(units) > len(cells)
+    return 2 * len(units) >= len(cells)
+
+
+def _header(source: Source, shape: _Shape, above: list[Row], first: Row, header: bool | None) -> Row | None:
+    spanning = [row for row in above if shape.spans(row) and any(map(is_text, row.cells))]
+    candidates = [row for row in spanning if not row.is_comment]
+    if candidates and not (all(map(_is_units, candidates)) and _names_in_comment(spanning, candidates[0])):
+        row = candidates.pop()
+        while candidates and _is_below_header(row, candidates[-1], shape):
+            row = candidates.pop()
+        words, numbers = shape.split(row)
+        if numbers and not header and len(words) < 2 and not shape.looks_like_times(row):
+            raise source.fault(f"{quoted(row.text)} mixes text and numbers. {_CHOICE}", row.line)
+        return row
+    if named := _names_in_comment(spanning, first):
+        source.notes.append(f"Took the columns' names from the comment on {source.places([named.line])}.")
+        return named
+    if header:
+        return first
+    if shape.looks_like_times(first):
+        raise source.fault(f"{quoted(first.text)} could be times or column numbers. {_CHOICE}", first.line)
+    titles = [row for row in above if not row.is_comment and any(map(is_text, row.cells))]
+    if titles:
+        raise source.fault(
+            f"{quoted(titles[-1].text)} has {len(titles[-1].filled)} names, but the runs have "
+            f"{len(shape.used)} columns. Mend it, give the --delimiter, or pass --no-header if it is a title",
+            titles[-1].line,
+        )
+    return None
+
+
+def _names_in_comment(spanning: list[Row], below: Row) -> Row | None:
+    comments = [row for row in spanning if row.is_comment and row.line < below.line]
+    # "# seed: 42" fits two columns by chance.
+    comments = [row for row in comments if not re.search(r"[:=](?: |$)", row.text)]
+    return next((row for row in reversed(comments) if not _is_units(row)), comments[0] if comments else None)
+
+
+def _is_below_header(row: Row, upper: Row, shape: _Shape) -> bool:
+    """Whether `row` holds units or a damaged run, and so the header is further up."""
+    if len(shape.used) == 1:
+        return _is_units(row) or (" " not in upper.text and row.line == upper.line + 1)
+    if _is_units(row):
+        return True
+    if len(upper.filled) < len(row.filled):
+        return False
+    if shape.split(row)[1]:
+        return not shape.looks_like_times(row) or not shape.split(upper)[1]
+    if not shape.split(row)[0] or shape.has_label_of_run(row):
+        return True
+    return len(set(shape.split(row)[0])) == 1 < len(shape.numeric)

@@ -1,0 +1,118 @@
+"""Kriging: its integrals, its closed-form refits, and what it refuses."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from coverage_of_intervals import coverage
+from scipy import stats
+
+import sabench
+from sabench.methods.surrogates import gaussian_process, kernel_integrals
+from sabench.methods.surrogates.gaussian_process import GaussianProcess
+from sabench.methods.surrogates.kernel_integrals import Factor, kernel_indices
+from sabench.support.errors import NotApplicableError
+
+from helpers import UNIT_SQUARE, linear
+
+
+def test_the_total_effect_of_ishigamis_third_input_from_300_runs():
+    case = sabench.case("ishigami")
+    result = sabench.estimate(case.model, case.inputs, "kriging", 300)
+    np.testing.assert_allclose([result.S1, result.ST], [case.reference.S1, case.reference.ST], atol=0.02)
+    assert not result.notes
+
+
+def test_integrals_agree_with_the_whole_grid(monkeypatch):
+    monkeypatch.setattr(kernel_integrals, "_BLOCK", 20)
+    rng = np.random.default_rng(0)
+    factors, weights = (
+        [Factor(rng.random((4, 7)), rng.dirichlet([1] * 4)) for _ in range(3)],
+        rng.normal(size=7),
+    )
+    values, masses = zip(*factors, strict=True)
+    f, mass = np.einsum("ar,br,cr,r->abc", *values, weights), np.einsum("a,b,c->abc", *masses)
+    f -= np.sum(mass * f)
+
+    def explained(averaged):
+        return np.sum((mass * f).sum(axis=averaged) ** 2 / mass.sum(axis=averaged)) / np.sum(mass * f**2)
+
+    expected = (
+        [explained(others) for others in ((1, 2), (0, 2), (0, 1))],
+        [1 - explained(i) for i in range(3)],
+    )
+    np.testing.assert_allclose(kernel_indices(factors, weights), expected)
+
+
+def test_leaving_out_runs_is_refitting_without_them():
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=(30, 2))
+    y = np.sin(x[:, 0]) + rng.normal(0, 0.1, 30)
+    process = GaussianProcess.fit(x, y)
+    covariance = process.cholesky @ process.cholesky.T
+    kept = np.arange(30) >= 4
+    refit = np.linalg.solve(covariance[4:, 4:], y[4:])
+    np.testing.assert_allclose(process.weights_without(~kept), [0] * 4 + list(refit), atol=1e-8)
+    predicted = covariance[0, 1:] @ np.linalg.solve(covariance[1:, 1:], y[1:])
+    assert process.leave_one_out_errors()[0] == pytest.approx(y[0] - predicted)
+
+
+@pytest.mark.parametrize(
+    "law", [stats.norm(3, 2), stats.bernoulli(0.3), stats.poisson(4), stats.loguniform(1e-6, 1e-2)]
+)
+def test_known_laws_of_any_kind(law, monkeypatch):
+    monkeypatch.setattr(gaussian_process, "TUNING_RUNS", 60)
+    skewed = law.dist.name == "loguniform"
+    spread = np.log(1e4) / np.sqrt(12) if skewed else law.std()
+
+    def model(x):
+        return (np.log(x[:, 0]) if skewed else x[:, 0]) / spread + 2 * np.sqrt(12) * x[:, 1]
+
+    result = sabench.estimate(model, [law, stats.uniform()], "kriging", 100)
+    # The runs' own moments would be off by 0.03.
+    np.testing.assert_allclose([result.S1, result.ST], [[0.2, 0.8]] * 2, atol=1e-3)
+
+
+def test_a_table_with_text_and_constant_columns_gives_the_shares_of_its_own_margins():
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(
+        {"rock": rng.choice(["clay", "salt", "sand"], 90), "g": 9.8, "depth": rng.random(90)}
+    )
+    parts = np.array([table["rock"].map({"clay": 0, "salt": 1, "sand": 0.2}), np.zeros(90), table["depth"]])
+    result = sabench.analyze(table, parts.sum(axis=0), "kriging")
+    expected = parts.var(axis=1) / parts.var(axis=1).sum()
+    np.testing.assert_allclose([result.S1, result.ST], [expected] * 2, atol=1e-3)
+    assert result.S1[1] == result.ST[1] == 0
+
+
+def test_noise_lowers_q2_and_is_pointed_out():
+    rng = np.random.default_rng(0)
+    result = sabench.estimate(
+        lambda x: linear(x) + rng.normal(0, np.sqrt(5 / 12), len(x)), UNIT_SQUARE, "kriging", 200
+    )
+    assert result["Q2"] == pytest.approx(0.5, abs=0.15)  # The standard error is 0.05.
+    assert "the fit is poor" in result.notes[0]
+
+
+def test_intervals_cover_on_a_jump_that_the_kernel_cannot_follow():
+    for covered, width in coverage("kriging", "switch", 50, trials=30).values():
+        assert covered.min() >= 0.8  # Lower has a chance of 1 in 1,700 if the coverage is 95%.
+        assert width < 0.5
+
+
+def test_refusals_come_before_any_run_or_fit():
+    def model(x):
+        pytest.fail("the model ran")
+
+    with pytest.raises(NotApplicableError, match="kriging is limited to 2,000 runs"):
+        sabench.estimate(model, UNIT_SQUARE, "kriging", 2001)
+    with pytest.raises(NotApplicableError, match="kriging is limited to 30 inputs"):
+        sabench.estimate(model, [stats.uniform()] * 31, "kriging", 100)
+    with pytest.raises(NotApplicableError, match="kriging needs independent inputs"):
+        sabench.estimate(model, sabench.case("dependent_linear").inputs, "kriging", 100)
+    x = np.random.default_rng(0).random((2001, 2))
+    with pytest.raises(NotApplicableError, match="kriging is limited to 2,000 runs"):
+        sabench.analyze(x, linear(x), "kriging")
+    with pytest.raises(NotApplicableError, match="x1 and x2 have rank correlation"):
+        sabench.analyze(x[:200].cumsum(axis=1), linear(x[:200]), "kriging")
+    with pytest.raises(NotApplicableError, match="an input that varies"):
+        sabench.analyze(np.ones((50, 2)), x[:50, 0], "kriging")

@@ -1,0 +1,67 @@
+"""The adapters: array layout, seeding, and the real number of runs."""
+
+import importlib.util
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import sabench
+from sabench.methods.registry import PEERS
+
+# Three unequal shares on unequal laws: a transposed or reordered array cannot pass.
+INPUTS = [stats.uniform(0, 12**0.5), stats.norm(5, 2), stats.uniform(-1, 3 * 12**0.5)]
+SHARES = np.array([1, 4, 9]) / 14
+OPTIONS = {"openturns_chaos": {"terms": 40}}
+
+
+def attempt(name, n, seed=0, **options):
+    pytest.importorskip(PEERS[name].module)
+    counted = []
+    result = sabench.estimate(
+        lambda x: counted.append(len(x)) or x.sum(axis=1),
+        INPUTS,
+        name,
+        n,
+        seed,
+        **options,
+        **OPTIONS.get(name, {}),
+    )
+    assert result.evaluations == sum(counted)
+    return result
+
+
+@pytest.mark.parametrize("name", PEERS)
+def test_an_additive_model(name):
+    result = attempt(name, 4096)
+    for index in PEERS[name].indices:
+        np.testing.assert_allclose(result[index], SHARES, atol=4 / 64)  # 4 / √n
+
+
+@pytest.mark.parametrize("name", PEERS)
+def test_seeds_and_budget(name):
+    first, again, other = (attempt(name, 700, seed, size_means="model_runs") for seed in (1, 1, 2))
+    assert 350 < first.evaluations <= 700
+    np.testing.assert_array_equal(first.S1, again.S1)
+    assert not np.array_equal(first.S1, other.S1)
+
+
+def test_salib_rbd_fast_is_easi_with_ten_harmonics():
+    pytest.importorskip("SALib")
+    x = np.random.default_rng(0).random((1000, 2))
+    plain = sabench.analyze(x, x[:, 0] * x[:, 1], "easi", harmonics=10).S1
+    # Its correction (Tissot and Prieur 2012) takes off λ / (1 - λ) of the rest, with λ = 2M / n.
+    np.testing.assert_allclose(
+        sabench.analyze(x, x[:, 0] * x[:, 1], "salib_rbd_fast").S1, plain - (1 - plain) / 49, atol=1e-3
+    )
+
+
+def test_a_missing_library_is_skipped_with_its_install_command(study, monkeypatch):
+    real = importlib.util.find_spec
+    monkeypatch.setattr(importlib.util, "find_spec", lambda name: None if name == "SALib" else real(name))
+    rows = sabench.run(
+        {"cases": ["switch"], "methods": ["salib_sobol", "salib_delta"], "sizes": [100]}, jobs=1
+    )
+    assert set(zip(rows["status"], rows["message"], strict=True)) == {
+        ("skipped", "needs SALib: install it with `pip install SALib`")
+    }

@@ -1,0 +1,226 @@
+"""Reduced runs of the shipped studies, through the code of their figures and claims."""
+
+import itertools
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from sabench.papers.pamina.values import PRINTED_GRID
+from sabench.papers.registry import find_paper
+from sabench.report.build import build_report
+from sabench.scoring.claims import NOT_REPRODUCED, NOT_TESTABLE, REPRODUCED, Check, Claim, judge, judge_claim
+from sabench.scoring.lookup import Lookup
+from sabench.study import side_tables
+from sabench.study.reader import read_study
+from sabench.study.runner import run_study
+from sabench.study.store import Stored, read_results
+
+FIGURES = {
+    "pamina": range(1, 40),
+    "rbd-paper": range(1, 8),
+    "easi-paper": range(4, 8),
+    "review": (),
+    "gsa-module": (),
+}
+
+
+@pytest.fixture(
+    scope="module", params=[pytest.param(name, marks=pytest.mark.xdist_group(name)) for name in FIGURES]
+)
+def reduced(request, tmp_path_factory):
+    root, study = tmp_path_factory.mktemp("paper"), read_study(request.param)
+    # Of the printed time grid, the figures and claims read ECV alone. The tests fail if they lack anything.
+    needed = (one for one in study.series if one.case != PRINTED_GRID or one.method == "ECV")
+    study = replace(study, series=tuple(replace(one, replicates=min(one.replicates, 3)) for one in needed))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(side_tables, "OVERVIEW_RUNS", 2_000)
+        finished = run_study(study, root, jobs=1)
+    assert not finished.failures
+    page = build_report(finished.path.parent, root / "report", jobs=1).page
+    return read_results(finished.path.parent), page
+
+
+def ledger_of(stored):
+    return find_paper(stored.study["reproduces"]).ledger
+
+
+def test_every_figure_is_there_in_full(reduced):
+    stored, page = reduced
+    for number, suffix in itertools.product(FIGURES[stored.study["name"]], ("png", "svg", "csv")):
+        assert (page.parent / f"figures/fig{number:02d}.{suffix}").stat().st_size > 100
+    assert "The results lack" not in page.read_text(encoding="utf-8")
+    assert (
+        page.stat().st_size + sum(path.stat().st_size for path in page.parent.glob("figures/*.png")) < 10**7
+    )
+
+
+def test_the_ledger(reduced):
+    stored, page = reduced
+    claims = pd.read_csv(page.parent / "claims.csv")
+    assert claims[["id", "source", "claim", "criterion", "measured", "verdict"]].notna().all().all()
+    assert claims["id"].is_unique
+    assert (claims["verdict"] == NOT_TESTABLE).tolist() == [
+        not claim.checks for claim in ledger_of(stored).claims
+    ]
+    assert all((page.parent / f"figures/{name}.csv").exists() for name in claims["figure"])
+    if stored.study["name"] == "pamina":
+        assert len(claims) >= 40
+        assert claims["id"].str.startswith("pitfall-").sum() == 9
+
+
+class Forged(Lookup):
+    """Results in which `forge` rewrites the selections whose keys start with `part`."""
+
+    def __init__(self, honest, made, forge=None, part=()):
+        """`made` keeps the tables for other instances, since many checks read the same ones."""
+        self.honest, self.made, self.forge, self.part, self.asked = honest, made, forge, part, []
+
+    def rows(self, case, index, methods, **selection):
+        key = (case, index, *methods, repr(selection))
+        return self.forged(key, lambda: self.honest.rows(case, index, methods, **selection))
+
+    def side_table(self, kind, of):
+        return self.forged((kind, of), lambda: self.honest.side_table(kind, of))
+
+    def forged(self, key, select):
+        self.asked.append(key)
+        forge = self.forge if key[: len(self.part)] == self.part else None
+        if (key, None) not in self.made:
+            self.made[key, None] = select()
+        if (key, forge) not in self.made:
+            self.made[key, forge] = forge(self.made[key, None].copy())
+        return self.made[key, forge]
+
+    def take_missing(self):
+        return self.honest.take_missing()
+
+
+def estimates(change):
+    return lambda rows: rows.assign(estimate=change(rows)) if "estimate" in rows else rows
+
+
+def errors_times(factor):
+    """Around the reference, or where there is none, around zero."""
+    return estimates(
+        lambda rows: (truth := rows["reference"].fillna(0)) + factor * (rows["estimate"] - truth)
+    )
+
+
+def noise(rows):
+    return np.random.default_rng(len(rows)).normal(size=len(rows))
+
+
+FORGERIES = [
+    *(estimates(lambda rows, shift=shift: rows["estimate"] + shift) for shift in (5, -5)),
+    *(errors_times(factor) for factor in (1e-6, 1e4)),
+    estimates(lambda rows: rows["reference"] + 1e-6 * (-1) ** rows["replicate"]),  # Right, and without bias.
+    estimates(lambda rows: rows["estimate"] + 5 * noise(rows)),
+    estimates(lambda rows: 1 - rows["estimate"]),
+    estimates(lambda rows: 0.5 + 0 * rows["estimate"]),
+    lambda rows: rows.assign(status="ok") if "status" in rows else rows,
+    lambda rows: rows.assign(status="skipped") if "status" in rows else rows,
+    lambda table: table.assign(y=noise(table)) if "y" in table else table,
+    # Noise takes every effect away. A claim that an input has none needs an output in which each has one.
+    lambda table: table.assign(y=table.drop(columns="y").sum(axis=1)) if "y" in table else table,
+    lambda table: table.mul(np.exp(5 * noise(table)), axis=0) if "peak_dose" in table else table,
+    lambda table: table.assign(peak_dose=1 / table["peak_dose"]) if "peak_dose" in table else table,
+    lambda table: table + 1 if "peak_dose" in table else table,
+    lambda table: table.assign(runs=table["time"]) if "runs" in table else table,
+    lambda table: table.assign(mean=table["mean"] * (table["part"] == "total")) if "mean" in table else table,
+]
+
+
+def test_every_criterion_can_fail(reduced):
+    """Each check is false on some results: with all that it reads forged, or one method's, or one part."""
+    honest, made, never_false = Lookup(reduced[0]), {}, []
+    for claim in ledger_of(reduced[0]).claims:
+        for check in claim.checks:
+            alone, spy = replace(claim, checks=(check,)), Forged(honest, made)
+            judge_claim(alone, spy)
+            parts = dict.fromkeys([(), *(key[:3] for key in spy.asked), *spy.asked])
+            verdicts = (
+                judge_claim(alone, Forged(honest, made, forge, part)).word
+                for part in parts
+                for forge in FORGERIES
+            )
+            if NOT_REPRODUCED not in verdicts:
+                never_false.append(f"{claim.id}: {check.what}")
+    assert not never_false
+
+
+def test_the_page_works_with_a_keyboard_on_a_narrow_screen(reduced, browser):
+    page = browser.new_page(viewport={"width": 360, "height": 700})
+    page.goto(reduced[1].as_uri())
+    counts = pd.read_csv(reduced[1].parent / "claims.csv")["verdict"].value_counts()
+    assert page.locator("h2").all_inner_texts()[:3] == ["What holds", "All claims", "Figures"]
+    assert f"{counts[REPRODUCED]} reproduced" in page.locator(".tally").inner_text()
+    assert page.evaluate("[...document.images].every(image => image.naturalWidth && image.alt)")
+    assert page.evaluate(
+        "[...document.querySelectorAll('a[href^=\"#\"]')].every(a => "
+        "document.getElementById(a.hash.slice(1)))"
+    )
+
+    for _ in range(2):
+        page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    assert page.url.endswith("#ledger")
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    assert page.locator("details .claims li").first.is_visible()
+
+    page.evaluate("document.querySelectorAll('details').forEach(details => details.open = true)")
+    assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth")
+
+
+def test_a_partial_run_draws_what_it_can_and_names_the_rest(tmp_path, cli):
+    finished = run_study(read_study("pamina"), tmp_path, jobs=1, cases=["switch"], methods=["FAST"])
+    printed = cli("report", "pamina", "--results", tmp_path, "--reports", tmp_path / "report", "--jobs", 1)
+    page = tmp_path / "report/pamina/index.html"
+    drawn = {int(path.stem[3:]) for path in page.parent.glob("figures/fig*.png")}
+    assert drawn == {1, 2, 3, 4, 12, 13, 15}
+    text = page.read_text(encoding="utf-8")
+    assert re.search(r"The results lack: VCE on switch; ECV on switch", text)
+    assert "Not drawn. The results lack: VCE on ishigami" in text
+    verdicts = judge(find_paper("pamina").ledger, Lookup(read_results(finished.path.parent)))
+    assert [verdict.claim.id for verdict in verdicts if verdict.word != NOT_TESTABLE] == ["ishigami-spectrum"]
+    assert f"claims: 1 reproduced, 0 not reproduced, {len(verdicts) - 1} not testable." in printed.stdout
+
+
+def test_a_selection_keeps_the_order_of_the_methods_and_names_what_it_lacks():
+    cells = list(itertools.product("ab", [10, 20], ["x1", None]))
+    rows = pd.DataFrame(cells, columns=["method", "n", "factor"]).assign(case="c", output="y", index="S1")
+    results = Lookup(Stored(rows, {}, {}, {}))
+    found = results.rows("c", "S1", ["b", "z", "a"], factors=["x1", "x9"], sizes=[20])
+    assert found[["method", "n", "factor"]].to_numpy().tolist() == [["b", 20, "x1"], ["a", 20, "x1"]]
+    assert results.take_missing() == ["b on c for x9", "z on c", "a on c for x9"]
+
+
+def test_a_measurement_has_the_standard_error_of_its_statistic():
+    values = np.random.default_rng(0).normal(0.5, 0.1, 400)
+    rows = pd.DataFrame({"estimate": values, "replicate": range(400)}).assign(
+        case="c",
+        output="y",
+        index="S1",
+        method="m",
+        n=1,
+        factor="x1",
+        time=np.nan,
+        reference=0.4,
+        reference_se=0.0,
+    )
+    claim = Claim("id", "1", "fig01", "c", "", (Check("bias", lambda e: e("m", 1).bias, at_least=0.05),))
+    verdict = judge_claim(claim, Lookup(Stored(rows, {}, {}, {})))
+    assert verdict.word == REPRODUCED
+    assert verdict.measurements[0].value == pytest.approx(values.mean() - 0.4)
+    assert verdict.measurements[0].error == pytest.approx(0.1 / 20, rel=0.2)  # 200 resamples give it to 5%.
+
+
+def test_the_first_round_runs_with_a_reference_for_every_index(tmp_path):
+    study = read_study("first-round")
+    study = replace(study, series=tuple(replace(one, replicates=1) for one in study.series if one.n == 1000))
+    finished = run_study(study, tmp_path, jobs=1)
+    assert not finished.failures
+    assert pd.read_parquet(finished.path).query("index in ['S1', 'ST']")["reference_se"].eq(0).all()
