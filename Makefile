@@ -1,13 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: report test
+.PHONY: report quick test
 
 report: .venv/installed
 	$(BIN)/sabench run pamina
 
 # The tests start many processes. Modules are compiled on first use and kept, even where a container turns that off.
-test: export PYTHONDONTWRITEBYTECODE :=
+quick test: export PYTHONDONTWRITEBYTECODE :=
+# There is a test process on every core already, so threads of BLAS would only wait for each other.
+quick test: export OPENBLAS_NUM_THREADS := 1
+quick: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/pytest -q -n auto --dist loadgroup -m "not slow"
+
 test: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .

@@ -80,8 +80,13 @@ def main() -> None:
 
     draw(
         [
-            ("Own design, known laws", "best of SALib, SciPy and OpenTURNS", first["auto"], best),
-            ("Random table, unknown laws", "better of RBD-FAST and rank", first["auto-table"], on_a_table),
+            ("Own design, known distributions", "best of SALib, SciPy and OpenTURNS", first["auto"], best),
+            (
+                "Random table, unknown distributions",
+                "better of RBD-FAST and rank",
+                first["auto-table"],
+                on_a_table,
+            ),
         ]
     )
 

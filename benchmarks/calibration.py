@@ -12,7 +12,7 @@ from sabench.methods.registry import METHODS
 from timing import lowest_coverage
 
 SIZES, TRIALS, LARGE = (100, 1000), 400, 10**6
-LAWS = [stats.uniform()] * 3
+DISTRIBUTIONS = [stats.uniform()] * 3
 NARROWER = {"x1": stats.beta(2, 3)}
 MODELS = {
     "mild": lambda x: x[:, 0] + 2 * x[:, 1] ** 2 + x[:, 0] * x[:, 1],
@@ -30,12 +30,12 @@ SETTINGS = [
 
 def coverage(model, method, options):
     """For each index and size, the lowest among the inputs. The truth is from a large sample."""
-    laws = [NARROWER["x1"], *LAWS[1:]] if options else LAWS
+    laws = [NARROWER["x1"], *DISTRIBUTIONS[1:]] if options else DISTRIBUTIONS
     truth = sabench.estimate(model, laws, method, LARGE, seed=TRIALS)
-    found = {index: [] for index in METHODS[method].indices if index not in METHODS[method].without_intervals}
+    found = {index: [] for index, kind in METHODS[method].indices.items() if kind.interval}
     for n in SIZES:
         results = [
-            sabench.estimate(model, LAWS, method, n, seed, confidence=0.95, **options)
+            sabench.estimate(model, DISTRIBUTIONS, method, n, seed, confidence=0.95, **options)
             for seed in range(TRIALS)
         ]
         for index, by_size in found.items():

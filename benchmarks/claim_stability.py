@@ -10,8 +10,8 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from sabench.papers.registry import find_paper
-from sabench.scoring.claims import MARGINAL_FILE, judge
+from sabench.papers.registry import find_paper, marginal_file
+from sabench.scoring.claims import judge
 from sabench.scoring.lookup import Lookup
 from sabench.study.reader import read_study, shipped_studies
 from sabench.study.runner import run_study
@@ -28,7 +28,7 @@ def verdicts(study, seed):
         stored = read_results(run_study(replace(study, **reseeded), Path(scratch)).path.parent)
     return {
         verdict.claim.id: verdict.word
-        for verdict in judge(find_paper(study.reproduces).ledger, Lookup(stored))
+        for verdict in judge(find_paper(study.reproduces).claims, Lookup(stored))
     }
 
 
@@ -37,12 +37,10 @@ def main() -> None:
         if study.reproduces:
             by_seed = [verdicts(study, seed) for seed in SEEDS]
             words = {claim: [of_seed[claim] for of_seed in by_seed] for claim in by_seed[0]}
-            marginal = json.loads(MARGINAL_FILE.read_text(encoding="utf-8"))
-            marginal[study.reproduces] = {
-                claim: found for claim, found in words.items() if len(set(found)) > 1
-            }
-            MARGINAL_FILE.write_text(json.dumps(marginal, indent=1, sort_keys=True) + "\n", encoding="utf-8")
-            print(study.name, marginal[study.reproduces], flush=True)
+            marginal = {claim: found for claim, found in words.items() if len(set(found)) > 1}
+            text = json.dumps(marginal, indent=1, sort_keys=True) + "\n"
+            marginal_file(study.reproduces).write_text(text, encoding="utf-8")
+            print(study.name, marginal, flush=True)
 
 
 if __name__ == "__main__":

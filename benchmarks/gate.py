@@ -14,13 +14,13 @@ import yaml
 
 import sabench
 from sabench.gate.compare import compare
-from sabench.gate.replicates import Key, Measured, arrays, profile, split
+from sabench.gate.replicates import Measured, ResultKey, arrays, profile, split
 from sabench.support.types import Floats
 
 from timing import show
 
 GIVEN_DATA = ["cr_vce", "cr_ecv", "poly_fit", "clm", "easi"]
-Pool = dict[Key, tuple[Floats, Floats, tuple[str, ...], int]]
+Pool = dict[ResultKey, tuple[Floats, Floats, tuple[str, ...], int]]
 Fault = Callable[[Floats, Floats], Floats]
 FAULTS: dict[str, Fault] = {
     "bias + 0.02": lambda estimates, centre: estimates + 0.02,

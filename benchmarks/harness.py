@@ -18,12 +18,15 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
+from sabench.methods.core.method import apply_method
+from sabench.papers.registry import find_paper
 from sabench.report.build import build_report
 from sabench.study.cell import Experiment
 from sabench.study.plan import plan
 from sabench.study.reader import read_study
 from sabench.study.runner import run_study
 from sabench.study.spec import Study
+from sabench.study.store import read_results
 
 from timing import best_of, show
 
@@ -39,9 +42,9 @@ def bare_loop(study: Study):
     def loop():
         with threadpool_limits(1):
             for (experiment, replicate), readers in methods.items():
-                runs = experiment.runs(replicate)
+                [runs] = experiment.observe(replicate).repeats
                 for method in readers:
-                    method.apply(runs.prepared(method.prepare)[0], runs.names)
+                    apply_method(method, runs)
 
     return loop
 
@@ -92,7 +95,12 @@ def main() -> None:
             started_one=afresh(study, 1),
             started_two=afresh(study, 2),
             started_rerun=lambda: run_study(study, Path(scratch), jobs=2),
-            report=lambda: build_report(Path(scratch, study.name), Path(scratch, "report"), jobs=1),
+            report=lambda: build_report(
+                read_results(Path(scratch, study.name)),
+                find_paper(study.reproduces),
+                Path(scratch, "report"),
+                jobs=1,
+            ),
         )
         show("sampling, models and estimators alone, s", times["bare"])
         show("the report against the sweep, on one worker", times["report"] / times["started_one"], "< 1")

@@ -18,14 +18,14 @@ from joblib import Parallel, delayed
 from scipy.stats import qmc
 
 from sabench.cases.level_e.cases import FOLDER
-from sabench.cases.level_e.constants import GRIDS, LAWS, SCALAR_OUTPUTS
+from sabench.cases.level_e.constants import DISTRIBUTIONS, GRIDS, SCALAR_OUTPUTS
 from sabench.cases.registry import CASES
 from sabench.inputs.distributions import Inputs
 
 SEED, SCRAMBLES, BLOCK = 2009, 32, 4096
 ROWS = {"level_e": 2**17, "level_e_iodine": 2**15}
 TILTS = {"v1": 0.5, "l1": 0.4, "R_I1": 0.25, "gamma_C1": 0.5, "v2": 0.3, "l2": 0.2, "gamma_C2": 0.4}
-LOW, HIGH = LAWS["W"].support()
+LOW, HIGH = DISTRIBUTIONS["W"].support()
 
 
 def tilted(unit, strength):
@@ -38,7 +38,7 @@ def moments(case, grid, rows, scramble):
     """For each input but W, six means over one scramble at W = 1: shape (6, inputs, outputs)."""
     spec = CASES[case].parse({"times": grid})
     names = spec.input_names[:-1]
-    inputs, k = Inputs({name: LAWS[name] for name in names}), len(names)
+    inputs, k = Inputs({name: DISTRIBUTIONS[name] for name in names}), len(names)
     strength = np.array([TILTS.get(name, 0.0) for name in names])
     engine, sums = qmc.Sobol(2 * k, rng=np.random.default_rng([SEED, scramble])), np.zeros((k, 6, 1))
 

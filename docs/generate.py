@@ -35,7 +35,7 @@ USUAL = {
 
 def methods():
     return table(
-        ["Name", "What it does", "Gives", "Design", "Options and defaults"],
+        ["Name", "What it does", "Gives", "Design", "Options and defaults", "Source"],
         [
             [
                 f"`{name}`",
@@ -45,6 +45,7 @@ def methods():
                 shown(
                     dict(item for item in kind.configure({}).settings().items() if item not in USUAL.items())
                 ),
+                kind.source,
             ]
             for name, kind in METHODS.items()
         ],

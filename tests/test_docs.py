@@ -10,7 +10,7 @@ from sabench.study.reader import read_study
 
 ROOT = Path(__file__).parents[1]
 every_page = pytest.mark.parametrize(
-    "page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name
+    "page", [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name
 )
 
 
@@ -42,6 +42,7 @@ def test_the_example_study_resolves(study):
     assert read_study(study(blocks(ROOT / "docs/studies.md", "yaml")[0])).name == "demo"
 
 
+@pytest.mark.slow
 def test_the_comparison_tutorial_runs(study, cli):
     page = ROOT / "docs/compare.md"
     estimators, case, script = blocks(page, "python")

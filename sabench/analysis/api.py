@@ -8,23 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from sabench.analysis.pipeline import Settings, analyze_samples, result_of
+from sabench.analysis.observations import Settings, observe, run_model
+from sabench.analysis.pipeline import result_of
 from sabench.analysis.repeats import repeats_for_intervals, require_repeatable, size_of_each
 from sabench.analysis.result import Result
-from sabench.analysis.user_data import output_names, read_sample, require_aligned
+from sabench.analysis.user_data import read_sample, require_aligned
 from sabench.inputs.distributions import Inputs
-from sabench.methods.core.method import Method
+from sabench.methods.core.method import GivenData, Method
 from sabench.methods.core.plugins import configure_function
-from sabench.methods.core.ranks import GivenData
-from sabench.methods.core.runs import ModelRuns
-from sabench.methods.registry import METHODS, configure_method
-from sabench.sampling.design import OwnPoints
+from sabench.methods.registry import DEFAULT_METHOD, GIVEN_DATA, configure_method
 from sabench.support.errors import InputError, naming, quoted
-from sabench.support.numbers import real_array
 from sabench.support.options import Count, Options, Whole
-from sabench.support.types import Law, Model, SizeMeans
-
-DEFAULT_METHOD = "auto"
+from sabench.support.types import Distribution, Model, SizeMeans
 
 
 def analyze(
@@ -56,26 +51,32 @@ def analyze(
     **options
         The method's options, such as `bins` or `harmonics`.
 
+    Returns
+    -------
+    Result
+
     Raises
     ------
     InputError
         A `ValueError` that names the cause, such as missing values, a constant y or too few runs.
+
+    Examples
+    --------
+    >>> x = np.random.default_rng(0).random((500, 2))
+    >>> sabench.analyze(x, x[:, 0] + 2 * x[:, 1]).S1.round(1)
+    array([0.2, 0.8])
     """
     estimator = _configure(method, options)
     settings = Settings.parse({"confidence": confidence, "missing": missing, "transform": transform})
-    if not isinstance(estimator, GivenData):
-        usable = ", ".join(name for name, kind in METHODS.items() if issubclass(kind, GivenData))
-        raise InputError(f"{estimator.name} needs its own design: use sabench.estimate, or one of {usable}")
-    for option in options.keys() & estimator.design.settings().keys():
-        raise InputError(f"{option!r} chooses the points, and analyze takes them as they are")
+    require_given_data(estimator, options, ": use sabench.estimate, or")
     with naming(estimator.name):
         estimator.check(None)
     require_aligned(x, y)
     sample, names = read_sample(x)
-    return analyze_samples(estimator, [sample], names, y, settings)
+    return result_of(estimator, observe(estimator.design, [sample], names, y, settings), settings)
 
 
-class _Size(Options):
+class _DesignSize(Options):
     n: Count
     seed: Whole | None = Field(ge=0)
     size_means: SizeMeans
@@ -84,7 +85,7 @@ class _Size(Options):
 
 def estimate(
     model: Model,
-    inputs: Sequence[Law] | Mapping[str, Law],
+    inputs: Sequence[Distribution] | Mapping[str, Distribution],
     method: str | Callable[..., Any] = DEFAULT_METHOD,
     n: int = 1024,
     seed: int | None = 0,
@@ -102,7 +103,7 @@ def estimate(
     ----------
     model : callable
         Maps physical points (m, k) to (m,) or (m, outputs).
-    inputs : list or dict of frozen `scipy.stats` laws, or the `inputs` of a built-in case
+    inputs : list or dict of frozen `scipy.stats` distributions, or the `inputs` of a built-in case
     method : str or function
         A name, or your own `estimate(x, y)` or `f(model, k, n, rng)`.
     n : int
@@ -117,43 +118,48 @@ def estimate(
     **options
         The method's options, such as `sampling` or `estimator`.
 
+    Returns
+    -------
+    Result
+
     Raises
     ------
     InputError
         A `ValueError` that names the cause. If n is too small, it gives the smallest that works.
+
+    Examples
+    --------
+    >>> ishigami = sabench.case("ishigami")
+    >>> sabench.estimate(ishigami.model, ishigami.inputs).ST.round(2)
+    array([0.56, 0.44, 0.24])
     """
     estimator = _configure(method, options)
     settings = Settings.parse({"confidence": confidence, "missing": missing, "transform": transform})
-    size = _Size.parse({"n": n, "seed": seed, "size_means": size_means, "repeats": repeats})
+    size = _DesignSize.parse({"n": n, "seed": seed, "size_means": size_means, "repeats": repeats})
     if not callable(model):
         raise InputError(f"model must be a function of the points, got {quoted(model)}")
-    laws, design = inputs if isinstance(inputs, Inputs) else Inputs(inputs), estimator.design
-    estimator.targets(laws.names)  # A misspelt group must not cost the model runs.
+    distributions, design = inputs if isinstance(inputs, Inputs) else Inputs(inputs), estimator.design
+    estimator.targets(distributions.names)  # A misspelt group must not cost the model runs.
     count = size.repeats or (repeats_for_intervals(design) if confidence else 1)
     require_repeatable(estimator, count)
-    base = size_of_each(estimator, laws, size.n, size.size_means, count)
+    base = size_of_each(estimator, distributions, size.n, size.size_means, count)
     root = secrets.randbits(128) if size.seed is None else size.seed
 
     def on_a_copy(x: np.ndarray) -> ArrayLike:
         """A model that scales its argument in place must not change what is analysed."""
         return model(x.copy(order="K"))
 
-    cells = [
-        ModelRuns(on_a_copy, laws, design, base, size.size_means, (root, repeat)) for repeat in range(count)
-    ]
-    if not isinstance(design, OwnPoints):
-        samples = [cell.draw() for cell in cells]
-        y = on_a_copy(samples[0].x) if count == 1 else model(np.concatenate([sample.x for sample in samples]))
-        return analyze_samples(estimator, samples, laws.names, y, settings, cells[0].notes)
-    if settings.missing != "raise" or settings.transform:
-        raise InputError(
-            f"{estimator.name} calls the model itself: handle failures and transforms in the model"
-        )
-    fits, y = [estimator.fit(cell) for cell in cells], cells[0].returned
-    shape = real_array(y, "the output").shape
-    return result_of(
-        estimator, cells, fits, output_names(y, shape), len(shape) < 2, confidence, cells[0].notes
-    )
+    streams = [(root, repeat) for repeat in range(count)]
+    observed = run_model(on_a_copy, distributions, design, base, size.size_means, streams, settings)
+    return result_of(estimator, observed, settings)
+
+
+def require_given_data(method: Method, options: Mapping[str, Any], otherwise: str) -> None:
+    """Refuse a method or an option that would choose other points than a table's."""
+    if not isinstance(method, GivenData):
+        raise InputError(f"{method.name} needs its own design{otherwise} one of {', '.join(GIVEN_DATA)}")
+    for name in sorted(options.keys() & method.design.settings().keys()):
+        raise InputError(f"{name!r} chooses the points, and analyze takes them as they are")
 
 
 def _configure(method: str | Callable[..., Any], options: Mapping[str, Any]) -> Method:

@@ -1,212 +1,134 @@
-"""From runs to a `Result`: failed runs, transforms, repeats, intervals and notes, for every method alike."""
+"""From observations to estimates with intervals, and on to a `Result`. Every analysis goes this way."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any, Literal
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
-from pydantic import Field
 
 from sabench.analysis import diagnosis
+from sabench.analysis.observations import Observations, Settings
 from sabench.analysis.result import Result
 from sabench.analysis.user_data import output_names
-from sabench.methods.core.method import Method, factor_name
-from sabench.methods.core.outputs import CONSTANT_OUTPUT, PARTLY_CONSTANT_OUTPUT, Outputs
-from sabench.methods.core.runs import Fitted, ModelRuns, Runs, Unavailable
-from sabench.methods.intervals import general
+from sabench.methods.core.method import Method, apply_method, factor_name
+from sabench.methods.core.outputs import CONSTANT_OUTPUT, PARTLY_CONSTANT_OUTPUT
+from sabench.methods.core.runs import AdaptiveRuns, Bounds, Estimates, Runs, Unavailable
+from sabench.methods.intervals.general import around, available, interval_bounds
 from sabench.sampling.cube import DEPENDENT_INPUTS
-from sabench.sampling.design import Sample
 from sabench.support.errors import InputError, NotApplicableError
-from sabench.support.numbers import real_array, require_present
-from sabench.support.options import Number, Options
-from sabench.support.types import Floats, Mask
+from sabench.support.types import Floats
 
 
-class Settings(Options):
-    confidence: Number | None = Field(default=None, gt=0, lt=1)
-    missing: Literal["raise", "drop"] = "raise"
-    transform: Literal["log", "rank"] | None = None
+class Analysis(NamedTuple):
+    """One method on one set of observations. A study stores this as it is."""
+
+    estimates: Estimates
+    """Averaged over the repeats."""
+    bounds: Bounds
+    interval_notes: list[str]
 
 
-def analyze_samples(
-    method: Method,
-    samples: Sequence[Sample],
-    names: tuple[str, ...],
-    y: Any,
-    settings: Settings,
-    notes: Sequence[str] = (),
-) -> Result:
-    """`samples` are independent repeats of one design, and `y` has the runs of one after another."""
-    method.targets(names)
-    runs = sum(len(sample.x) for sample in samples)
-    values = real_array(y, "the output")
-    if values.ndim not in (1, 2) or len(values) != runs or values.size == 0:
-        raise InputError(
-            f"for {runs:,} runs the output must have shape ({runs},) or ({runs}, outputs), got {values.shape}"
-        )
-    labels, table, notes = output_names(y, values.shape), values.reshape(runs, -1), list(notes)
-    failed = np.asarray(~np.isfinite(table).all(axis=1))
-    if settings.missing == "raise":
-        require_present(failed, "the output", ". To leave them out, pass missing='drop'")
-    parts = _without_failures(method, samples, table, failed) if failed.any() else _split(samples, table)
-    if (kept := sum(len(part) for _, part in parts)) < runs:
-        notes.append(
-            f"dropped {failed.sum():,} failed runs"
-            + (
-                f", and {runs - kept - failed.sum():,} more of their blocks"
-                if runs - kept > failed.sum()
-                else ""
+def analyze_runs(method: Method, observed: Observations, settings: Settings) -> Analysis:
+    repeats, confidence = observed.repeats, settings.confidence
+    needed = method.smallest_sample(len(repeats[0].names))
+    if isinstance(repeats[0], AdaptiveRuns):
+        if settings.missing != "raise" or settings.transform:
+            raise NotApplicableError(
+                f"{method.name} calls the model itself: handle failures and transforms in the model"
             )
-            + ". If runs fail in one region of the inputs, the indices know nothing of it"
-        )
-    needed = method.smallest_sample(len(names))
-    if (fewest := min(len(part) for _, part in parts)) < needed:
+    elif (fewest := min(runs.evaluations for runs in repeats)) < needed:
         raise NotApplicableError(f"{method.name} needs at least {needed} runs, got {fewest}")
-    repeats = [
-        Runs(
-            names,
-            sample.stream,
-            (sample, Outputs.standardise(_transformed(part, settings.transform), len(part))),
+    found = [apply_method(method, runs) for runs in repeats]
+    estimates = found[0] if len(found) == 1 else _averaged(found)
+    if not confidence:
+        return Analysis(estimates, {}, [])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ends = interval_bounds(method, repeats, [one.values for one in found], confidence)
+        bounds = {
+            index: around(_finite(estimates.values[index]), part, method.all_indices()[index].share)
+            for index, part in ends.items()
+        }
+    notes = _interval_notes(method, len(repeats), available([estimates.values]), bounds)
+    return Analysis(estimates, bounds, list(notes))
+
+
+def _finite(values: Floats | Unavailable) -> Floats:
+    assert not isinstance(values, Unavailable)
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def _averaged(found: Sequence[Estimates]) -> Estimates:
+    values: dict[str, Floats | Unavailable] = {}
+    for index in found[0].values:
+        parts = [one.values[index] for one in found]
+        lacking = [part for part in parts if isinstance(part, Unavailable)]
+        values[index] = lacking[0] if lacking else np.mean([_finite(part) for part in parts], axis=0)
+    undefined = {column: reason for one in found for column, reason in one.undefined.items()}
+    for column in undefined:
+        reasons = {one.undefined.get(column) for one in found}
+        if CONSTANT_OUTPUT in reasons and len(reasons) > 1:
+            undefined[column] = PARTLY_CONSTANT_OUTPUT
+    return Estimates(values, [note for one in found for note in one.notes], undefined)
+
+
+def _interval_notes(method: Method, repeats: int, indices: list[str], bounds: Bounds) -> Iterator[str]:
+    without = [index for index in indices if index not in bounds and method.all_indices()[index].interval]
+    if repeats > 1:
+        yield f"the intervals are from {repeats} independent repeats"
+    elif without and method.design.intervals_need_repeats:
+        yield "no intervals: this design needs two or more independent repeats for them"
+    elif without:
+        yield f"no intervals for {', '.join(without)}: too few runs"
+    elif method.design.quasi_random and not method.design.pairs_at_random:
+        yield "intervals from one set of quasi-random points are cautious. Four repeats give tighter ones"
+    if biased := [index for index in indices if index in bounds and index in method.truncated]:
+        yield (
+            f"the intervals of {', '.join(biased)} show only the noise, and may well miss the true "
+            f"value: {method.name} is biased by what its harmonics or terms cannot follow"
         )
-        for sample, part in parts
-    ]
-    sample, outputs = repeats[0].data()
-    if sample.inputs is None and method.design.pairs_at_random:
-        notes += diagnosis.correlation(sample, names)
-    if settings.confidence:
-        notes += diagnosis.heavy_tail(outputs, labels)
-    result = result_of(
-        method,
-        repeats,
-        [method.fit(one) for one in repeats],
-        labels,
-        values.ndim == 1,
-        settings.confidence,
-        notes,
-    )
-    return replace(result, _transform=settings.transform)
 
 
-def _split(samples: Sequence[Sample], table: Any) -> list[tuple[Sample, Any]]:
-    return list(
-        zip(samples, np.split(table, np.cumsum([len(sample.x) for sample in samples])[:-1]), strict=True)
-    )
-
-
-def _without_failures(
-    method: Method, samples: Sequence[Sample], table: Floats, failed: Mask
-) -> list[tuple[Sample, Floats]]:
-    """Drop the smallest independent part around each failed run: the run, its block, or its repeat."""
-    parts = []
-    for (sample, y), (_, bad) in zip(_split(samples, table), _split(samples, failed), strict=True):
-        units = method.design.unit_of_runs(sample)
-        kept = np.full(len(y), not bad.any()) if units is None else ~np.isin(units, units[bad])
-        if kept.any():
-            parts.append((replace(sample, x=np.asfortranarray(sample.x[kept])), y[kept]))
-    if not parts:
-        raise InputError(
-            f"nothing is left after dropping the {failed.sum():,} failed runs: {method.name} needs whole "
-            f"blocks of its design ({method.design.name}), and each has a failed run"
-        )
-    return parts
-
-
-def _transformed(y: Floats, transform: str | None) -> Floats:
-    if transform == "log":
-        if count := int((y <= 0).any(axis=1).sum()):
-            raise InputError(
-                f"the output is zero or negative in {count:,} runs, so it has no logarithm. Try ranks"
-            )
-        return np.log10(y)
-    if transform == "rank":
-        from scipy.stats import rankdata
-
-        return rankdata(y, axis=0)
-    return y
-
-
-def result_of(
-    method: Method,
-    repeats: Sequence[Runs],
-    fits: Sequence[Fitted],
-    labels: tuple[str, ...],
-    single_output: bool,
-    confidence: float | None,
-    notes: Sequence[str],
-) -> Result:
-    names = repeats[0].names
-    constant = [
-        column
-        for column in range(len(labels))
-        if all(fit.undefined.get(column) == CONSTANT_OUTPUT for fit in fits)
-    ]
-    if len(constant) == len(labels):
-        raise InputError(CONSTANT_OUTPUT)
-    notes = [
-        *notes,
-        *(note for fit in fits for note in fit.notes),
-        *(f"{labels[i]}: {CONSTANT_OUTPUT}" for i in constant),
-    ]
-    notes += [
-        f"no {index}: {part.reason}"
-        for fit in fits
-        for index, part in fit.estimates.items()
-        if isinstance(part, Unavailable)
-    ]
-    estimates = {}
-    for index in general.available(fits):
-        values = np.array([fit.estimates[index] for fit in fits])
-        estimates[index] = np.where(np.isfinite(values), values, np.nan).mean(axis=0)
-        if np.isnan(np.delete(estimates[index], constant, axis=1)).any():
-            reasons = [
-                reason for fit in fits for reason in fit.undefined.values() if reason != CONSTANT_OUTPUT
-            ]
-            notes.append(f"some {index} are NaN: {next(iter(reasons), PARTLY_CONSTANT_OUTPUT)}")
-    bounds: general.Bounds = {}
-    if confidence:
-        with np.errstate(invalid="ignore"):
-            found = (
-                general.over_repeats(fits, confidence)
-                if len(fits) > 1
-                else general.within_sample(method, repeats[0], fits[0], confidence)
-            )
-            bounds = general.around(estimates, found)
-        notes += _interval_notes(method, len(fits), [index for index in estimates if index not in bounds])
-        if biased := [index for index in estimates if index in bounds and index in method.truncated]:
-            notes.append(
-                f"the intervals of {', '.join(biased)} show only the noise, and may well miss the true "
-                f"value: {method.name} is biased by what its harmonics or terms cannot follow"
-            )
-        independent = not any(note.startswith(DEPENDENT_INPUTS) for note in notes)
-        notes += diagnosis.from_intervals(estimates, bounds, names, labels, independent)
-    factors = {
-        index: [factor_name(group, names) for group in groups]
-        for index, groups in method.targets(names).items()
-    }
-    evaluations = sum(fit.evaluations for fit in fits)
+def result_of(method: Method, observed: Observations, settings: Settings) -> Result:
+    """The analysis for a person: with names, and with notes on what limits it."""
+    first = observed.repeats[0]
+    targets = method.targets(first.names)
+    found, bounds, interval_notes = analyze_runs(method, observed, settings)
+    adaptive = isinstance(first, AdaptiveRuns)
+    y = first.returned if isinstance(first, AdaptiveRuns) else observed.returned
+    labels, notes = output_names(y, np.shape(y)), list(observed.notes)
+    if first.sample.inputs is None and method.design.pairs_at_random:
+        notes += diagnosis.correlation(first.sample, first.names)
+    if settings.confidence and not adaptive:
+        notes += diagnosis.heavy_tail(first.outputs, labels)
+    estimates = {index: _finite(found.values[index]) for index in available([found.values])}
+    notes += [*found.notes, *_missing_values(found, estimates, labels), *interval_notes]
+    independent = not any(note.startswith(DEPENDENT_INPUTS) for note in notes)
+    notes += diagnosis.from_intervals(estimates, bounds, first.names, labels, independent)
     return Result(
         method.name,
-        names,
+        first.names,
         labels,
-        evaluations,
+        sum(runs.evaluations for runs in observed.repeats),
         tuple(dict.fromkeys(notes)),
         estimates,
-        factors,
-        single_output,
+        {index: [factor_name(group, first.names) for group in groups] for index, groups in targets.items()},
+        np.ndim(y) < 2,
         bounds,
-        # Without what the methods prepared, which can be several times the size of the data.
-        None if isinstance(repeats[0], ModelRuns) else Runs(names, repeats[0].stream, repeats[0].data()),
+        # Without what the methods shared, which can be several times the size of the data.
+        None if adaptive else Runs(first.names, first.sample, first.outputs),
         method,
-        confidence,
+        settings,
     )
 
 
-def _interval_notes(method: Method, repeats: int, without: list[str]) -> list[str]:
-    without = [index for index in without if index not in method.without_intervals]
-    if repeats > 1:
-        return [f"the intervals are from {repeats} independent repeats"]
-    if without and method.design.intervals_need_repeats:
-        return ["no intervals: this design needs two or more independent repeats for them"]
-    if method.design.quasi_random and not (without or method.design.pairs_at_random):
-        return ["intervals from one set of quasi-random points are cautious. Four repeats give tighter ones"]
-    return [f"no intervals for {', '.join(without)}: too few runs"] if without else []
+def _missing_values(found: Estimates, estimates: dict[str, Floats], labels: tuple[str, ...]) -> Iterator[str]:
+    constant = sorted(column for column, reason in found.undefined.items() if reason == CONSTANT_OUTPUT)
+    if len(constant) == len(labels):
+        raise InputError(CONSTANT_OUTPUT)
+    yield from (f"{labels[column]}: {CONSTANT_OUTPUT}" for column in constant)
+    for index, part in found.values.items():
+        if isinstance(part, Unavailable):
+            yield f"no {index}: {part.reason}"
+    reason = next((why for why in found.undefined.values() if why != CONSTANT_OUTPUT), PARTLY_CONSTANT_OUTPUT)
+    for index, values in estimates.items():
+        if np.isnan(np.delete(values, constant, axis=1)).any():
+            yield f"some {index} are NaN: {reason}"

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from sabench.analysis.observations import Settings
 from sabench.methods.core.method import Method
 from sabench.methods.core.runs import Runs
 from sabench.support.errors import unknown_name
@@ -21,6 +22,14 @@ class Result:
 
     `result["R2"]` gives any index by name. An index of the inputs has shape (inputs,), and one of the
     whole output is a scalar; with a two-dimensional y, each gains a first axis for the outputs.
+
+    Examples
+    --------
+    >>> ishigami = sabench.case("ishigami")
+    >>> result = sabench.estimate(ishigami.model, ishigami.inputs, "sobol", confidence=0.95)
+    >>> low, high = result.interval("ST")
+    >>> bool((low <= result.ST).all() and (result.ST <= high).all())
+    True
     """
 
     method: str
@@ -37,9 +46,7 @@ class Result:
     _runs: Runs | None = field(repr=False)
     """The points and outputs, for plots. None if the method called the model itself."""
     _method: Method = field(repr=False)
-    _confidence: float | None = field(default=None, repr=False)
-    _transform: str | None = field(default=None, repr=False)
-    """What was done to the outputs in `_runs`, for the plots' labels."""
+    _settings: Settings = field(repr=False)
 
     @property
     def S1(self) -> Floats | None:

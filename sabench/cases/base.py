@@ -1,4 +1,4 @@
-"""A test case: a model, its input laws and its reference values."""
+"""A test case: a model, its input distributions and its reference values."""
 
 from abc import abstractmethod
 from dataclasses import dataclass, field, replace
@@ -23,17 +23,24 @@ class Output(NamedTuple):
 
 @dataclass(frozen=True)
 class Case:
-    """A model with its input laws and reference values.
+    """A model with its input distributions and reference values.
 
     Parameters
     ----------
     model : callable
         Maps physical points (m, k) to (m,) or (m, outputs).
-    inputs : list or dict of frozen `scipy.stats` laws
+    inputs : list or dict of frozen `scipy.stats` distributions
     reference : Reference or dict, optional
         Such as `{"S1": [0.2, 0.8]}`.
     outputs : list of names, or of (name, time) pairs
         Needed if the model has more than one.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> mine = sabench.Case(lambda x: x[:, 0] + 2 * x[:, 1], [stats.uniform()] * 2, {"S1": [0.2, 0.8]})
+    >>> mine.inputs.names
+    ('x1', 'x2')
     """
 
     model: Model

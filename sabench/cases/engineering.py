@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from sabench.cases.base import Case, CaseSpec
-from sabench.cases.moments import Term, _powers, terms_reference
+from sabench.cases.moments import ProductTerm, _powers, terms_reference
 from sabench.cases.reference import exact_reference
 from sabench.inputs.distributions import Inputs, LogUniform, Uniform
 from sabench.support.types import Floats, Group
@@ -16,8 +16,8 @@ from sabench.support.types import Floats, Group
 class Borehole(CaseSpec):
     """Flow of water through a borehole between two aquifers, with all inputs uniform on their ranges."""
 
-    name: ClassVar[str] = "borehole"
-    laws: ClassVar[dict[str, Uniform]] = {
+    name = "borehole"
+    distributions: ClassVar[dict[str, Uniform]] = {
         "rw": Uniform(0.05, 0.15),
         "r": Uniform(100, 50_000),
         "Tu": Uniform(63_070, 115_600),
@@ -40,10 +40,14 @@ class Borehole(CaseSpec):
 
     def build(self) -> Case:
         nodes, weights = [], []
-        for (name, law), order in zip(self.laws.items(), self.orders, strict=True):
+        for (name, distribution), order in zip(self.distributions.items(), self.orders, strict=True):
             points, weight = np.polynomial.legendre.leggauss(order)
             in_logs = name == "r"  # It enters by its logarithm, and dr = r d(log r).
-            nodes.append((LogUniform(law.low, law.high) if in_logs else law).ppf((points + 1) / 2))
+            nodes.append(
+                (LogUniform(distribution.low, distribution.high) if in_logs else distribution).ppf(
+                    (points + 1) / 2
+                )
+            )
             weight = weight * nodes[-1] if in_logs else weight
             weights.append(weight / weight.sum())
         flow = self._flow(*np.ix_(*nodes))
@@ -62,14 +66,14 @@ class Borehole(CaseSpec):
             return given(np.broadcast_to(squares, flow.shape), ()).item()
 
         reference = exact_reference(8, closed_variance, mean=mean, source="eight-dimensional quadrature")
-        return Case(self.model, Inputs(self.laws), reference)
+        return Case(self.model, Inputs(self.distributions), reference)
 
 
 class WingWeight(CaseSpec):
     """Weight of a light aircraft's wing: a product of powers of uniform inputs, plus the paint."""
 
-    name: ClassVar[str] = "wing_weight"
-    laws: ClassVar[dict[str, Uniform]] = {
+    name = "wing_weight"
+    distributions: ClassVar[dict[str, Uniform]] = {
         "Sw": Uniform(150, 200),
         "Wfw": Uniform(220, 300),
         "A": Uniform(6, 10),
@@ -91,22 +95,28 @@ class WingWeight(CaseSpec):
     def build(self) -> Case:
         powers = {0: 0.758, 1: 0.0035, 2: 0.6, 4: 0.006, 5: 0.04, 6: -0.3, 7: 0.49, 8: 0.49}
         factors: dict[int, Any] = {i: partial(pow, exp=power) for i, power in powers.items()}
-        structure = Term(0.036 * 100**-0.3, {**factors, 3: lambda sweep: np.cos(np.radians(sweep)) ** -0.9})
-        paint = Term(1.0, {0: np.positive, 9: np.positive})
-        reference = terms_reference([structure, paint], [law.support() for law in self.laws.values()])
-        return Case(self.model, Inputs(self.laws), reference)
+        structure = ProductTerm(
+            0.036 * 100**-0.3, {**factors, 3: lambda sweep: np.cos(np.radians(sweep)) ** -0.9}
+        )
+        paint = ProductTerm(1.0, {0: np.positive, 9: np.positive})
+        reference = terms_reference(
+            [structure, paint], [distribution.support() for distribution in self.distributions.values()]
+        )
+        return Case(self.model, Inputs(self.distributions), reference)
 
 
 class Bungee(CaseSpec):
     """The lowest height of a jumper, H - 2 · 9.8 M / (1.5 σ)."""
 
-    name: ClassVar[str] = "bungee"
+    name = "bungee"
     stretch: ClassVar[float] = 2 * 9.8 / 1.5
 
     def model(self, x: Floats) -> Floats:
         return x[:, 0] - self.stretch * x[:, 1] / x[:, 2]
 
     def build(self) -> Case:
-        laws = {"H": Uniform(40, 60), "M": Uniform(67, 74), "sigma": Uniform(20, 40)}
-        reference = _powers([1, -self.stretch], [[1, 0, 0], [0, 1, 1]], list(laws.values()), [1, 1, -1])
-        return Case(self.model, Inputs(laws), reference)
+        distributions = {"H": Uniform(40, 60), "M": Uniform(67, 74), "sigma": Uniform(20, 40)}
+        reference = _powers(
+            [1, -self.stretch], [[1, 0, 0], [0, 1, 1]], list(distributions.values()), [1, 1, -1]
+        )
+        return Case(self.model, Inputs(distributions), reference)

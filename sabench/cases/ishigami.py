@@ -1,7 +1,6 @@
 """The Ishigami function."""
 
 import math
-from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -16,7 +15,7 @@ from sabench.support.types import Floats
 class Ishigami(CaseSpec):
     """sin x1 + a sin² x2 + b x3⁴ sin x1 on U(-π, π): x3 acts only together with x1."""
 
-    name: ClassVar[str] = "ishigami"
+    name = "ishigami"
 
     a: Number = Field(default=7.0, ge=-1e6, le=1e6)
     b: Number = Field(default=0.1, ge=-1e6, le=1e6)

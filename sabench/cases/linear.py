@@ -30,7 +30,7 @@ def uniform_sum_measures(rises: Floats, mean: float) -> dict[str, Floats | float
         "mu_star": np.abs(rises),
         "median": mean,
         "skewness": 0.0,
-        # Cumulants add, and a uniform law has an excess kurtosis of -6/5.
+        # Cumulants add, and a uniform distribution has an excess kurtosis of -6/5.
         "kurtosis": -1.2 * np.sum(rises**4) / np.sum(rises**2) ** 2,
     }
 
@@ -64,7 +64,7 @@ def _uniform_sum(rises: Floats, mean: float) -> Reference:
 class Linear(CaseSpec):
     """x1 + x2 + x3 on U(0.5, 1.5), U(1.5, 4.5) and U(4.5, 13.5)."""
 
-    name: ClassVar[str] = "linear"
+    name = "linear"
 
     def model(self, x: Floats) -> Floats:
         return x.sum(axis=1)
@@ -76,9 +76,9 @@ class Linear(CaseSpec):
 
 
 class LinearSobol(CaseSpec):
-    """Σ (j - 11)² (x_j - 1/2) for 22 inputs on U(0, 1). Recalled."""
+    """Σ (j - 11)² (x_j - 1/2) for 22 inputs on U(0, 1). From memory."""
 
-    name: ClassVar[str] = "linear_sobol"
+    name = "linear_sobol"
     slopes: ClassVar[Floats] = (np.arange(1.0, 23) - 11) ** 2
 
     def model(self, x: Floats) -> Floats:
@@ -102,7 +102,7 @@ class _SameHalf:
 class DependentLinear(CaseSpec):
     """x1 + x2 on U(0, 1), with both inputs in the same half of the range."""
 
-    name: ClassVar[str] = "dependent_linear"
+    name = "dependent_linear"
 
     def model(self, x: Floats) -> Floats:
         return x[:, 0] + x[:, 1]
@@ -117,7 +117,7 @@ class DependentLinear(CaseSpec):
 class GaussianLinear(CaseSpec):
     """Σ b_i x_i on standard normal inputs, where x_i and x_j have the correlation rho^|i - j|."""
 
-    name: ClassVar[str] = "gaussian_linear"
+    name = "gaussian_linear"
 
     b: Annotated[tuple[Number, ...], BeforeValidator(listed)] = Field(
         default=(4.0, 3.0, 2.0, 1.0, 0.0), min_length=1, max_length=100

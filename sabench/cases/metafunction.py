@@ -8,13 +8,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from random import Random
-from typing import ClassVar, Literal
+from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
 from sabench.cases.base import Case, CaseSpec
-from sabench.cases.moments import Term, quadrature, sum_of_terms, terms_reference
+from sabench.cases.moments import ProductTerm, quadrature, sum_of_terms, terms_reference
 from sabench.inputs.distributions import Inputs, Uniform
 from sabench.support.options import Whole
 from sabench.support.types import Floats
@@ -57,7 +57,7 @@ def _knots(place: float) -> list[float]:
 
 
 @dataclass(frozen=True)
-class _Factor:
+class _UnivariateFunction:
     shape: Callable[[Floats, float, float], Floats]
     place: float
     strength: float
@@ -72,10 +72,10 @@ def _below(count: int, rng: Random) -> int:
     return int(count * rng.random())
 
 
-def _draw_factor(kind: str, mean: float, rng: Random) -> _Factor:
+def _draw_factor(kind: str, mean: float, rng: Random) -> _UnivariateFunction:
     """A random shape, scaled to this mean and a variance of 1."""
     shapes = _SHAPES[list(_SHAPES)[_below(len(_SHAPES), rng)] if kind == "mixed" else kind]
-    factor = _Factor(shapes[_below(len(shapes), rng)], 0.1 + 0.8 * rng.random(), rng.random())
+    factor = _UnivariateFunction(shapes[_below(len(shapes), rng)], 0.1 + 0.8 * rng.random(), rng.random())
     nodes, weights = quadrature(np.union1d(_PANELS, _knots(factor.place)))
     centre = float(weights @ factor(nodes))
     scale = 1 / math.sqrt(weights @ (factor(nodes) - centre) ** 2)
@@ -83,7 +83,7 @@ def _draw_factor(kind: str, mean: float, rng: Random) -> _Factor:
 
 
 @lru_cache(maxsize=256)
-def _draw(seed: int, k: int, kind: str) -> tuple[list[Term], list[Floats]]:
+def _draw(seed: int, k: int, kind: str) -> tuple[list[ProductTerm], list[Floats]]:
     """The terms, and the edges between which each input's functions are smooth."""
     rng = Random(f"{kind} {k} {seed}")
     groups = [[i] for i in range(k)]
@@ -96,7 +96,7 @@ def _draw(seed: int, k: int, kind: str) -> tuple[list[Term], list[Floats]]:
         coefficient = (-1) ** _below(2, rng) * 30 ** -rng.random() / math.sqrt(len(group))
         # Factors with a mean let an interaction add to the first-order indices too.
         factors = {i: _draw_factor(kind, rng.random(), rng) for i in group}
-        terms.append(Term(coefficient, factors))
+        terms.append(ProductTerm(coefficient, factors))
         for i, factor in factors.items():
             edges[i] = np.union1d(edges[i], _knots(factor.place))
     return terms, edges
@@ -105,7 +105,7 @@ def _draw(seed: int, k: int, kind: str) -> tuple[list[Term], list[Floats]]:
 class Metafunction(CaseSpec):
     """A random sum of products of one, two or three one-variable functions on U(0, 1)."""
 
-    name: ClassVar[str] = "metafunction"
+    name = "metafunction"
 
     seed: Whole = Field(default=1, ge=0, lt=2**63)
     k: Whole = Field(default=6, ge=2, le=100)

@@ -26,10 +26,7 @@ def quadrature(edges: Sequence[float] | Floats) -> tuple[Floats, Floats]:
 def product_reference(
     coefficients: Floats, uses: Floats, functions: Sequence[Callable[[Floats], Floats]], edges: Sequence[Any]
 ) -> Reference:
-    """For y = Σ_t c_t Π_i f_i(x_i) on uniform inputs, where term t has factor i if `uses[t, i]`.
-
-    `edges[i]` are the ends of input i with any kinks between them.
-    """
+    """The reference of y = Σ_t c_t Π_i f_i(x_i) on uniform inputs. Term t has factor i if `uses[t, i]`."""
     means, squares = np.empty((2, len(functions)))
     for i, (function, of_input) in enumerate(zip(functions, edges, strict=True)):
         nodes, weights = quadrature(of_input)
@@ -59,21 +56,21 @@ def moment_reference(
     return exact_reference(len(means), closed_variance, mean=mean, **known)
 
 
-class Term(NamedTuple):
+class ProductTerm(NamedTuple):
     """A coefficient times one function of each of some inputs, by their positions."""
 
     coefficient: float
     factors: Mapping[int, Callable[[Floats], Floats]]
 
 
-def sum_of_terms(terms: Sequence[Term], x: Floats) -> Floats:
+def sum_of_terms(terms: Sequence[ProductTerm], x: Floats) -> Floats:
     y = np.zeros(len(x))
     for coefficient, factors in terms:
         y += math.prod((function(x[:, i]) for i, function in factors.items()), start=coefficient)
     return y
 
 
-def terms_reference(terms: Sequence[Term], edges: Sequence[Any]) -> Reference:
+def terms_reference(terms: Sequence[ProductTerm], edges: Sequence[Any]) -> Reference:
     """Like `product_reference`, where an input may have another function in each term."""
     k = len(edges)
     uses = np.array([[i in term.factors for i in range(k)] for term in terms])
@@ -96,18 +93,25 @@ def terms_reference(terms: Sequence[Term], edges: Sequence[Any]) -> Reference:
     return exact_reference(k, closed_variance, mean=mean, source="one-dimensional quadrature")
 
 
-def _uniform_moment(law: Uniform, power: int) -> float:
+def _uniform_moment(distribution: Uniform, power: int) -> float:
     if power == -1:
-        return math.log(law.high / law.low) / (law.high - law.low)
-    return (law.high ** (power + 1) - law.low ** (power + 1)) / ((power + 1) * (law.high - law.low))
+        return math.log(distribution.high / distribution.low) / (distribution.high - distribution.low)
+    return (distribution.high ** (power + 1) - distribution.low ** (power + 1)) / (
+        (power + 1) * (distribution.high - distribution.low)
+    )
 
 
 def _powers(
-    coefficients: list[float], uses: list[list[int]], laws: list[Uniform], powers: list[int]
+    coefficients: list[float], uses: list[list[int]], distributions: list[Uniform], powers: list[int]
 ) -> Reference:
     """A sum of products of one power of each input."""
     means, squares = (
-        np.array([_uniform_moment(law, order * power) for law, power in zip(laws, powers, strict=True)])
+        np.array(
+            [
+                _uniform_moment(distribution, order * power)
+                for distribution, power in zip(distributions, powers, strict=True)
+            ]
+        )
         for order in (1, 2)
     )
     return moment_reference(np.array(coefficients), np.array(uses), means, squares)

@@ -1,7 +1,7 @@
 """Products and sums of functions of one input: the g-functions and their relatives."""
 
 import math
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, field_validator, model_validator
@@ -16,9 +16,9 @@ from sabench.support.types import Floats
 
 
 class Monotonic(CaseSpec):
-    """x1 + x2⁴ on U(0, upper). The ranges 3 and 5 are recalled."""
+    """x1 + x2⁴ on U(0, upper). The ranges 3 and 5 are from memory."""
 
-    name: ClassVar[str] = "monotonic"
+    name = "monotonic"
 
     upper: Number = Field(default=1.0, ge=1e-3, le=1e3)
 
@@ -34,7 +34,7 @@ class Monotonic(CaseSpec):
 class SobolLevitan(CaseSpec):
     """exp(Σ b_j x_j) on U(0, 1)."""
 
-    name: ClassVar[str] = "sobol_levitan"
+    name = "sobol_levitan"
 
     b: Annotated[tuple[Number, ...], BeforeValidator(listed)] = Field(
         default=(1.5, *[0.9] * 5), min_length=1, max_length=MAX_INPUTS
@@ -59,9 +59,9 @@ class SobolLevitan(CaseSpec):
 
 
 class Quotient(CaseSpec):
-    """x2⁴ / x1² on U(1 - half_width, 1 + half_width). The half width 0.1 is recalled."""
+    """x2⁴ / x1² on U(1 - half_width, 1 + half_width). The half width 0.1 is from memory."""
 
-    name: ClassVar[str] = "quotient"
+    name = "quotient"
 
     half_width: Number = Field(default=0.1, ge=1e-2, lt=1)
 
@@ -69,14 +69,14 @@ class Quotient(CaseSpec):
         return x[:, 1] ** 4 / x[:, 0] ** 2
 
     def build(self) -> Case:
-        laws = [Uniform(1 - self.half_width, 1 + self.half_width)] * 2
-        return Case(self.model, Inputs(laws), _powers([1], [[1, 1]], laws, [-2, 4]))
+        distributions = [Uniform(1 - self.half_width, 1 + self.half_width)] * 2
+        return Case(self.model, Inputs(distributions), _powers([1], [[1, 1]], distributions, [-2, 4]))
 
 
 class SobolG(CaseSpec):
     """Π (|4 x_i - 2| + a_i) / (1 + a_i) on U(0, 1): the larger a_i, the less x_i matters."""
 
-    name: ClassVar[str] = "sobol_g"
+    name = "sobol_g"
 
     a: Annotated[tuple[Annotated[Number, Field(ge=0, le=1e100)], ...], BeforeValidator(listed)] = Field(
         default=(0.0, 1.0, 4.5, 9.0, 99.0, 99.0, 99.0, 99.0), min_length=1, max_length=MAX_INPUTS
@@ -107,7 +107,7 @@ class SobolGStar(CaseSpec):
     fractional parts of the multiples of the golden ratio.
     """
 
-    name: ClassVar[str] = "sobol_g_star"
+    name = "sobol_g_star"
 
     a: Annotated[tuple[Annotated[Number, Field(ge=0, le=1e6)], ...], BeforeValidator(listed)] = Field(
         default=(0.0, 0.1, 0.2, 0.3, 0.4, 0.8, 1.0, 2.0, 3.0, 4.0), min_length=1, max_length=100
@@ -137,7 +137,7 @@ class SobolGStar(CaseSpec):
 class Bratley(CaseSpec):
     """The K function, Σ (-1)^i x_1 x_2 ... x_i on U(0, 1): each input matters less than the one before."""
 
-    name: ClassVar[str] = "bratley"
+    name = "bratley"
 
     k: Whole = Field(default=10, ge=1, le=100)
 

@@ -21,6 +21,11 @@ class Reference:
 
     Indices have shape (inputs,), or (outputs, inputs) for a case with several outputs.
     `reference["SRC"]` reads any stored value by the name of its index.
+
+    Examples
+    --------
+    >>> sabench.Reference(S1=[0.36, 0.64], others={"SRC": [0.6, -0.8]})["SRC"]
+    array([ 0.6, -0.8])
     """
 
     S1: Floats | None = None

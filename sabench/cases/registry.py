@@ -48,9 +48,23 @@ def configure_case(name: object, parameters: Mapping[str, Any]) -> CaseSpec:
 
 
 def case(name: str, **parameters: Any) -> Case:
-    """A built-in test case, with the attributes `model`, `inputs`, `outputs` and `reference`.
+    """A built-in test case.
 
-    >>> case("switch").reference.S1
+    Parameters
+    ----------
+    name : str
+        From `sabench list cases`.
+    **parameters
+        The case's own, such as `a` of `sobol_g`.
+
+    Returns
+    -------
+    Case
+        With the attributes `model`, `inputs`, `outputs` and `reference`.
+
+    Examples
+    --------
+    >>> sabench.case("switch").reference.S1
     array([0.75, 0.  ])
     """
     return built(configure_case(name, parameters))

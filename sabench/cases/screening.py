@@ -9,7 +9,7 @@ from typing import ClassVar
 import numpy as np
 
 from sabench.cases.base import Case, CaseSpec
-from sabench.cases.moments import Term, product_reference, terms_reference
+from sabench.cases.moments import ProductTerm, product_reference, terms_reference
 from sabench.inputs.distributions import Inputs, Uniform
 from sabench.support.types import Floats, Group
 
@@ -27,7 +27,7 @@ def _morris_terms() -> dict[Group, float]:
 class Morris20(CaseSpec):
     """Morris's function of 20 inputs on U(0, 1), with interactions of up to four."""
 
-    name: ClassVar[str] = "morris_20"
+    name = "morris_20"
     terms: ClassVar[dict[Group, float]] = _morris_terms()
 
     @staticmethod
@@ -51,7 +51,7 @@ class Morris20(CaseSpec):
 class ModifiedMorris(CaseSpec):
     """A quadratic in four inputs on U(0, 1), in which x1 acts through its interactions."""
 
-    name: ClassVar[str] = "modified_morris"
+    name = "modified_morris"
     linear: ClassVar[Floats] = np.array([0.05, 0.59, 10.0, 0.21])
     quadratic: ClassVar[Floats] = np.array(
         [[0, 80, 60, 40], [0, 30, 0.73, 0.18], [0, 0, 0.64, 0.93], [0, 0, 0, 0.06]]
@@ -61,8 +61,8 @@ class ModifiedMorris(CaseSpec):
         return x @ self.linear + ((x @ self.quadratic) * x).sum(axis=1)
 
     def build(self) -> Case:
-        terms = [Term(slope, {i: np.positive}) for i, slope in enumerate(self.linear)] + [
-            Term(coefficient, {i: np.square} if i == j else {i: np.positive, j: np.positive})
+        terms = [ProductTerm(slope, {i: np.positive}) for i, slope in enumerate(self.linear)] + [
+            ProductTerm(coefficient, {i: np.square} if i == j else {i: np.positive, j: np.positive})
             for (i, j), coefficient in np.ndenumerate(self.quadratic)
         ]
         # Every slope is positive and linear in the inputs, so its mean is the slope at the centre.

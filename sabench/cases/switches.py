@@ -15,9 +15,9 @@ from sabench.support.types import Floats, Group
 
 
 class TwoSpheres(CaseSpec):
-    """-[(‖x1..3‖ - 0.9)² + (‖x4..6‖ - 0.9)²] / 0.001 on N(0, 0.35²). Recalled."""
+    """-[(‖x1..3‖ - 0.9)² + (‖x4..6‖ - 0.9)²] / 0.001 on N(0, 0.35²). From memory."""
 
-    name: ClassVar[str] = "two_spheres"
+    name = "two_spheres"
     radius: ClassVar[float] = 0.9
     deviation: ClassVar[float] = 0.35
 
@@ -55,7 +55,7 @@ class TwoSpheres(CaseSpec):
 class SmoothSwitch(CaseSpec):
     """x2 tanh(c (x1 - 1/2)) on U(0, 1). Our stand-in: the report's model is not published."""
 
-    name: ClassVar[str] = "smooth_switch"
+    name = "smooth_switch"
 
     c: Number = Field(default=10.0, ge=1e-2, le=1e9)
 
@@ -71,7 +71,7 @@ class SmoothSwitch(CaseSpec):
 class Switch(CaseSpec):
     """x2 if x1 > 1/2, else -x2, on U(0, 1): a jump."""
 
-    name: ClassVar[str] = "switch"
+    name = "switch"
 
     def model(self, x: Floats) -> Floats:
         return np.where(x[:, 0] > 0.5, x[:, 1], -x[:, 1])

@@ -8,12 +8,13 @@ from typing import Annotated, Any
 
 import typer
 
+from sabench.analysis.observations import Settings
 from sabench.cli.arguments import MethodOptions, key_values
 from sabench.cli.terminal import exit_status, progress_bar, say, waiting, warn
 from sabench.support.errors import InputError, quoted, unknown_name
 
 
-class Format(StrEnum):
+class ResultFormat(StrEnum):
     table = "table"
     csv = "csv"
     json = "json"
@@ -52,7 +53,7 @@ def analyze(
     ignore: Annotated[Texts, _option("--ignore", "COLUMN", "Columns that are no inputs.")] = None,
     group: Annotated[Texts, _option("--group", "A,B", "Inputs to estimate together. Repeatable.")] = None,
     laws: Annotated[
-        Path | None, _option("--laws", "FILE", "The inputs' laws, written as for `sample`.")
+        Path | None, _option("--laws", "FILE", "The inputs' distributions, written as for `sample`.")
     ] = None,
     transform: Annotated[Transform | None, typer.Option(help="Analyse the output's log10 or ranks.")] = None,
     missing: Annotated[Missing, typer.Option(help="What to do with failed runs.")] = Missing.error,
@@ -63,7 +64,7 @@ def analyze(
     trust_order: Annotated[
         bool, _option("--trust-order", None, "Accept an order that cannot be checked.")
     ] = False,
-    form: Annotated[Format, _option("--format", None, "What to print.")] = Format.table,
+    form: Annotated[ResultFormat, _option("--format", None, "What to print.")] = ResultFormat.table,
     save: Annotated[
         list[Path] | None, _option("--save", "FILE", "Write a .csv or .json file. Repeatable.")
     ] = None,
@@ -88,7 +89,6 @@ def analyze(
 ) -> None:
     """Rank the inputs of runs that you have, with intervals and notes on what limits the result."""
     with exit_status():
-        from sabench.analysis.pipeline import Settings
         from sabench.cli import export, ranking
         from sabench.external.open_design import open_problem
         from sabench.external.problem import convergence as growing_rows
@@ -137,7 +137,7 @@ def analyze(
                 growing = growing_rows(parts, result, settings, progress)
 
         rows = result.to_frame() if growing is None else growing
-        if form == Format.table:
+        if form == ResultFormat.table:
             say(ranking.result_text(result, settings.confidence, growing))
         else:
             typer.echo(export.WRITERS[form](rows).decode("utf-8-sig").encode(), nl=False)
@@ -154,7 +154,7 @@ def analyze(
                 if html:
                     save_page(result, html, title=file.name, times=moments, convergence=growing)
         for path in [*saved, *filter(None, [plot, html])]:
-            (say if form == Format.table else warn)(f"Wrote {path}")
+            (say if form == ResultFormat.table else warn)(f"Wrote {path}")
 
 
 def _check_plot(plot: Path | None, kind: str | None, options: dict[str, Any]) -> None:

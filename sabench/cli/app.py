@@ -91,11 +91,16 @@ def report(
 
 def _report(results: Path, folder: Path, jobs: int | None) -> None:
     from sabench.cli.standings import leaderboard_text
+    from sabench.papers.registry import find_paper
     from sabench.report.build import build_report
     from sabench.scoring.claims import tally
+    from sabench.study.store import read_results
 
+    stored = read_results(results)
     with progress_bar("figures") as progress:
-        page, boards, verdicts = build_report(results, folder, jobs, progress)
+        page, boards, verdicts = build_report(
+            stored, find_paper(stored.study["reproduces"]), folder, jobs, progress
+        )
     if standings := leaderboard_text(boards):
         say(f"\n{standings}\n")
     if verdicts:

@@ -10,7 +10,7 @@ from sabench.cli.arguments import Jobs, StudyName
 from sabench.cli.terminal import exit_status, progress_bar, say, warn
 
 
-class Format(StrEnum):
+class VerdictFormat(StrEnum):
     text = "text"
     markdown = "markdown"
     junit = "junit"
@@ -21,7 +21,7 @@ def check(
     baseline: Annotated[Path, typer.Option(metavar="FILE", help="The accepted errors, as JSON.")],
     update: Annotated[bool, typer.Option("--update", help="Accept this run and write the baseline.")] = False,
     jobs: Jobs = None,
-    form: Annotated[Format, typer.Option("--format", help="What to print.")] = Format.text,
+    form: Annotated[VerdictFormat, typer.Option("--format", help="What to print.")] = VerdictFormat.text,
 ) -> None:
     """Compute a study afresh, and fail if it is less accurate than its baseline."""
     with exit_status():
@@ -34,6 +34,8 @@ def check(
             verdict = check_study(resolved, baseline, update=update, jobs=jobs, progress=progress)
         say(FORMATS[form](verdict))
     if not verdict.passed:
-        if form != Format.text:  # Standard output then goes to a file, and the log should still say why.
+        if (
+            form != VerdictFormat.text
+        ):  # Standard output then goes to a file, and the log should still say why.
             warn(headline(verdict))
         raise typer.Exit(1)

@@ -12,7 +12,7 @@ from sabench.support.text import to_csv
 
 
 def to_json(rows: pd.DataFrame) -> bytes:
-    """With every digit, which `DataFrame.to_json` would not keep, and null for NaN."""
+    """Rows as JSON records, with null for NaN and every digit, which `DataFrame.to_json` would not keep."""
     rows = rows.replace([np.inf, -np.inf], np.nan)
     records = rows.astype(object).where(rows.notna(), None).to_dict("records")
     return ("[\n" + ",\n".join(f" {json.dumps(record)}" for record in records) + "\n]\n").encode()

@@ -8,7 +8,7 @@ import pandas as pd
 from rich.cells import cell_len
 
 from sabench.analysis.result import Result
-from sabench.methods.core.indices import INDICES
+from sabench.methods.registry import INDICES
 
 _WIDTH = 100
 _MOST_ROWS = 40
@@ -17,7 +17,7 @@ _MOST_COLUMNS = 8
 _NAME_LENGTH = 40
 _COUNTS = frozenset({"step", "active", "active2"})
 
-Column = list[str]
+_Cells = list[str]
 """A heading, then the cells."""
 
 
@@ -112,7 +112,7 @@ def _cells(rows: pd.DataFrame, key: str, labels: Sequence[object]) -> list[str]:
     return [_number(rows["index"].iloc[0], value) for value in estimates]
 
 
-def _with_interval(heading: str, rows: pd.DataFrame, interval: str) -> list[Column]:
+def _with_interval(heading: str, rows: pd.DataFrame, interval: str) -> list[_Cells]:
     estimates, lows, highs = (
         list(map(_number, rows["index"], rows[end])) for end in ("estimate", "low", "high")
     )
@@ -151,7 +151,7 @@ def _name(text: str) -> str:
     return text if len(text) <= _NAME_LENGTH else f"{text[: half - 1]}...{text[2 - half :]}"
 
 
-def _table(first: Column, blocks: Sequence[Sequence[Column]]) -> list[str]:
+def _table(first: _Cells, blocks: Sequence[Sequence[_Cells]]) -> list[str]:
     """Blocks of columns that do not fit go into a further table below, with the first column again."""
     names = ["  " + cell + " " * (max(map(cell_len, first)) - cell_len(cell)) for cell in first]
     tables = [names]

@@ -18,14 +18,14 @@ if TYPE_CHECKING:
 _MOST_SHOWN = 30
 
 
-class Size(StrEnum):
+class SizeMeaning(StrEnum):
     base_sample = "base_sample"
     model_runs = "model_runs"
 
 
 def sample(
     inputs: Annotated[
-        Path | None, typer.Argument(metavar="INPUTS", help="A YAML file of input laws.")
+        Path | None, typer.Argument(metavar="INPUTS", help="A YAML file of input distributions.")
     ] = None,
     method: Annotated[
         str | None,
@@ -40,8 +40,8 @@ def sample(
     seed: Annotated[int | None, typer.Option(metavar="S", min=0, help="Default: 0.")] = None,
     option: MethodOptions = None,
     size_means: Annotated[
-        Size, typer.Option(help="Whether N is the base sample, or the most model runs in all.")
-    ] = Size.base_sample,
+        SizeMeaning, typer.Option(help="Whether N is the base sample, or the most model runs in all.")
+    ] = SizeMeaning.base_sample,
     repeats: Annotated[
         int | None,
         typer.Option(
@@ -58,9 +58,9 @@ def sample(
 ) -> None:
     """Write the points at which to run your own model, for `sabench analyze`."""
     with exit_status():
-        from sabench.analysis.api import DEFAULT_METHOD
         from sabench.external import draw, points, save
         from sabench.inputs import inputs_file
+        from sabench.methods.registry import DEFAULT_METHOD
 
         if extend:
             if overwrite or option or any(value is not None for value in (inputs, method, seed, unit_cube)):

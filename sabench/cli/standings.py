@@ -18,7 +18,7 @@ _ORDER_NOTE = (
 
 
 def leaderboard_text(boards: list[Board]) -> str:
-    """Empty if nothing can be scored."""
+    """The boards as tables with a key. Empty if nothing can be scored."""
     notes = dict.fromkeys(_ORDER_NOTE if board.of_measures else _ERROR_NOTE for board in boards)
     tables = ["\n".join(_lines(board)) for board in boards]
     return "\n\n".join([*tables, "\n".join([*notes, "A range of places is a tie."])]) if tables else ""

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TextIO
 
 import typer
 
-from sabench.support.errors import InputError
+from sabench.support.errors import InputError, spelling
 
 if TYPE_CHECKING:
     from rich.progress import Progress, ProgressColumn
@@ -36,7 +36,8 @@ def exit_status(resumable: bool = False) -> Iterator[None]:
     """Turn what is no fault of ours into one line and a status."""
     resume = " Finished work is kept: run the same command to go on." if resumable else ""
     try:
-        yield
+        with spelling("command"):
+            yield
         return
     except InputError as error:
         status, message = 2, f"Error: {error}"

@@ -1,4 +1,4 @@
-"""The file beside a design: its laws, its layout and its run ids. Every release must open every version."""
+"""The file beside a design, with its inputs, layout and run ids. Every release must open every version."""
 
 import json
 import re
@@ -81,7 +81,7 @@ class Description:
 
 
 def description_path(design: Path) -> Path:
-    """It ignores the design's suffix, so a design that was saved again as a workbook still finds it."""
+    """The description beside a design. A design that was saved again under another suffix still finds it."""
     return design if design.name.endswith(SUFFIX) else design.parent / (design.stem + SUFFIX)
 
 

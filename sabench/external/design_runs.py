@@ -6,19 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sabench.analysis.observations import advice_to_drop
 from sabench.external.description import Description
 from sabench.external.draw import base_size
-from sabench.external.pairing import pair_rows
+from sabench.external.matching import DesignRuns
 from sabench.external.points import OpenDesign
 from sabench.external.problem import Problem
 from sabench.external.request import Request
 from sabench.external.rows import find_column, numbers
 from sabench.inputs.inputs_file import folded
-from sabench.methods.core.method import Method
-from sabench.methods.core.ranks import GivenData
+from sabench.methods.core.method import GivenData, Method
 from sabench.methods.registry import METHODS, configure_method
 from sabench.sampling.curves import RandomBalance
-from sabench.support.errors import InputError, quoted, some
+from sabench.support.errors import InputError, option, quoted, some
 from sabench.support.types import Floats, Integers
 from sabench.tables.read import Table, select
 
@@ -26,14 +26,16 @@ from sabench.tables.read import Table, select
 def design_problem(design: OpenDesign, tables: Sequence[Table], request: Request) -> Problem:
     """The outputs may be beside the points, or in batches of runs in any order."""
     description, inputs = design.description, design.description.inputs
-    for option, given in (
-        ("--input", request.inputs),
-        ("--ignore", request.ignored),
-        ("--laws", request.laws),
-        ("--id", request.key),
+    for name, given in (
+        ("input", request.inputs),
+        ("ignore", request.ignored),
+        ("laws", request.laws),
+        ("id", request.key),
     ):
         if given:
-            raise InputError(f"{option} is for a plain table. {description.title} has its own inputs and ids")
+            raise InputError(
+                f"{option(name)} is for a plain table. {description.title} has its own inputs and ids"
+            )
     name = request.method or description.method
     estimator = _estimator(description, name, request.method_options(name, inputs.names))
     base_size(estimator, inputs, description.n, "base_sample", 1)
@@ -42,8 +44,9 @@ def design_problem(design: OpenDesign, tables: Sequence[Table], request: Request
     if others and all(find_column(first, column) is None for column in columns):
         tables = others
         if first is not design.table:  # A copy of the points, which the model may have been run on.
-            pair_rows(design, [first], [], trust_order=False)
-    runs, notes = pair_rows(design, tables, columns, request.trust_order)
+            DesignRuns(design, [], trust_order=False).match([first])
+    matches = DesignRuns(design, columns, request.trust_order).match(tables)
+    runs, notes = [one.runs for one in matches], [one.note for one in matches if one.note]
     y = pd.DataFrame({column: _gather(design, tables, runs, column, request.drop) for column in columns})
     if not design.exact:
         notes.append(f"the points in {design.table.path} were rounded after they were written")
@@ -72,7 +75,7 @@ def _output_columns(tables: Sequence[Table], requests: Sequence[str], inputs: Se
         if not found:
             raise faults[0]
         if not (found := [name for name in found if folded(name) not in of_inputs]):
-            raise InputError(f"--output {quoted(request)} names only inputs of the design")
+            raise InputError(f"{option('output')} {quoted(request)} names only inputs of the design")
         for name in found:
             # Batches may spell one output in two ways, but two columns of one table are two outputs.
             alike = [other for other in columns if folded(other) == folded(name)]
@@ -126,6 +129,6 @@ def _gather(
         if wrong.any() and not drop:
             raise InputError(
                 f"{name!r} {fault} {wrong.sum():,} of the {len(ids):,} runs of {title}: "
-                f"{some([ids[run] for run in np.flatnonzero(wrong)])}. To leave them out, pass --missing drop"
+                f"{some([ids[run] for run in np.flatnonzero(wrong)])}. {advice_to_drop()}"
             )
     return y

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from sabench.analysis.observations import draw_sample
 from sabench.analysis.repeats import repeats_for_intervals, require_repeatable, size_of_each
 from sabench.external.description import TAG_LENGTH, TAG_LETTERS, Description
 from sabench.external.fingerprint import digest, fingerprint, verify
@@ -16,9 +17,9 @@ from sabench.inputs.inputs_file import DescribedInputs
 from sabench.methods.core.method import Method
 from sabench.methods.registry import configure_method
 from sabench.sampling.cube import AnySample
-from sabench.sampling.design import Design, OwnPoints, Sample
+from sabench.sampling.design import AdaptiveDesign, Design, Sample
 from sabench.sampling.pick_freeze import PickFreeze
-from sabench.support.errors import InputError
+from sabench.support.errors import InputError, option
 from sabench.support.types import Floats, SizeMeans
 
 MAX_RUNS, MAX_VALUES = 5_000_000, 100_000_000
@@ -41,7 +42,7 @@ def draw_design(
     """The points that `sabench.estimate` would run with the same arguments."""
     method = configure_method(name, options)
     design = method.design
-    if isinstance(design, OwnPoints):
+    if isinstance(design, AdaptiveDesign):
         raise InputError(
             f"{name} chooses its points as it runs, so they cannot be written. Use sabench.estimate"
         )
@@ -80,7 +81,9 @@ def extend_design(
     """Grow to a larger `n` or to more `repeats`. The runs so far keep their ids and points."""
     method = old.configured()
     if (n is None) == (repeats is None):
-        raise InputError("--extend needs the new total: either --n or --repeats")
+        raise InputError(
+            f"{option('extend', True)} needs the new total: either {option('n')} or {option('repeats')}"
+        )
     if n is not None:
         return _more_rows(old, x, method, base_size(method, old.inputs, n, size_means, len(old.repeats)))
     assert repeats is not None
@@ -92,10 +95,12 @@ def extend_design(
 
 def _draw(design: Design, inputs: DescribedInputs, n: int, stream: tuple[int, ...]) -> Sample:
     with np.errstate(over="ignore"):
-        sample = design.draw(inputs, n, np.random.default_rng(stream))
+        sample = draw_sample(design, inputs, n, stream)
     if not (finite := np.isfinite(sample.x).all(axis=0)).all():
-        raise InputError(f"the law of {inputs.names[finite.argmin()]!r} gives infinite values. Truncate it")
-    return replace(sample, stream=stream)
+        raise InputError(
+            f"the distribution of {inputs.names[finite.argmin()]!r} gives infinite values. Truncate it"
+        )
+    return sample
 
 
 def _more_repeats(old: Description, x: Floats, method: Method, count: int) -> Drawn:
@@ -149,7 +154,11 @@ def _extendable(old: Description, design: Design) -> AnySample | PickFreeze:
         reason = "unscrambled points sit in the middle of cells that depend on n"
     else:
         return design
-    advice = ". Add repeats with --extend --repeats R" if design.random and not design.pairs_at_random else ""
+    advice = (
+        f". Add repeats with {option('extend', True)} {option('repeats', 'R')}"
+        if design.random and not design.pairs_at_random
+        else ""
+    )
     raise InputError(f"{old.title} cannot grow to a larger n: {reason}{advice}")
 
 

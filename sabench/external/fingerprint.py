@@ -59,7 +59,7 @@ def verify(x: Floats, stored: Mapping[str, Any], names: Sequence[str], ids: Sequ
             )
         least += weight * low
         most += weight * high
-    marks = decode(stored["runs"], {}) / _STEPS
+    marks = decode(stored["runs"]) / _STEPS
     excess = np.maximum(least - marks, marks - most)
     if excess.max() > 2 / _STEPS:
         raise InputError(

@@ -1,4 +1,4 @@
-"""Laws that a user states for a plain table, checked against its values."""
+"""Distributions that a user states for a plain table, checked against its values."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -7,29 +7,29 @@ from dataclasses import replace
 import numpy as np
 
 from sabench.analysis import diagnosis
-from sabench.external.join import ROUNDING
+from sabench.external.matching import ROUNDING
 from sabench.external.rows import codes, numbers
 from sabench.inputs.distributions import excess_distance
 from sabench.inputs.inputs_file import DescribedInputs
 from sabench.sampling.cube import AnySample
 from sabench.sampling.design import Sample
-from sabench.support.errors import InputError
+from sabench.support.errors import InputError, option
 from sabench.tables.read import Table
 
 
-def laws_for(laws: DescribedInputs, names: Sequence[str], table: Table) -> DescribedInputs:
-    """The laws of the columns `names`, in their order and under their names."""
+def distributions_for(distributions: DescribedInputs, names: Sequence[str], table: Table) -> DescribedInputs:
+    """The distributions of the columns `names`, in their order and under their names."""
     column_of = {}
-    for name in laws.names:
+    for name in distributions.names:
         with suppress(InputError):
             column_of[name] = table.column(name)
-    entries = {column: laws.content["inputs"][name] for name, column in column_of.items()}
+    entries = {column: distributions.content["inputs"][name] for name, column in column_of.items()}
     for name in names:
         if name not in entries:
-            raise InputError(f"--laws has no law for the input {name!r}")
+            raise InputError(f"{option('laws')} has no distribution for the input {name!r}")
     pairs = [
         [column_of.get(str(a)), column_of.get(str(b)), value]
-        for a, b, value in laws.content.get("rank_correlation") or []
+        for a, b, value in distributions.content.get("rank_correlation") or []
     ]
     return DescribedInputs(
         {
@@ -39,29 +39,33 @@ def laws_for(laws: DescribedInputs, names: Sequence[str], table: Table) -> Descr
     )
 
 
-def with_laws(
-    sample: Sample, table: Table, names: Sequence[str], laws: DescribedInputs
+def with_distributions(
+    sample: Sample, table: Table, names: Sequence[str], distributions: DescribedInputs
 ) -> tuple[Sample, list[str]]:
-    """The sample with its laws, and notes where it does not follow them."""
-    x, notes = np.empty_like(sample.x), AnySample().notes(laws, len(sample.x))
+    """The sample with its distributions, and notes where it does not follow them."""
+    x, notes = np.empty_like(sample.x), AnySample().notes(distributions, len(sample.x))
     for i, name in enumerate(names):
-        column, (low, high) = table.frame[name], laws.support[i]
-        values = codes(table, column, laws.labels[i]) if i in laws.labels else numbers(table, column)
+        column, (low, high) = table.frame[name], distributions.support[i]
+        values = (
+            codes(table, column, distributions.labels[i])
+            if i in distributions.labels
+            else numbers(table, column)
+        )
         x[:, i] = np.clip(values, low, high)
         if (
             outside := np.abs(values - x[:, i]) > ROUNDING * np.minimum(np.abs(values), np.ptp(values))
         ).any():
             row = int(outside.argmax())
             raise InputError(
-                f"{table.place(row)}: {name!r} is {values[row]:.6g}, outside its law's range of "
+                f"{table.place(row)}: {name!r} is {values[row]:.6g}, outside its distribution's range of "
                 f"{low:.6g} to {high:.6g}"
             )
-        if distance := excess_distance(x[:, i], laws[name], len(names)):
+        if distance := excess_distance(x[:, i], distributions[name], len(names)):
             notes.append(
-                f"the values of {name!r} do not follow its law: their distribution functions are "
-                f"{distance:.2f} apart. Indices depend on the laws, and these may describe neither"
+                f"the values of {name!r} do not follow its distribution: their distribution functions are "
+                f"{distance:.2f} apart. Indices depend on the distributions, and these may describe neither"
             )
-    sample = replace(sample, x=x, inputs=laws, nominal=laws.nominal)
-    if laws.independent:
-        notes += diagnosis.correlation(sample, laws.names)
+    sample = replace(sample, x=x, inputs=distributions, nominal=distributions.nominal)
+    if distributions.independent:
+        notes += diagnosis.correlation(sample, distributions.names)
     return sample, notes

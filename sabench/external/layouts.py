@@ -1,76 +1,71 @@
-"""The fields of any `Sample` as JSON, so that opening a design never depends on drawing it again."""
+"""A sample's layout as JSON, so that opening a design never depends on drawing it again."""
 
 import base64
-import sys
 import zlib
-from collections.abc import Iterator, Mapping
-from dataclasses import fields, is_dataclass
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from sabench.inputs.inputs_file import DescribedInputs
+from sabench.sampling.curves import BalanceSample, CurveSample
 from sabench.sampling.design import Sample
+from sabench.sampling.factorial import FactorialSample
+from sabench.sampling.morris import OneAtATimeSample
+from sabench.sampling.pick_freeze import Pairing, PickFreezeSample
+from sabench.sampling.replicated import ReplicatedSample
+from sabench.sampling.shared_curves import HybridSample
 from sabench.support.types import Floats
 
-_STORED_ELSEWHERE = ("x", "inputs", "nominal")
-_COLLECTIONS: dict[str, type] = {"tuple": tuple, "list": list, "frozenset": frozenset, "dict": dict}
+_LAYOUTS: dict[str, tuple[type[Sample], tuple[str, ...]]] = {
+    "Sample": (Sample, ()),
+    "BalanceSample": (BalanceSample, ("frequencies", "orders")),
+    "CurveSample": (CurveSample, ("frequencies", "harmonics")),
+    "FactorialSample": (FactorialSample, ("masks", "signs")),
+    "HybridSample": (HybridSample, ("frequencies", "orders", "shuffles")),
+    "OneAtATimeSample": (OneAtATimeSample, ("radial", "levels")),
+    "PickFreezeSample": (PickFreezeSample, ("blocks", "first_order", "total", "mirrored", "renewed")),
+    "ReplicatedSample": (ReplicatedSample, ("levels",)),
+}
+"""Each tag with its class and its keys beside `stream`. Users' files hold these, so they never change."""
+_ATTRIBUTES = {"mirrored": "ba", "renewed": "bc"}
+"""Where an attribute is not named like its key."""
+_PAIRING_KEYS = ("base", "other", "hybrids")
 
 
 def layout_of(sample: Sample) -> dict[str, Any]:
-    names = [field.name for field in fields(sample) if field.name not in _STORED_ELSEWHERE]
-    return {"kind": type(sample).__name__, "fields": {name: encode(getattr(sample, name)) for name in names}}
+    tag, keys = {kind: (tag, keys) for tag, (kind, keys) in _LAYOUTS.items()}[type(sample)]
+    values = {key: encode(getattr(sample, _ATTRIBUTES.get(key, key))) for key in ("stream", *keys)}
+    return {"kind": tag, "fields": values}
 
 
 def restore(layout: Mapping[str, Any], x: Floats, inputs: DescribedInputs) -> Sample:
-    kind = {kind.__name__: kind for kind in _descendants(Sample)}[layout["kind"]]
-    records = vars(sys.modules[kind.__module__])
-    values = {name: decode(value, records) for name, value in layout["fields"].items()}
+    kind, keys = _LAYOUTS[layout["kind"]]
+    values = {_ATTRIBUTES.get(key, key): decode(layout["fields"][key]) for key in ("stream", *keys)}
     return kind(x=x, inputs=inputs, nominal=inputs.nominal, **values)
 
 
-def _descendants(kind: type[Sample]) -> Iterator[type[Sample]]:
-    yield kind
-    for child in kind.__subclasses__():
-        yield from _descendants(child)
-
-
 def encode(value: Any) -> Any:
-    if isinstance(value, np.generic):
-        return value.item()
-    if value is None or isinstance(value, bool | int | float | str):
-        return value
     if isinstance(value, np.ndarray):
         return _pack(value)
     if isinstance(value, slice):
         return {"slice": [encode(part) for part in (value.start, value.stop, value.step)]}
-    if is_dataclass(value) or hasattr(value, "_fields"):
-        names = [field.name for field in fields(value)] if is_dataclass(value) else value._fields
-        return {
-            "record": type(value).__name__,
-            "fields": {name: encode(getattr(value, name)) for name in names},
-        }
-    if isinstance(value, dict):
-        return {"dict": [encode(item) for item in value.items()]}
-    if type(value) in _COLLECTIONS.values():
-        return {type(value).__name__: [encode(item) for item in value]}
-    raise TypeError(f"a design's layout cannot hold a {type(value).__name__}")
+    if isinstance(value, Pairing):
+        return {"record": "Pairing", "fields": dict(zip(_PAIRING_KEYS, map(encode, value), strict=True))}
+    if isinstance(value, tuple):
+        return {"tuple": [encode(item) for item in value]}
+    return value.item() if isinstance(value, np.generic) else value
 
 
-def decode(value: Any, records: Mapping[str, Any]) -> Any:
-    """`records` has the named tuples and dataclasses that `value` may name."""
+def decode(value: Any) -> Any:
     if not isinstance(value, dict):
         return value
     if "array" in value:
         packed = np.frombuffer(zlib.decompress(base64.b64decode(value["array"])), dtype=value["stored"])
         return packed.astype(value["dtype"]).reshape(value["shape"])
     if "record" in value:
-        record: Any = records[value["record"]]
-        if not (hasattr(record, "_fields") or hasattr(record, "__dataclass_fields__")):
-            raise TypeError(f"{value['record']} is no part of a layout")
-        return record(**{name: decode(item, records) for name, item in value["fields"].items()})
-    ((kind, items),) = value.items()
-    return slice(*items) if kind == "slice" else _COLLECTIONS[kind](decode(item, records) for item in items)
+        return Pairing(*(decode(value["fields"][key]) for key in _PAIRING_KEYS))
+    return slice(*value["slice"]) if "slice" in value else tuple(map(decode, value["tuple"]))
 
 
 def _pack(array: np.ndarray) -> dict[str, Any]:

@@ -19,7 +19,7 @@ from sabench.external.points import OpenDesign, checked_design
 from sabench.external.problem import Problem
 from sabench.external.request import Request
 from sabench.external.rows import find_column, first_run_id
-from sabench.support.errors import InputError
+from sabench.support.errors import InputError, option
 from sabench.support.types import Progress
 from sabench.tables.read import Table, read_table
 
@@ -42,7 +42,9 @@ def open_problem(
         design = _design(*found, tables[0])
     if not request.outputs:
         columns = [repr(name) for name in tables[-1].frame.columns[:20] if name not in tables[-1].identifiers]
-        raise InputError(f"name the output with --output. {tables[-1].path} has {', '.join(columns)}")
+        raise InputError(
+            f"name the output with {option('output')}. {tables[-1].path} has {', '.join(columns)}"
+        )
     problem = plain_problem(tables, request) if design is None else design_problem(design, tables, request)
     read = [f"{table.path}: {note}" for table in tables for note in table.notes]
     sources = [*paths, *filter(None, [request.laws])]

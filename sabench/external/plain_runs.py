@@ -7,18 +7,18 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from sabench.analysis.api import DEFAULT_METHOD
+from sabench.analysis.api import require_given_data
+from sabench.analysis.observations import advice_to_drop
 from sabench.analysis.user_data import read_sample
-from sabench.external.join import join, shared_columns
-from sabench.external.known_distributions import laws_for, with_laws
+from sabench.external.known_distributions import distributions_for, with_distributions
+from sabench.external.matching import TableRuns, shared_columns
 from sabench.external.problem import Problem
 from sabench.external.request import Request
 from sabench.external.rows import numbers
 from sabench.inputs.inputs_file import read_inputs
 from sabench.methods.core.method import Method
-from sabench.methods.core.ranks import GivenData
-from sabench.methods.registry import METHODS, configure_method
-from sabench.support.errors import InputError, naming, quoted, some
+from sabench.methods.registry import DEFAULT_METHOD, configure_method
+from sabench.support.errors import InputError, naming, option, quoted, some
 from sabench.support.types import Floats, Integers, Mask
 from sabench.tables.identifiers import RUN_NAMES
 from sabench.tables.read import Table, select, stem
@@ -33,14 +33,17 @@ def plain_problem(tables: Sequence[Table], request: Request) -> Problem:
     if results is table:
         taken = [*outputs, *select(table, [request.key] if request.key else [])]
     else:
-        rows, note = join(table, results, outputs, request.key, request.trust_order)
+        [(runs, note)] = TableRuns(table, outputs, request.key, request.trust_order).match([results])
+        rows = pd.Index(runs).get_indexer(rows)  # -1 for a run without a row.
         notes.append(note)
         taken = [own for own, other in shared_columns(table, results) if other in outputs]
         taken += [table.column(request.key)] if request.key else []
-    laws = read_inputs(request.laws) if request.laws else None
-    names, left_out = _choose_inputs(table, taken, request, None if laws is None else laws.names)
+    distributions = read_inputs(request.laws) if request.laws else None
+    names, left_out = _choose_inputs(
+        table, taken, request, None if distributions is None else distributions.names
+    )
     notes += left_out
-    if results is table and not (request.inputs or laws):
+    if results is table and not (request.inputs or distributions):
         notes += _named_like_outputs(names, outputs)
     method = _method(request, names)
 
@@ -54,8 +57,10 @@ def plain_problem(tables: Sequence[Table], request: Request) -> Problem:
     notes += _check_levels(table, names)
     sample = read_sample(table.frame[names])[0]
     notes += _shared_values(sample.x, names, table)
-    if laws is not None:
-        sample, doubts = with_laws(sample, table, names, laws_for(laws, names, table))
+    if distributions is not None:
+        sample, doubts = with_distributions(
+            sample, table, names, distributions_for(distributions, names, table)
+        )
         notes += doubts
     with naming(method.name):
         method.check(sample.inputs)
@@ -66,7 +71,7 @@ def plain_problem(tables: Sequence[Table], request: Request) -> Problem:
 
 
 def _choose_inputs(
-    table: Table, taken: Sequence[str], request: Request, with_law: Sequence[str] | None
+    table: Table, taken: Sequence[str], request: Request, with_distribution: Sequence[str] | None
 ) -> tuple[list[str], list[str]]:
     """The inputs, and a note for each reason to leave a column out that the user did not give."""
     ignored, reasons = select(table, request.ignored), dict[str, list[str]]()
@@ -76,13 +81,17 @@ def _choose_inputs(
                 raise InputError(f"{name!r} cannot be an input as well as an output or the run id")
         names = [name for name in select(table, request.inputs) if name not in (*taken, *ignored)]
     else:
-        known = None if with_law is None else [_column_of_law(table, name) for name in with_law]
+        known = (
+            None
+            if with_distribution is None
+            else [_column_of_distribution(table, name) for name in with_distribution]
+        )
         names = []
         for name in table.frame.columns:
             if name in (*taken, *ignored):
                 continue
             if known is not None:
-                why = None if name in known else table.identifiers.get(name, "it has no law")
+                why = None if name in known else table.identifiers.get(name, "it has no distribution")
             else:
                 why = table.identifiers.get(name, "it is empty" if table.frame[name].isna().all() else None)
             (reasons.setdefault(why, []) if why else names).append(name)
@@ -95,39 +104,38 @@ def _choose_inputs(
     return names, notes
 
 
-def _column_of_law(table: Table, name: str) -> str:
+def _column_of_distribution(table: Table, name: str) -> str:
     try:
         return table.column(name)
     except InputError as error:
-        raise InputError(f"every input in --laws needs a column, unless --input chooses. {error}") from None
+        raise InputError(
+            f"every input in {option('laws')} needs a column, unless {option('input')} chooses. {error}"
+        ) from None
 
 
 def _named_like_outputs(names: Sequence[str], outputs: Sequence[str]) -> Iterator[str]:
     stems = {stem(name) for name in outputs}
     alike = [repr(name) for name in names if stem(name) in stems]
     if 0 < len(alike) < len(names):
-        yield f"took {some(alike)} as inputs, though named like an output. If they are outputs, --ignore them"
+        yield (
+            f"took {some(alike)} as inputs, though named like an output. If they are outputs, "
+            f"{option('ignore')} them"
+        )
 
 
 def _method(request: Request, names: Sequence[str]) -> Method:
     name = request.method or DEFAULT_METHOD
     options = request.method_options(name, names)
     method = configure_method(name, options)
-    if not isinstance(method, GivenData):
-        usable = ", ".join(key for key, kind in METHODS.items() if issubclass(kind, GivenData))
-        raise InputError(
-            f"{name} needs its own design ({method.design.name}), and these runs have no ids from one. "
-            f"Write it with `sabench sample --method {name}`, or use one of {usable}"
-        )
-    for option in sorted(options.keys() & method.design.settings().keys()):
-        raise InputError(f"{option!r} chooses the points, and analyze takes them as they are")
+    advice = f"and these runs have no ids from one. Write it with `sabench sample --method {name}`, or use"
+    require_given_data(method, options, f" ({method.design.name}), {advice}")
     return method
 
 
 def _check_outputs(
     table: Table, results: Table, rows: Integers, y: Floats, outputs: Sequence[str], drop: bool
 ) -> None:
-    advice, failed = "To leave them out, pass --missing drop", ~np.isfinite(y)
+    advice, failed = advice_to_drop(), ~np.isfinite(y)
     if (absent := rows < 0).any() and not drop:
         raise InputError(
             f"{results.path} lacks {absent.sum():,} of the {len(y):,} runs "
@@ -153,12 +161,14 @@ def _complete_rows(table: Table, names: Sequence[str], drop: bool) -> Mask:
         if not (present.all() or drop):
             raise InputError(
                 f"input {name!r} is empty, NaN or infinite in {(~present).sum():,} of {len(kept):,} runs "
-                f"({table.places(np.flatnonzero(~present))}). Leave it out with --ignore, or those runs "
-                "with --missing drop"
+                f"({table.places(np.flatnonzero(~present))}). Leave it out with {option('ignore')}, or "
+                f"those runs with {option('missing', 'drop')}"
             )
         kept &= present
     if not kept.any():
-        raise InputError(f"no run of {table.path} has all its inputs. Leave a column out with --ignore")
+        raise InputError(
+            f"no run of {table.path} has all its inputs. Leave a column out with {option('ignore')}"
+        )
     return kept
 
 
@@ -170,7 +180,7 @@ def _check_levels(table: Table, names: Sequence[str]) -> Iterator[str]:
         if 2 * len(counts) > len(column):
             raise InputError(
                 f"{table.path}: {name!r} holds text such as {quoted(column.iloc[0])}, with {len(counts):,} "
-                f"levels in {len(column):,} runs: too many to estimate. Leave it out with --ignore"
+                f"levels in {len(column):,} runs: too many to estimate. Leave it out with {option('ignore')}"
             )
         if single := [quoted(level) for level in counts.index[counts == 1]]:
             yield f"{name!r} has levels with only one run, perhaps misspelt: {some(single)}"

@@ -32,7 +32,7 @@ class OpenDesign:
 
 
 def open_design(path: Path) -> OpenDesign:
-    """`path` is the table or its description."""
+    """Read and check a design. `path` is its table or its description."""
     description = read_description(description_path(path))
     if path == description_path(path):
         path = path.parent / description.file

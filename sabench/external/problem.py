@@ -8,11 +8,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from sabench.analysis.pipeline import Settings, analyze_samples
+from sabench.analysis.observations import Settings, observe
+from sabench.analysis.pipeline import result_of
 from sabench.analysis.result import Result
 from sabench.methods.core.method import Method
 from sabench.sampling.design import Sample
-from sabench.support.errors import InputError
+from sabench.support.errors import InputError, option
 from sabench.support.types import Mask, Progress
 
 _TRANSFORMS = {"log": "decimal logarithm", "rank": "ranks"}
@@ -41,7 +42,8 @@ class Problem:
         notes = list(self.notes)
         if settings.transform:  # The tables and files still name the column.
             notes.append(f"the estimates are for the {_TRANSFORMS[settings.transform]} of the output")
-        return analyze_samples(self.method, self.samples, self.names, y, settings, notes)
+        observed = observe(self.method.design, self.samples, self.names, y, settings, notes)
+        return result_of(self.method, observed, settings)
 
 
 def subsamples(problem: Problem) -> list[Problem]:
@@ -50,15 +52,13 @@ def subsamples(problem: Problem) -> list[Problem]:
     for kept in _halves(problem):
         if sum(mask.sum() for mask in kept) >= _FEWEST_RUNS:
             samples = [
-                replace(sample, x=np.asfortranarray(sample.x[mask]))
-                for sample, mask in zip(problem.samples, kept, strict=True)
-                if mask.any()
+                sample.subset(mask) for sample, mask in zip(problem.samples, kept, strict=True) if mask.any()
             ]
             parts.append(replace(problem, samples=samples, y=problem.y[np.concatenate(kept)]))
     if not parts:
         raise InputError(
-            f"--convergence needs {2 * _FEWEST_RUNS} runs or more, in independent blocks or repeats. "
-            f"These {len(problem.y):,} runs ({problem.method.design.name}) cannot be halved"
+            f"{option('convergence')} needs {2 * _FEWEST_RUNS} runs or more, in independent blocks or "
+            f"repeats. These {len(problem.y):,} runs ({problem.method.design.name}) cannot be halved"
         )
     return parts[::-1]
 
@@ -97,6 +97,8 @@ def convergence(
         if progress:
             progress(done, sum(len(one.y) for one in parts))
     if not frames:
-        raise InputError(f"half of these runs are too few for {whole.method}, so --convergence shows nothing")
+        raise InputError(
+            f"half of these runs are too few for {whole.method}, so {option('convergence')} shows nothing"
+        )
     rows = pd.concat([*frames, whole.to_frame().assign(n=whole.evaluations)], ignore_index=True)
     return rows.drop_duplicates(["n", "output", "index", "factor"], keep="last", ignore_index=True)

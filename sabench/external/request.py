@@ -7,7 +7,7 @@ from typing import Any
 
 from sabench.inputs.inputs_file import folded
 from sabench.methods.registry import METHODS
-from sabench.support.errors import InputError
+from sabench.support.errors import InputError, option
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,11 +26,11 @@ class Request:
     drop: bool
 
     def method_options(self, method: str, names: Sequence[str]) -> dict[str, Any]:
-        """With `groups` among them, its members spelt as in `names`."""
+        """The method's options with `groups` among them, its members spelt as in `names`."""
         if not self.groups:
             return dict(self.options)
         if "groups" in self.options:
-            raise InputError("give groups with --group or with --option, not with both")
+            raise InputError(f"give groups with {option('group')} or with {option('option')}, not with both")
         able = [name for name, kind in METHODS.items() if "groups" in kind.option_fields()]
         if method in METHODS and method not in able:
             raise InputError(f"{method} gives no indices of groups. Use one of {', '.join(able)}")

@@ -53,7 +53,7 @@ def _stranger(cell: str, table: Table, description: Description) -> str:
 
 
 def numbers(table: Table, column: pd.Series) -> Floats:
-    """Empty cells become NaN. Text is an error."""
+    """A column as floats. Empty cells become NaN, and text is an error."""
     if column.dtype != object:
         return column.to_numpy(dtype=float)
     values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)

@@ -9,7 +9,7 @@ import pandas as pd
 from sabench.external.description import Description, description_path, write_description
 from sabench.external.points import OpenDesign, check_format, write_points
 from sabench.external.rows import carried_inputs
-from sabench.support.errors import InputError
+from sabench.support.errors import InputError, option
 from sabench.support.types import Floats
 from sabench.tables.read import read_table
 
@@ -20,7 +20,10 @@ def save_new(description: Description, x: Floats, path: Path, overwrite: bool) -
     check_format(path, len(x))
     for target in path, description_path(path):
         if target.exists() and not overwrite:
-            raise InputError(f"{target} exists. Choose another --out, or pass --extend or --overwrite")
+            raise InputError(
+                f"{target} exists. Choose another {option('out')}, or pass {option('extend', True)} or "
+                f"{option('overwrite', True)}"
+            )
     _require_readable(description, x, path.suffix)
     write_points(description, x, path)
     write_description(description, description_path(path))

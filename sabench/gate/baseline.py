@@ -9,23 +9,23 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from sabench.gate.replicates import Key, Profile
+from sabench.gate.replicates import ReplicateSummary, ResultKey
 from sabench.support.errors import FieldError, InputError
 from sabench.support.files import write_bytes
 from sabench.support.options import Count, Number, Options
 
 FORMAT_VERSION = 1
 _FORMAT = "sabench baseline"
-_Size = Annotated[Number, Field(ge=0)]
+_NonNegative = Annotated[Number, Field(ge=0)]
 
-Settings = dict[str, dict[str, dict[str, Any]]]
+LabelSettings = dict[str, dict[str, dict[str, Any]]]
 """For "cases" and "methods", the options of each label."""
 
 
 @dataclass(frozen=True)
 class Baseline:
-    settings: Settings
-    profiles: dict[Key, Profile]
+    settings: LabelSettings
+    profiles: dict[ResultKey, ReplicateSummary]
 
 
 class _File(Options):
@@ -36,7 +36,7 @@ class _File(Options):
     results: list[dict[str, Any]] = Field(min_length=1)
 
 
-class _Result(Options):
+class _Record(Options):
     case: str
     method: str
     n: Count
@@ -49,10 +49,10 @@ class _Result(Options):
     factors: tuple[str, ...] = Field(min_length=1)
     reference: list[Number | None]
     mean: list[Number]
-    spread: list[_Size]
-    joint_spread: _Size
-    radius: _Size
-    radius_spread: _Size
+    spread: list[_NonNegative]
+    joint_spread: _NonNegative
+    radius: _NonNegative
+    radius_spread: _NonNegative
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -75,12 +75,12 @@ def write_baseline(path: Path, baseline: Baseline) -> None:
     write_bytes(path.resolve(), ("{\n" + ",\n".join(parts) + "\n}\n").encode())
 
 
-def _record(key: Key, profile: Profile) -> dict[str, Any]:
+def _record(key: ResultKey, profile: ReplicateSummary) -> dict[str, Any]:
     def rounded(value: float, digits: int) -> float | None:
         return None if math.isnan(value) else float(f"{value:.{digits}g}")
 
     return {
-        **dict(zip([*Key._fields[:-1], "index"], key, strict=True)),
+        **dict(zip([*ResultKey._fields[:-1], "index"], key, strict=True)),
         "replicates": profile.replicates,
         "ok": profile.ok,
         "evaluations": profile.evaluations,
@@ -110,7 +110,7 @@ def read_baseline(path: Path) -> Baseline:
         raise InputError(
             f"{path} has format {version}, and this sabench reads up to {FORMAT_VERSION}. Upgrade it"
         )
-    profiles: dict[Key, Profile] = {}
+    profiles: dict[ResultKey, ReplicateSummary] = {}
     place = ""
     try:
         file = _File.parse(content, "key")
@@ -124,9 +124,9 @@ def read_baseline(path: Path) -> Baseline:
     return Baseline({"cases": file.cases, "methods": file.methods}, profiles)
 
 
-def _parse(record: dict[str, Any]) -> tuple[Key, Profile]:
-    values = dict(_Result.parse(record, "key"))
-    key = Key(*(values.pop(name) for name in [*Key._fields[:-1], "index"]))
+def _parse(record: dict[str, Any]) -> tuple[ResultKey, ReplicateSummary]:
+    values = dict(_Record.parse(record, "key"))
+    key = ResultKey(*(values.pop(name) for name in [*ResultKey._fields[:-1], "index"]))
     for name in ("reference", "mean", "spread"):
         values[name] = np.array(values[name], dtype=float)
-    return key, Profile(**values)
+    return key, ReplicateSummary(**values)

@@ -10,8 +10,8 @@ from pathlib import Path
 import pandas as pd
 
 from sabench.gate.baseline import Baseline, read_baseline, write_baseline
-from sabench.gate.compare import Finding, compare, failures
-from sabench.gate.replicates import Key, measure
+from sabench.gate.compare import Change, compare, failures
+from sabench.gate.replicates import ResultKey, measure
 from sabench.gate.statistics import FEWEST_FOR_SPREAD
 from sabench.scoring.summary import pool_inputs, summarise
 from sabench.study.runner import run_study
@@ -24,16 +24,16 @@ _ENOUGH_REPLICATES = 20
 
 
 @dataclass(frozen=True)
-class Verdict:
+class GateVerdict:
     study: str
     baseline: Path
     update: bool
-    checked: list[Key]
-    faults: list[Finding]
+    checked: list[ResultKey]
+    faults: list[Change]
     """What fails the check. Like the next two, the largest first."""
-    accepted: list[Finding]
+    accepted: list[Change]
     """Regressions that an update wrote into the baseline."""
-    improvements: list[Finding]
+    improvements: list[Change]
     notes: list[str]
 
     @property
@@ -48,7 +48,7 @@ def check_study(
     update: bool = False,
     jobs: int | None = None,
     progress: Progress | None = None,
-) -> Verdict:
+) -> GateVerdict:
     # Read first, so that a bad file costs no run and an update overwrites nothing but a baseline.
     blank = not path.exists() or (path.is_file() and not path.stat().st_size)
     old = Baseline({}, {}) if update and blank else read_baseline(path)
@@ -76,7 +76,7 @@ def check_study(
         )
         notes += _mention("Too many skipped replicates to compare", found.untested)
         notes += _mention("Three times the error or more, but not significant", found.doubtful)
-    return Verdict(
+    return GateVerdict(
         study.name,
         path,
         update,
@@ -88,7 +88,7 @@ def check_study(
     )
 
 
-def _largest_first(findings: list[Finding]) -> list[Finding]:
+def _largest_first(findings: list[Change]) -> list[Change]:
     return sorted(findings, key=lambda finding: -finding.size)
 
 
@@ -101,7 +101,7 @@ def _require_replicates(study: Study) -> None:
             )
 
 
-def _past_limits(study: Study, rows: pd.DataFrame) -> Iterator[Finding]:
+def _past_limits(study: Study, rows: pd.DataFrame) -> Iterator[Change]:
     """The RMSE is the report's: pooled over the inputs, and over the times of a series."""
     results = pool_inputs(summarise(rows)).to_dict("records") if study.limits else []
     for limit in study.limits:
@@ -109,8 +109,10 @@ def _past_limits(study: Study, rows: pd.DataFrame) -> Iterator[Finding]:
         scored = [result for result in covered if not math.isnan(result["rmse"])]
         # Skipping some sizes is normal, but a limit that measures nothing must not pass.
         for result in scored or covered[:1]:
-            key = Key(result["case"], result["method"], result["n"], result["output"], None, result["index"])
-            finding = Finding(key, "RMSE", f"limit {limit.rmse:g}", "no estimate")
+            key = ResultKey(
+                result["case"], result["method"], result["n"], result["output"], None, result["index"]
+            )
+            finding = Change(key, "RMSE", f"limit {limit.rmse:g}", "no estimate")
             if not scored:
                 yield finding
             elif result["rmse"] > limit.rmse:
@@ -149,6 +151,6 @@ def _notes(old: Baseline, new: Baseline) -> Iterator[str]:
     )
 
 
-def _mention(what: str, keys: list[Key]) -> list[str]:
+def _mention(what: str, keys: list[ResultKey]) -> list[str]:
     pairs = list(dict.fromkeys(f"{key.method} on {key.case}" for key in keys))
     return [f"{what}: {len(keys):,} result(s) of {the_first(pairs, 3)}."] if keys else []

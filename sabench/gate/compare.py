@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sabench.gate.replicates import Key, Measured, Profile
+from sabench.gate.replicates import Measured, ReplicateSummary, ResultKey
 from sabench.gate.statistics import FALSE_ALARMS, bias_growth, far_larger, spread_growth, tolerance
 
 
-class Finding(NamedTuple):
-    key: Key
+class Change(NamedTuple):
+    key: ResultKey
     what: str
     old: float | str
     new: float | str
@@ -22,22 +22,22 @@ class Finding(NamedTuple):
 
 @dataclass(frozen=True)
 class Comparison:
-    compared: list[Key]
-    regressions: list[Finding]
-    improvements: list[Finding]
-    untested: list[Key]
+    compared: list[ResultKey]
+    regressions: list[Change]
+    improvements: list[Change]
+    untested: list[ResultKey]
     """Too many replicates were skipped to compare these."""
-    doubtful: list[Key]
+    doubtful: list[ResultKey]
     """These pass, although their error is far larger."""
 
 
-def compare(baseline: Mapping[Key, Profile], run: Mapping[Key, Measured]) -> Comparison:
+def compare(baseline: Mapping[ResultKey, ReplicateSummary], run: Mapping[ResultKey, Measured]) -> Comparison:
     level = FALSE_ALARMS / max(len(baseline), 1)
     found = Comparison([], failures(run), [], [], [])
     for key, old in baseline.items():
         now = run.get(key)
         if now is None:
-            found.regressions.append(Finding(key, "status", "ok", "missing"))
+            found.regressions.append(Change(key, "status", "ok", "missing"))
         elif now.failed:
             continue
         elif loss := _loss(key, old, now, level):
@@ -54,37 +54,37 @@ def compare(baseline: Mapping[Key, Profile], run: Mapping[Key, Measured]) -> Com
     return found
 
 
-def failures(run: Mapping[Key, Measured]) -> list[Finding]:
-    return [Finding(key, "status", "", f"failed: {now.message}") for key, now in run.items() if now.failed]
+def failures(run: Mapping[ResultKey, Measured]) -> list[Change]:
+    return [Change(key, "status", "", f"failed: {now.message}") for key, now in run.items() if now.failed]
 
 
-def _testable(old: Profile, new: Profile) -> bool:
+def _testable(old: ReplicateSummary, new: ReplicateSummary) -> bool:
     lone = any(one.ok == 1 < one.replicates for one in (old, new))
     return not lone and not set(old.factors).isdisjoint(new.factors)
 
 
-def _loss(key: Key, old: Profile, now: Measured, level: float) -> Finding | None:
+def _loss(key: ResultKey, old: ReplicateSummary, now: Measured, level: float) -> Change | None:
     """Estimates that are gone. A constant output skips a replicate by chance, so a few may be."""
     new = now.profile
     lost = [factor for factor in old.factors if new is None or factor not in new.factors]
     cause = f"skipped: {now.message}" if now.message else "missing"
     if lost and old.ok == old.replicates:
-        return Finding(key, f"status of {', '.join(lost)}" if new else "status", "ok", cause)
+        return Change(key, f"status of {', '.join(lost)}" if new else "status", "ok", cause)
     ok, replicates = (new.ok, new.replicates) if new else (0, old.replicates)
     if ok * old.replicates < old.ok * replicates:
         from scipy.stats import hypergeom
 
         # Fisher's exact test.
         if hypergeom.cdf(ok, old.replicates + replicates, old.ok + ok, replicates) < level / 5:
-            return Finding(
+            return Change(
                 key, "replicates", f"{old.ok} of {old.replicates}", f"{ok} of {replicates}, {cause}"
             )
     return None
 
 
 def _changes(
-    key: Key, old: Profile, new: Profile, now: Measured, level: float
-) -> Iterator[tuple[bool, Finding]]:
+    key: ResultKey, old: ReplicateSummary, new: ReplicateSummary, now: Measured, level: float
+) -> Iterator[tuple[bool, Change]]:
     """Each with whether it is for the worse."""
     pool = set(old.factors) == set(new.factors)
     if old.factors != new.factors:
@@ -97,7 +97,7 @@ def _changes(
         # Either the problem is another one or a reference is wrong. Old and new errors do not compare.
         i = int(np.argmin(same))
         what = f"reference of {old.factors[i]}" if old.factors[i] else "reference"
-        yield True, Finding(key, what, float(old.reference[i]), float(new.reference[i]))
+        yield True, Change(key, what, float(old.reference[i]), float(new.reference[i]))
         return
     old = replace(old, reference=new.reference)
     for worse, low, high in ((True, old, new), (False, new, old)):
@@ -105,12 +105,12 @@ def _changes(
         spread = spread_growth(low, high, 0.4 * level, now.unit) if pool else None
         for growth in filter(None, (bias, spread)):
             if worse:
-                yield True, Finding(key, *growth)
+                yield True, Change(key, *growth)
             elif not growth.what.startswith("estimate"):  # Without a reference, no shift is a gain.
-                yield False, Finding(key, growth.what, growth.new, growth.old, growth.size)
+                yield False, Change(key, growth.what, growth.new, growth.old, growth.size)
 
 
-def _only(profile: Profile, factors: tuple[str, ...]) -> Profile:
+def _only(profile: ReplicateSummary, factors: tuple[str, ...]) -> ReplicateSummary:
     places = [profile.factors.index(factor) for factor in factors]
     return replace(
         profile,

@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from sabench.methods.core.indices import INDICES
+from sabench.methods.registry import INDICES
+from sabench.scoring.errors import Errors
 from sabench.study.cell import FAILED, OK, SKIPPED
 from sabench.support.types import Floats
 
 
-class Key(NamedTuple):
+class ResultKey(NamedTuple):
     """A result: one index of one output, for all inputs and replicates."""
 
     case: str
@@ -26,7 +27,7 @@ class Key(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Profile:
+class ReplicateSummary:
     """The arrays have one value for each of `factors`."""
 
     replicates: int
@@ -46,15 +47,15 @@ class Profile:
     radius_spread: float
 
     @property
-    def bias(self) -> Floats:
-        return self.mean - self.reference
+    def errors(self) -> Errors:
+        return Errors.of_moments(self.mean, self.spread, self.reference)
 
 
 @dataclass(frozen=True)
 class Measured:
     """A result of the run that is being checked."""
 
-    profile: Profile | None
+    profile: ReplicateSummary | None
     """None if no replicate is whole."""
     failed: bool = False
     message: str = ""
@@ -64,12 +65,10 @@ class Measured:
     reference_se: float = 0.0
 
 
-def root_mean_square(values: Floats) -> float:
-    return math.sqrt(float(values @ values) / len(values))
-
-
-def profile(estimates: Floats, reference: Floats, factors: tuple[str, ...], runs: int) -> Profile | None:
-    """From estimates of shape (replicates, factors), with NaN where there is none."""
+def profile(
+    estimates: Floats, reference: Floats, factors: tuple[str, ...], runs: int
+) -> ReplicateSummary | None:
+    """The summary of estimates (replicates, factors), which are NaN where there is none."""
     offered = np.isfinite(estimates).any(axis=0)
     whole = estimates[:, offered]
     whole = whole[np.isfinite(whole).all(axis=1)]
@@ -80,7 +79,7 @@ def profile(estimates: Floats, reference: Floats, factors: tuple[str, ...], runs
     # Points lie closer to their own centre than to the true one, and the more so the fewer they are.
     squares = np.mean((whole - np.median(whole, axis=0)) ** 2, axis=1) * ok / (ok - ddof)
     radii = squares**0.25
-    return Profile(
+    return ReplicateSummary(
         replicates=len(estimates),
         ok=ok,
         evaluations=runs,
@@ -94,12 +93,12 @@ def profile(estimates: Floats, reference: Floats, factors: tuple[str, ...], runs
     )
 
 
-def split(rows: pd.DataFrame) -> Iterator[tuple[Key, pd.DataFrame]]:
-    for _, part in rows.groupby([*Key._fields[:-1], "index"], dropna=False, sort=False):
+def split(rows: pd.DataFrame) -> Iterator[tuple[ResultKey, pd.DataFrame]]:
+    for _, part in rows.groupby([*ResultKey._fields[:-1], "index"], dropna=False, sort=False):
         first = part.iloc[0]
         time = None if pd.isna(first["time"]) else float(first["time"])
         yield (
-            Key(first["case"], first["method"], int(first["n"]), first["output"], time, first["index"]),
+            ResultKey(first["case"], first["method"], int(first["n"]), first["output"], time, first["index"]),
             part,
         )
 
@@ -114,14 +113,14 @@ def arrays(part: pd.DataFrame) -> tuple[Floats, Floats, tuple[str, ...], int]:
     return estimates, reference, tuple(factors), int(part["evaluations"].max())
 
 
-def measure(rows: pd.DataFrame) -> dict[Key, Measured]:
+def measure(rows: pd.DataFrame) -> dict[ResultKey, Measured]:
     parts = dict(split(rows))
     measured = {}
     for key, part in parts.items():
         failed, skipped = (part["message"][part["status"] == status] for status in (FAILED, SKIPPED))
         index = INDICES[key.kind]
         unit = _size(part) if index.has_unit else 1.0
-        is_level = index.has_unit and not index.of_inputs and key.kind != "variance"
+        is_level = index.is_level and key.kind != "variance"
         if is_level and (variance := parts.get(key._replace(kind="variance"))) is not None:
             unit = max(unit, math.sqrt(_size(variance)))  # A mean or a quantile of zero is no unit.
         measured[key] = Measured(

@@ -1,4 +1,4 @@
-"""Whether bias or spread has grown, both significantly and by enough to matter.
+"""The gate's tests: whether bias or spread has grown, both significantly and by enough to matter.
 
 Replicates are independent, and nothing else is assumed to be. So each test reads one number a replicate,
 and Bonferroni's correction joins the tests.
@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import stdtr
 
-from sabench.gate.replicates import Profile, root_mean_square
+from sabench.gate.replicates import ReplicateSummary
+from sabench.scoring.errors import root_mean_square
 from sabench.support.types import Floats
 
 FALSE_ALARMS = 0.005
@@ -32,56 +33,64 @@ class Growth(NamedTuple):
     """In units of the least that matters."""
 
 
-def tolerance(old: Profile, unit: float) -> float:
+def tolerance(old: ReplicateSummary, unit: float) -> float:
     """The least change of a mean that matters. The radius stands for the spread, as outliers move it less."""
-    error = math.hypot(root_mean_square(np.nan_to_num(old.bias)), old.radius**2)
+    error = math.hypot(root_mean_square(np.nan_to_num(old.errors.bias)), old.radius**2)
     return max(min(SHARE_OF_ERROR * error, ALWAYS_MATTERS * unit), _floor(unit))
 
 
-def bias_growth(old: Profile, new: Profile, level: float, least: float, pool: bool) -> Growth | None:
-    """In any one input, or if `pool` in all together. Without a reference, any shift counts as growth."""
+def bias_growth(
+    old: ReplicateSummary, new: ReplicateSummary, level: float, least: float, pool: bool
+) -> Growth | None:
+    """The growth of bias in any one input, or if `pool` in all together, by Welch's test.
+
+    Without a reference, any shift counts as growth.
+    """
     shift = new.mean - old.mean
     known = np.isfinite(old.reference)
-    growth = np.where(known, np.abs(new.bias) - np.abs(old.bias), np.abs(shift))
+    growth = np.where(known, np.abs(new.errors.bias) - np.abs(old.errors.bias), np.abs(shift))
     # A bias may grow on either side of zero, so both tails count.
-    chance = 2 * _tail(growth, old.spread, new.spread, old.ok, new.ok)
+    chance = 2 * welch_test(growth, old.spread, new.spread, old.ok, new.ok)
     clear = (growth > least) & (chance < level / 2 / len(growth))
     if clear.any():
         i = int(np.argmax(np.where(clear, growth, 0)))
-        what, before, after = ("bias", old.bias, new.bias) if known[i] else ("estimate", old.mean, new.mean)
+        what, before, after = (
+            ("bias", old.errors.bias, new.errors.bias) if known[i] else ("estimate", old.mean, new.mean)
+        )
         what += f" of {old.factors[i]}" if old.factors[i] else ""
         return Growth(what, float(before[i]), float(after[i]), float(growth[i]) / least)
     if pool and known.all():
-        low, high = root_mean_square(old.bias), root_mean_square(new.bias)
-        chance = 2 * _tail(abs(shift.mean()), old.joint_spread, new.joint_spread, old.ok, new.ok)
+        low, high = root_mean_square(old.errors.bias), root_mean_square(new.errors.bias)
+        chance = 2 * welch_test(abs(shift.mean()), old.joint_spread, new.joint_spread, old.ok, new.ok)
         if high - low > least and chance < level / 2:
             return Growth("pooled bias", low, high, (high - low) / least)
     return None
 
 
-def spread_growth(old: Profile, new: Profile, level: float, unit: float) -> Growth | None:
+def spread_growth(old: ReplicateSummary, new: ReplicateSummary, level: float, unit: float) -> Growth | None:
     """Brown and Forsythe's test, on the distance of all inputs' estimates from their medians."""
     if any(1 < one.ok < FEWEST_FOR_SPREAD for one in (old, new)):
         return None
     growth, least = new.radius**2 - old.radius**2, max((SPREAD_RATIO - 1) * old.radius**2, _floor(unit))
     if growth <= least:
         return None
-    if _tail(new.radius - old.radius, old.radius_spread, new.radius_spread, old.ok, new.ok) >= level:
+    if welch_test(new.radius - old.radius, old.radius_spread, new.radius_spread, old.ok, new.ok) >= level:
         return None
     return Growth("spread", root_mean_square(old.spread), root_mean_square(new.spread), growth / least)
 
 
-def far_larger(old: Profile, new: Profile, unit: float) -> bool:
+def far_larger(old: ReplicateSummary, new: ReplicateSummary, unit: float) -> bool:
     """Whether the RMSE has tripled. A few wild estimates do that, and no test tells them from chance."""
-    low, high = (root_mean_square(np.hypot(np.nan_to_num(one.bias), one.spread)) for one in (old, new))
-    return high > 3 * low + _floor(unit)
+    return new.errors.pooled_rmse > 3 * old.errors.pooled_rmse + _floor(unit)
 
 
 def _floor(unit: float) -> float:
     return max(NEVER_MATTERS * unit, 1e-300)
 
 
-def _tail(gap: Floats | float, old_spread: Floats | float, new_spread: Floats | float, m: int, n: int) -> Any:
+def welch_test(
+    gap: Floats | float, old_spread: Floats | float, new_spread: Floats | float, m: int, n: int
+) -> Any:
     """The chance of so large a gap between the means of m and n values, by Welch's t test.
 
     A single value is deterministic, so it adds no noise.

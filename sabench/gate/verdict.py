@@ -5,15 +5,15 @@ import re
 from collections.abc import Iterator
 from xml.etree import ElementTree
 
-from sabench.gate.check import Verdict
-from sabench.gate.compare import Finding
-from sabench.gate.replicates import Key
-from sabench.support.text import on_one_line, subject
+from sabench.gate.check import GateVerdict
+from sabench.gate.compare import Change
+from sabench.gate.replicates import ResultKey
+from sabench.support.text import case_and_output, on_one_line
 
 _SHOWN = 15
 
 
-def headline(verdict: Verdict) -> str:
+def headline(verdict: GateVerdict) -> str:
     if not verdict.passed:
         outcome = f"{verdict.baseline} is not written" if verdict.update else f"against {verdict.baseline}"
         return f"FAILED: {verdict.study} has {len(verdict.faults):,} fault(s); {outcome}."
@@ -24,14 +24,14 @@ def headline(verdict: Verdict) -> str:
     )
 
 
-def as_text(verdict: Verdict) -> str:
+def as_text(verdict: GateVerdict) -> str:
     lines = [headline(verdict)]
     for title, findings, rest in _sections(verdict):
         lines += ["", f"{title}:", *(f"  {_line(finding)}" for finding in findings), *rest]
     return "\n".join([*lines, *(f"\nNote: {note}" for note in verdict.notes)])
 
 
-def as_markdown(verdict: Verdict) -> str:
+def as_markdown(verdict: GateVerdict) -> str:
     lines = [f"**{_escaped(headline(verdict))}**"]
     for title, findings, rest in _sections(verdict):
         lines += ["", f"### {title}", "", "| Result | What | Old | New |", "|---|---|---|---|"]
@@ -42,9 +42,9 @@ def as_markdown(verdict: Verdict) -> str:
     return "\n".join([*lines, *(f"\nNote: {_escaped(note)}" for note in verdict.notes)])
 
 
-def as_junit(verdict: Verdict) -> str:
+def as_junit(verdict: GateVerdict) -> str:
     """One test a result, with every finding."""
-    faults: dict[Key, list[str]] = {key: [] for key in verdict.checked}
+    faults: dict[ResultKey, list[str]] = {key: [] for key in verdict.checked}
     for finding in verdict.faults:
         faults.setdefault(finding.key, []).append(on_one_line(_change(finding)))
     counts = {"tests": str(len(faults)), "failures": str(sum(map(bool, faults.values()))), "errors": "0"}
@@ -66,7 +66,7 @@ def as_junit(verdict: Verdict) -> str:
 FORMATS = {"text": as_text, "markdown": as_markdown, "junit": as_junit}
 
 
-def _sections(verdict: Verdict) -> Iterator[tuple[str, list[Finding], list[str]]]:
+def _sections(verdict: GateVerdict) -> Iterator[tuple[str, list[Change], list[str]]]:
     for title, findings in (
         ("Worse", verdict.faults),
         ("Worse, and now accepted", verdict.accepted),
@@ -77,9 +77,9 @@ def _sections(verdict: Verdict) -> Iterator[tuple[str, list[Finding], list[str]]
             yield title, findings[:_SHOWN], [f"  and {rest:,} more."] if rest > 0 else []
 
 
-def _name(key: Key) -> str:
+def _name(key: ResultKey) -> str:
     time = "" if key.time is None else f" at t = {key.time:g}"
-    return f"{key.method} on {subject(key.case, key.output)}{time}, n = {key.n}, {key.kind}"
+    return f"{key.method} on {case_and_output(key.case, key.output)}{time}, n = {key.n}, {key.kind}"
 
 
 def _value(value: float | str) -> str:
@@ -88,12 +88,12 @@ def _value(value: float | str) -> str:
     return "none" if math.isnan(value) else f"{value:.4g}"
 
 
-def _change(finding: Finding) -> str:
+def _change(finding: Change) -> str:
     old = _value(finding.old)
     return f"{finding.what} {old + ' -> ' if old else ''}{_value(finding.new)}"
 
 
-def _line(finding: Finding) -> str:
+def _line(finding: Change) -> str:
     return f"{_name(finding.key)}: {_change(finding)}"
 
 

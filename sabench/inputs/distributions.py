@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sabench.support.errors import InputError, quoted
-from sabench.support.types import Floats, Group, Law
+from sabench.support.types import Distribution, Floats, Group
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Uniform:
     def cdf(self, x: Floats) -> Floats:
         return (x - self.low) / (self.high - self.low)
 
-    def frozen(self) -> Law:
+    def frozen(self) -> Distribution:
         from scipy import stats
 
         return stats.uniform(self.low, self.high - self.low)
@@ -41,7 +41,7 @@ class LogUniform(Uniform):
     def cdf(self, x: Floats) -> Floats:
         return np.log(x / self.low) / math.log(self.high / self.low)
 
-    def frozen(self) -> Law:
+    def frozen(self) -> Distribution:
         from scipy import stats
 
         return stats.loguniform(self.low, self.high)
@@ -57,7 +57,8 @@ class Copula(Protocol):
     def conditional(self, noise: Floats, given: Group, known: Floats) -> Floats:
         """Points whose columns `given` are those of `known`, the rest drawn given them from `noise`.
 
-        `noise` holds independent uniform numbers. With nothing given, this is a draw from the joint law.
+        `noise` holds independent uniform numbers. With nothing given, this is a draw from the joint
+        distribution.
         """
 
 
@@ -65,39 +66,46 @@ def default_names(count: int, prefix: str = "x") -> tuple[str, ...]:
     return tuple(f"{prefix}{position}" for position in range(1, count + 1))
 
 
-class Inputs(Mapping[str, Law]):
-    """Named marginal laws in order, and their copula if they are dependent."""
+class Inputs(Mapping[str, Distribution]):
+    """Named marginal distributions in order, and their copula if they are dependent."""
 
     nominal: frozenset[int] = frozenset()
     """The inputs whose values are codes of unordered levels."""
 
-    def __init__(self, laws: Mapping[str, Law] | Iterable[Law], copula: Copula | None = None) -> None:
-        if isinstance(laws, str) or not isinstance(laws, Iterable):
-            raise InputError(f"inputs must be a list or dict of frozen scipy.stats laws, got {quoted(laws)}")
-        if not isinstance(laws, Mapping):
-            laws = list(laws)
-            laws = dict(zip(default_names(len(laws)), laws, strict=True))
-        if not 1 <= len(laws) <= MAX_INPUTS:
-            raise InputError(f"a model needs 1 to {MAX_INPUTS:,} inputs, got {len(laws):,}")
-        self._laws = {str(name): law for name, law in laws.items()}
-        if len(self._laws) < len(laws):
+    def __init__(
+        self, distributions: Mapping[str, Distribution] | Iterable[Distribution], copula: Copula | None = None
+    ) -> None:
+        if isinstance(distributions, str) or not isinstance(distributions, Iterable):
+            raise InputError(
+                "inputs must be a list or dict of frozen scipy.stats distributions, got "
+                f"{quoted(distributions)}"
+            )
+        if not isinstance(distributions, Mapping):
+            distributions = list(distributions)
+            distributions = dict(zip(default_names(len(distributions)), distributions, strict=True))
+        if not 1 <= len(distributions) <= MAX_INPUTS:
+            raise InputError(f"a model needs 1 to {MAX_INPUTS:,} inputs, got {len(distributions):,}")
+        self._distributions = {str(name): distribution for name, distribution in distributions.items()}
+        if len(self._distributions) < len(distributions):
             raise InputError("two inputs have the same name")
         self.copula = copula
-        self.names = tuple(self._laws)
-        self.marginals = tuple(self._laws.values())
+        self.names = tuple(self._distributions)
+        self.marginals = tuple(self._distributions.values())
         """Each has `cdf`, `ppf` and `support`, and needs no import of `scipy.stats`."""
-        self.support = np.array([_support(name, law) for name, law in self._laws.items()])
-        self._quantiles = [_quantile_function(law) for law in self._laws.values()]
+        self.support = np.array(
+            [_support(name, distribution) for name, distribution in self._distributions.items()]
+        )
+        self._quantiles = [_quantile_function(distribution) for distribution in self._distributions.values()]
 
-    def __getitem__(self, name: str) -> Law:
-        law = self._laws[name]
-        return law.frozen() if isinstance(law, Uniform) else law
+    def __getitem__(self, name: str) -> Distribution:
+        distribution = self._distributions[name]
+        return distribution.frozen() if isinstance(distribution, Uniform) else distribution
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._laws)
+        return iter(self._distributions)
 
     def __len__(self) -> int:
-        return len(self._laws)
+        return len(self._distributions)
 
     def __repr__(self) -> str:
         return f"<{'independent' if self.independent else 'dependent'} inputs {', '.join(self.names)}>"
@@ -111,7 +119,7 @@ class Inputs(Mapping[str, Law]):
         return noise if self.copula is None else self.copula.conditional(noise, (), noise)
 
     def quantiles(self, unit: Floats) -> Floats:
-        """Map each column through its marginal law."""
+        """Map each column through its marginal distribution."""
         x = np.clip(unit, EDGE, 1 - EDGE, order="F")
         for column, quantile in enumerate(self._quantiles):
             x[:, column] = quantile(x[:, column])
@@ -119,33 +127,38 @@ class Inputs(Mapping[str, Law]):
 
     def probabilities(self, x: Floats) -> Floats:
         """The inverse of `quantiles`."""
-        return np.column_stack([law.cdf(column) for law, column in zip(self.marginals, x.T, strict=True)])
+        return np.column_stack(
+            [distribution.cdf(column) for distribution, column in zip(self.marginals, x.T, strict=True)]
+        )
 
     def transform(self, noise: Floats) -> Floats:
-        """Map independent uniform points (runs, inputs) to physical values with the joint law."""
+        """Map independent uniform points (runs, inputs) to physical values with the joint distribution."""
         return self.quantiles(self.couple(noise))
 
 
-def _support(name: str, law: Law) -> tuple[float, float]:
-    if not (isinstance(law, Uniform) or hasattr(law, "dist")):
+def _support(name: str, distribution: Distribution) -> tuple[float, float]:
+    if not (isinstance(distribution, Uniform) or hasattr(distribution, "dist")):
         raise InputError(
-            f"input {name!r} must be a frozen scipy.stats law such as scipy.stats.uniform(0, 1), "
-            f"got {quoted(law)}"
+            f"input {name!r} must be a frozen scipy.stats distribution such as scipy.stats.uniform(0, 1), "
+            f"got {quoted(distribution)}"
         )
     with np.errstate(invalid="ignore"):
-        low, high = law.support()
+        low, high = distribution.support()
     if np.ndim(low) or np.isnan(low) or np.isnan(high):
-        raise InputError(f"input {name!r}: the parameters of its {law.dist.name} law are not valid scalars")
+        raise InputError(
+            f"input {name!r}: the parameters of its {distribution.dist.name} distribution are not valid "
+            "scalars"
+        )
     return float(low), float(high)
 
 
-def _quantile_function(law: Law) -> Callable[[Floats], Floats]:
-    is_scipy_uniform = type(getattr(law, "dist", None)).__name__ == "uniform_gen"
-    return Uniform(*law.support()).ppf if is_scipy_uniform else law.ppf
+def _quantile_function(distribution: Distribution) -> Callable[[Floats], Floats]:
+    is_scipy_uniform = type(getattr(distribution, "dist", None)).__name__ == "uniform_gen"
+    return Uniform(*distribution.support()).ppf if is_scipy_uniform else distribution.ppf
 
 
 class GaussianCopula:
-    """`correlation` is that of the inputs' normal scores, so of the inputs themselves if they are normal."""
+    """Dependence through correlated normal scores. For normal inputs, `correlation` is their own."""
 
     def __init__(self, correlation: ArrayLike) -> None:
         try:
@@ -181,19 +194,19 @@ class GaussianCopula:
 _FALSE_ALARMS = 0.001
 
 
-def excess_distance(values: Floats, law: Law, tests: int) -> float | None:
+def excess_distance(values: Floats, distribution: Distribution, tests: int) -> float | None:
     """Kolmogorov's distance, if it is more than chance gives in one of `tests` samples.
 
-    The bound of Dvoretzky, Kiefer and Wolfowitz holds for discrete laws too. Under a continuous law, ties
-    are put down to rounding.
+    The bound of Dvoretzky, Kiefer and Wolfowitz holds for discrete distributions too. Under a continuous
+    distribution, ties are put down to rounding.
     """
     ordered = np.sort(values)
     points = ordered[:: 1 + len(ordered) // 500]
     below, through = (np.searchsorted(ordered, points, side) / len(ordered) for side in ("left", "right"))
-    expected = law.cdf(points)
+    expected = distribution.cdf(points)
     gaps = (
         np.abs(through - expected)
-        if hasattr(law, "pmf")
+        if hasattr(distribution, "pmf")
         else np.maximum(below - expected, expected - through)
     )
     allowed = np.sqrt(np.log(2 * tests / _FALSE_ALARMS) / (2 * len(values)))

@@ -1,4 +1,4 @@
-"""The inputs file: named laws, and their rank correlations."""
+"""The inputs file: named distributions, and their rank correlations."""
 
 import os
 from collections.abc import Mapping
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from sabench.inputs.distributions import MAX_INPUTS, GaussianCopula, Inputs, default_names
-from sabench.inputs.written_distributions import number, read_law
+from sabench.inputs.written_distributions import number, read_distribution
 from sabench.support.errors import FieldError, InputError, quoted, unknown_name
 from sabench.support.options import located, refuse_unknown
 from sabench.support.yaml_reader import read_yaml
@@ -30,7 +30,7 @@ class DescribedInputs(Inputs):
         self.content = content
         self.labels: dict[int, tuple[str, ...]] = {}
         """For each text input, the words that its values 0, 1, ... stand for."""
-        laws, seen = {}, set()
+        distributions, seen = {}, set()
         for column, (name, entry) in enumerate(entries.items()):
             with located("inputs", name):
                 if not name.strip() or not name.isprintable():
@@ -39,26 +39,41 @@ class DescribedInputs(Inputs):
                     raise FieldError(f"{name!r} differs from another input only in letter case or spaces")
                 seen.add(folded(name))
                 try:
-                    laws[name], labels = read_law(entry)
+                    distributions[name], labels = read_distribution(entry)
                 except FieldError as error:
                     raise FieldError(f"input {name!r}: {error}", error.location) from None
             if labels:
                 self.labels[column] = labels
         self.nominal = frozenset(self.labels)
         with located("rank_correlation"):
-            copula = _copula(content.get("rank_correlation"), list(laws), self.nominal)
-        super().__init__(laws, copula)
+            copula = _copula(content.get("rank_correlation"), list(distributions), self.nominal)
+        super().__init__(distributions, copula)
 
 
 def read_inputs(path: str | os.PathLike[str]) -> DescribedInputs:
-    """Read a YAML file of input laws, for `sabench.estimate`.
+    """Read a YAML file of input distributions, for `sabench.estimate`.
 
     The model gets an input whose values are words as their positions in the list: 0, 1, ...
+
+    Parameters
+    ----------
+    path : path
+
+    Returns
+    -------
+    mapping
+        Frozen `scipy.stats` distributions by name, which also carries their rank correlations.
 
     Raises
     ------
     InputError
         A `ValueError` that names the line and the cause.
+
+    Examples
+    --------
+    >>> _ = Path("inputs.yaml").write_text("inputs: {flow: {law: uniform, low: 2, high: 4}}")
+    >>> float(sabench.read_inputs("inputs.yaml")["flow"].mean())
+    3.0
     """
     document = read_yaml(Path(path))
     with document.blame():
@@ -68,8 +83,8 @@ def read_inputs(path: str | os.PathLike[str]) -> DescribedInputs:
 def unit_cube(k: int) -> DescribedInputs:
     if not 1 <= k <= MAX_INPUTS:
         raise InputError(f"the unit cube needs 1 to {MAX_INPUTS:,} inputs, got {k:,}")
-    law: Mapping[str, Any] = {"law": "uniform", "low": 0, "high": 1}
-    return DescribedInputs({"inputs": dict.fromkeys(default_names(k), law)})
+    distribution: Mapping[str, Any] = {"law": "uniform", "low": 0, "high": 1}
+    return DescribedInputs({"inputs": dict.fromkeys(default_names(k), distribution)})
 
 
 def folded(name: object) -> str:

@@ -1,4 +1,4 @@
-"""One entry of an inputs file as a frozen `scipy.stats` law."""
+"""One entry of an inputs file as a frozen `scipy.stats` distribution."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -9,13 +9,13 @@ from scipy import stats
 
 from sabench.support.errors import FieldError, quoted, unknown_name
 from sabench.support.options import located, refuse_unknown
-from sabench.support.types import Floats, Law
+from sabench.support.types import Distribution, Floats
 
 MAX_LEVELS = 1_000
 _FAMILIES = (stats.rv_continuous, stats.rv_discrete)
 
 # SciPy's own parameters for these are easy to misread: a width, an excluded end, an exponential.
-_FRIENDLY: dict[str, tuple[tuple[str, ...], Callable[..., Law]]] = {
+_FRIENDLY: dict[str, tuple[tuple[str, ...], Callable[..., Distribution]]] = {
     "uniform": (("low", "high"), lambda low, high: stats.uniform(low, high - low)),
     "loguniform": (("low", "high"), stats.loguniform),
     "integer": (("low", "high"), lambda low, high: stats.randint(low, high + 1)),
@@ -28,20 +28,22 @@ _FRIENDLY: dict[str, tuple[tuple[str, ...], Callable[..., Law]]] = {
 }
 
 
-def read_law(entry: Any) -> tuple[Law, tuple[str, ...]]:
-    """The law, and the labels that its values 0, 1, ... stand for if they are text."""
+def read_distribution(entry: Any) -> tuple[Distribution, tuple[str, ...]]:
+    """The distribution, and the labels that its values 0, 1, ... stand for if they are text."""
     if not isinstance(entry, dict) or not entry:
-        raise FieldError(f"write a law such as {{law: uniform, low: 0, high: 1}}, got {quoted(entry)}")
+        raise FieldError(
+            f"write a distribution such as {{law: uniform, low: 0, high: 1}}, got {quoted(entry)}"
+        )
     if "values" in entry:
         return _listed(entry)
     if "law" not in entry:
         raise FieldError(f"needs 'law' or 'values', got {quoted(list(entry))}")
     with np.errstate(all="ignore"):
-        law = _named(entry)
+        distribution = _named(entry)
         if "truncate" in entry:
             with located("truncate"):
-                law = _truncated(law, *_ends(entry["truncate"]))
-    return law, ()
+                distribution = _truncated(distribution, *_ends(entry["truncate"]))
+    return distribution, ()
 
 
 def number(value: Any, what: str, *location: str | int) -> float:
@@ -52,7 +54,7 @@ def number(value: Any, what: str, *location: str | int) -> float:
     return value
 
 
-def _named(entry: Mapping[str, Any]) -> Law:
+def _named(entry: Mapping[str, Any]) -> Distribution:
     name = str(entry["law"]).strip().lower().replace("log-", "log").replace("log_", "log")
     given = {key: value for key, value in entry.items() if key not in ("law", "truncate")}
     family: Any = getattr(stats, name, None)
@@ -81,15 +83,15 @@ def _named(entry: Mapping[str, Any]) -> Law:
         raise FieldError("'low' must be below 'high'. For a constant, write {values: [c]}", ("high",))
     if name == "lognorm" and "loc" in values and "scale" not in values:
         raise FieldError(
-            "the 'loc' of lognorm shifts the law, and is not the mean of the logarithm. "
+            "the 'loc' of lognorm shifts the distribution, and is not the mean of the logarithm. "
             "Write {law: lognormal, mu: ..., sigma: ...}, or give 'scale' too",
             ("loc",),
         )
-    law = _FRIENDLY[name][1](*(values[key] for key in required)) if friendly else family(**values)
-    if np.isnan(law.support()).any() or not np.isfinite(law.median()):
+    distribution = _FRIENDLY[name][1](*(values[key] for key in required)) if friendly else family(**values)
+    if np.isnan(distribution.support()).any() or not np.isfinite(distribution.median()):
         shown = ", ".join(f"{key} = {value:g}" for key, value in values.items())
-        raise FieldError(f"{shown} is not a valid {name} law")
-    return law
+        raise FieldError(f"{shown} is not a valid {name} distribution")
+    return distribution
 
 
 def _ends(ends: Any) -> tuple[float, float]:
@@ -102,32 +104,38 @@ def _ends(ends: Any) -> tuple[float, float]:
     return low, high
 
 
-def _truncated(law: Law, low: float, high: float) -> Law:
-    """The law given that it lies between `low` and `high`, both included."""
-    discrete = isinstance(law.dist, stats.rv_discrete)
-    low, high = max(low, law.support()[0]), min(high, law.support()[1])
+def _truncated(distribution: Distribution, low: float, high: float) -> Distribution:
+    """The distribution given that it lies between `low` and `high`, both included."""
+    discrete = isinstance(distribution.dist, stats.rv_discrete)
+    low, high = max(low, distribution.support()[0]), min(high, distribution.support()[1])
     if discrete:
-        if law.median() % 1:
-            raise FieldError("a discrete law can be truncated only if its 'loc' is whole")
+        if distribution.median() % 1:
+            raise FieldError("a discrete distribution can be truncated only if its 'loc' is whole")
         low, high = np.ceil(low), np.floor(high)
     below = low - 1 if discrete else low
     # Far up the tail the distribution function rounds to 1, while the survival function keeps its digits.
-    forward, back = (law.sf, law.isf) if law.cdf(below) > 0.5 else (law.cdf, law.ppf)
+    forward, back = (
+        (distribution.sf, distribution.isf)
+        if distribution.cdf(below) > 0.5
+        else (distribution.cdf, distribution.ppf)
+    )
     start = forward(below)
     mass = forward(high) - start
     if low > high or not abs(mass) > 1e-9 * start:
-        raise FieldError("the law has next to no probability between the ends of 'truncate'")
+        raise FieldError("the distribution has next to no probability between the ends of 'truncate'")
     inside = (np.finfo(float).tiny, np.nextafter(1, 0))
     formulas = {
         "_cdf": lambda self, x: (forward(x) - start) / mass,
         "_ppf": lambda self, unit: np.clip(back(np.clip(start + unit * mass, *inside)), low, high),
-        "_pmf" if discrete else "_pdf": lambda self, x: (law.pmf if discrete else law.pdf)(x) / abs(mass),
+        "_pmf" if discrete else "_pdf": lambda self, x: (
+            (distribution.pmf if discrete else distribution.pdf)(x) / abs(mass)
+        ),
     }
     family = type("Truncated", (stats.rv_discrete if discrete else stats.rv_continuous,), formulas)
-    return family(a=low, b=high, name=f"truncated {law.dist.name}")()
+    return family(a=low, b=high, name=f"truncated {distribution.dist.name}")()
 
 
-def _listed(entry: Mapping[str, Any]) -> tuple[Law, tuple[str, ...]]:
+def _listed(entry: Mapping[str, Any]) -> tuple[Distribution, tuple[str, ...]]:
     refuse_unknown(entry, ["values", "weights"], "key beside 'values'")
     values = entry["values"]
     if not isinstance(values, list) or not 1 <= len(values) <= MAX_LEVELS:

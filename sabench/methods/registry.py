@@ -1,71 +1,71 @@
-"""The built-in methods by name."""
+"""The built-in methods by name, and the indices that they declare."""
 
 from collections.abc import Mapping
+from pkgutil import resolve_name
 from typing import Any
 
-from sabench.methods.core.method import Method
-from sabench.methods.distribution.csm import Csm
-from sabench.methods.distribution.filtering import Filtering
-from sabench.methods.distribution.reweight import Reweight
-from sabench.methods.distribution.summary import Summary
-from sabench.methods.peers.adapters import ADAPTERS
-from sabench.methods.screening.bifurcation import Bifurcation
-from sabench.methods.screening.factorial import Factorial
-from sabench.methods.screening.morris import Morris
-from sabench.methods.screening.regression import Regression
-from sabench.methods.surrogates.auto import Auto
-from sabench.methods.surrogates.kriging import Kriging
-from sabench.methods.surrogates.pce import Pce
-from sabench.methods.variance.conditional_linear import Clm
-from sabench.methods.variance.correlation_ratio import CrEcv, CrVce
-from sabench.methods.variance.cosi import Cosi
-from sabench.methods.variance.easi import Easi
-from sabench.methods.variance.fourier import ClassicFast, Efast, Fast, Hfr, Rbd
-from sabench.methods.variance.mckay import McKay
-from sabench.methods.variance.neighbours import Neighbours
-from sabench.methods.variance.pick_freeze import Azzini, Ihs, Owen, Sobol, WindingStairs
-from sabench.methods.variance.polynomial import PolyFit
-from sabench.methods.variance.rank import Rank
+from sabench.methods.core.indices import Index
+from sabench.methods.core.method import GivenData, Method
 from sabench.support.errors import FieldError, unknown_name
 
+
+def _load(*places: str) -> dict[str, type[Method]]:
+    return {(method := resolve_name(f"sabench.methods.{place}")).name: method for place in places}
+
+
 # A method's colour in the figures follows from its place here, so new ones go at the end.
-_ALL: tuple[type[Method], ...] = (
-    CrVce,
-    CrEcv,
-    PolyFit,
-    Clm,
-    Easi,
-    Ihs,
-    Sobol,
-    WindingStairs,
-    Fast,
-    Efast,
-    Rbd,
-    Summary,
-    Hfr,
-    ClassicFast,
-    Auto,
-    Pce,
-    Kriging,
-    Rank,
-    Cosi,
-    Neighbours,
-    Azzini,
-    Owen,
-    McKay,
-    Regression,
-    Morris,
-    Filtering,
-    Csm,
-    Factorial,
-    Bifurcation,
-    Reweight,
+METHODS = _load(
+    "variance.correlation_ratio:CrVce",
+    "variance.correlation_ratio:CrEcv",
+    "variance.polynomial:PolyFit",
+    "variance.conditional_linear:Clm",
+    "variance.easi:Easi",
+    "variance.pick_freeze:Ihs",
+    "variance.pick_freeze:Sobol",
+    "variance.pick_freeze:WindingStairs",
+    "variance.fourier:Fast",
+    "variance.fourier:Efast",
+    "variance.fourier:Rbd",
+    "distribution.summary:Summary",
+    "variance.fourier:Hfr",
+    "variance.fourier:ClassicFast",
+    "surrogates.auto:Auto",
+    "surrogates.pce:Pce",
+    "surrogates.kriging:Kriging",
+    "variance.rank:Rank",
+    "variance.cosi:Cosi",
+    "variance.neighbours:Neighbours",
+    "variance.pick_freeze:Azzini",
+    "variance.pick_freeze:Owen",
+    "variance.mckay:McKay",
+    "screening.regression:Regression",
+    "screening.morris:Morris",
+    "distribution.filtering:Filtering",
+    "distribution.csm:Csm",
+    "screening.factorial:Factorial",
+    "screening.bifurcation:Bifurcation",
+    "distribution.reweight:Reweight",
 )
-METHODS = {method.name: method for method in _ALL}
-
-
-PEERS: dict[str, type[Method]] = {adapter.name: adapter for adapter in ADAPTERS}
+PEERS = _load(
+    "peers.adapters:SalibSobol",
+    "peers.adapters:SalibFast",
+    "peers.adapters:SalibRbdFast",
+    "peers.adapters:SalibDelta",
+    "peers.adapters:ScipySobol",
+    "peers.adapters:OpenturnsRank",
+    "peers.adapters:OpenturnsChaos",
+)
 """Adapters to other libraries. They keep those libraries' behaviour, so our contract does not bind them."""
+DEFAULT_METHOD = "auto"
+GIVEN_DATA = [name for name, method in METHODS.items() if issubclass(method, GivenData)]
+INDICES: dict[str, Index] = {
+    name: index for method in (METHODS | PEERS).values() for name, index in method.all_indices().items()
+}
+SHARES = frozenset(name for name, index in INDICES.items() if index.share)
+
+
+def index_name(index: str) -> str:
+    return INDICES[index].title if index in INDICES else index
 
 
 def configure_method(name: object, options: Mapping[str, Any]) -> Method:

@@ -53,7 +53,7 @@ def encoded(figure: Figure, form: str, dpi: int = 200) -> bytes:
 
 
 def text_width(texts: Iterable[str], points: float = 9) -> float:
-    """Of the widest text, in inches."""
+    """The width of the widest text, in inches."""
     return max((_width(text, points) for text in texts), default=0)
 
 

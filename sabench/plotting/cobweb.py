@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from pydantic import BeforeValidator, field_validator
 
 from sabench.plotting.canvas import WIDTH, canvas, text_width
-from sabench.plotting.data import Subject
+from sabench.plotting.data import PlotData
 from sabench.plotting.marks import line_key
 from sabench.plotting.style import INK, PALETTE
 from sabench.plotting.variables import OfRuns, Scale, variables_of
@@ -57,9 +57,9 @@ class Cobweb(OfRuns):
             )
         return runs, f"between the output's {100 * low:g}% and {100 * high:g}% quantiles"
 
-    def numbers(self, subject: Subject) -> pd.DataFrame:
-        numbers = super().numbers(subject)
-        _, y = subject.xy(subject.choose_output(self.output))
+    def numbers(self, data: PlotData) -> pd.DataFrame:
+        numbers = super().numbers(data)
+        _, y = data.xy(data.choose_output(self.output))
         return numbers.assign(output_quantile=_quantile_of_each(y)[numbers["run"]])
 
     def draw(self, numbers: pd.DataFrame) -> Figure:

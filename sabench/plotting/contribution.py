@@ -7,7 +7,7 @@ from matplotlib.patches import Patch
 
 from sabench.methods.distribution.csm import PERMUTATIONS, csm_curves
 from sabench.plotting.canvas import canvas, distinct_labels, shortened
-from sabench.plotting.data import Subject
+from sabench.plotting.data import PlotData
 from sabench.plotting.marks import line_key
 from sabench.plotting.style import FAINT, INK, input_style
 from sabench.plotting.view import Names, OfOneOutput, leading, worded
@@ -26,9 +26,9 @@ class Contribution(OfOneOutput):
 
     inputs: Names = None
 
-    def numbers(self, subject: Subject) -> pd.DataFrame:
-        output, method = subject.choose_output(self.output), subject.method
-        sample, y = subject.xy(output)
+    def numbers(self, data: PlotData) -> pd.DataFrame:
+        output, method = data.choose_output(self.output), data.method
+        sample, y = data.xy(output)
         curves = csm_curves(
             sample.x,
             y,
@@ -39,8 +39,7 @@ class Contribution(OfOneOutput):
         )
         if self.inputs:
             shown = [
-                subject.inputs.index(name)
-                for name in subject.choose_inputs(self.inputs, output, _MOST_CURVES)
+                data.inputs.index(name) for name in data.choose_inputs(self.inputs, output, _MOST_CURVES)
             ]
         else:
             shown = sorted(np.argsort(-curves.distance, kind="stable")[:_MOST_CURVES].tolist())
@@ -54,7 +53,7 @@ class Contribution(OfOneOutput):
             parts.append(
                 pd.DataFrame(
                     {
-                        "factor": subject.inputs[i],
+                        "factor": data.inputs[i],
                         "quantile": x[kept],
                         "share": share[kept],
                         "band": curves.critical[i],
@@ -63,11 +62,11 @@ class Contribution(OfOneOutput):
                 )
             )
         title = (
-            f"Contribution to the mean of {shortened(subject.label(output))}"
+            f"Contribution to the mean of {shortened(data.label(output))}"
             + ", less its minimum" * curves.shifted
         )
         return worded(
-            pd.concat(parts), title=title + ("" if self.inputs else leading(len(shown), len(subject.inputs)))
+            pd.concat(parts), title=title + ("" if self.inputs else leading(len(shown), len(data.inputs)))
         )
 
     def draw(self, numbers: pd.DataFrame) -> Figure:

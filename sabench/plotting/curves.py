@@ -6,9 +6,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from sabench.methods.core.indices import INDICES, index_name
+from sabench.methods.registry import INDICES, index_name
 from sabench.plotting.canvas import canvas, shortened
-from sabench.plotting.data import Subject, ranked
+from sabench.plotting.data import PlotData, ranked
 from sabench.plotting.marks import line_key, logarithmic
 from sabench.plotting.style import INK, input_style
 from sabench.plotting.view import Names, OfOneOutput, View, leading, worded
@@ -29,19 +29,17 @@ class OverTime(View):
     inputs: Names = None
 
     @classmethod
-    def lacks(cls, subject: Subject) -> str | None:
-        if subject.times is None or len(subject.outputs) < 2:
+    def lacks(cls, data: PlotData) -> str | None:
+        if data.times is None or len(data.outputs) < 2:
             return "several outputs, and their times"
-        return None if subject.indices else "an index with a value"
+        return None if data.indices else "an index with a value"
 
-    def numbers(self, subject: Subject) -> pd.DataFrame:
-        assert subject.times is not None
-        rows = subject.rows(subject.choose_indices(self.index) or _statistics(subject))
-        rows = rows.assign(time=rows["output"].map(dict(zip(subject.outputs, subject.times, strict=True))))
-        of = f" of the {subject.label('output')}" if subject.transform else ""
-        return _lines(
-            rows, subject, self.inputs, f"Sensitivity{of}" if subject.measures else f"Statistics{of}"
-        )
+    def numbers(self, data: PlotData) -> pd.DataFrame:
+        assert data.times is not None
+        rows = data.rows(data.choose_indices(self.index) or _statistics(data))
+        rows = rows.assign(time=rows["output"].map(dict(zip(data.outputs, data.times, strict=True))))
+        of = f" of the {data.label('output')}" if data.transform else ""
+        return _lines(rows, data, self.inputs, f"Sensitivity{of}" if data.measures else f"Statistics{of}")
 
     def draw(self, numbers: pd.DataFrame) -> Figure:
         figure, all_axes = _draw_lines(numbers, "time")
@@ -65,17 +63,17 @@ class Convergence(OfOneOutput):
     inputs: Names = None
 
     @classmethod
-    def lacks(cls, subject: Subject) -> str | None:
-        return "estimates at several sizes, as `convergence`" if subject.convergence is None else None
+    def lacks(cls, data: PlotData) -> str | None:
+        return "estimates at several sizes, as `convergence`" if data.convergence is None else None
 
-    def numbers(self, subject: Subject) -> pd.DataFrame:
-        table, output = subject.convergence, subject.choose_output(self.output)
+    def numbers(self, data: PlotData) -> pd.DataFrame:
+        table, output = data.convergence, data.choose_output(self.output)
         assert table is not None
-        indices = subject.choose_indices(self.index) or _statistics(subject)
+        indices = data.choose_indices(self.index) or _statistics(data)
         rows = table[(table["output"] == output) & table["index"].isin(indices)]
         if rows["estimate"].isna().all():
             raise InputError(f"convergence has no value of {' or '.join(indices)} for {output!r}")
-        return _lines(rows, subject, self.inputs, f"Convergence for {shortened(subject.label(output))}")
+        return _lines(rows, data, self.inputs, f"Convergence for {shortened(data.label(output))}")
 
     def draw(self, numbers: pd.DataFrame) -> Figure:
         figure, all_axes = _draw_lines(numbers, "n")
@@ -88,19 +86,19 @@ class Convergence(OfOneOutput):
         return figure
 
 
-def _statistics(subject: Subject) -> tuple[str, ...]:
+def _statistics(data: PlotData) -> tuple[str, ...]:
     """For a method that describes the output alone."""
-    return tuple(index for index in ("mean", "variance") if index in subject.indices) or subject.indices[:1]
+    return tuple(index for index in ("mean", "variance") if index in data.indices) or data.indices[:1]
 
 
-def _lines(rows: pd.DataFrame, subject: Subject, asked: Names, title: str) -> pd.DataFrame:
+def _lines(rows: pd.DataFrame, data: PlotData, asked: Names, title: str) -> pd.DataFrame:
     rows = rows.assign(factor=rows["factor"].fillna("whole output"))
     factors = ranked(rows)
-    shown = subject.choose_inputs(asked, None, MOST_LINES) if asked else factors[:MOST_LINES]
+    shown = data.choose_inputs(asked, None, MOST_LINES) if asked else factors[:MOST_LINES]
     if not set(shown) & set(factors):
         raise InputError(f"{', '.join(rows['index'].unique())} has no value for single inputs")
     title += "" if asked else leading(len(shown), len(factors))
-    return worded(rows[rows["factor"].isin(shown)], title=title, interval=subject.interval)
+    return worded(rows[rows["factor"].isin(shown)], title=title, interval=data.interval)
 
 
 def _draw_lines(numbers: pd.DataFrame, along: str) -> tuple[Figure, list[Axes]]:

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from sabench.analysis.result import Result
-from sabench.methods.core.indices import INDICES
 from sabench.methods.core.method import Method
+from sabench.methods.registry import INDICES
 from sabench.sampling.design import Sample
 from sabench.support.errors import InputError, quoted, unknown_name
 from sabench.support.numbers import real_array
@@ -23,7 +23,7 @@ _TRANSFORMED = {None: "{}", "log": "log₁₀ {}", "rank": "rank of {}"}
 
 
 @dataclass(frozen=True, kw_only=True)
-class Subject:
+class PlotData:
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
     estimates: pd.DataFrame
@@ -38,18 +38,18 @@ class Subject:
     convergence: pd.DataFrame | None = None
 
     @classmethod
-    def of(cls, result: Result, times: Any = None, convergence: Any = None) -> "Subject":
+    def of(cls, result: Result, times: Any = None, convergence: Any = None) -> "PlotData":
         if not isinstance(result, Result):
             raise InputError(f"a plot needs what analyze or estimate returned, got {quoted(result)}")
-        data = result._runs.data() if result._runs else None
+        runs, confidence = result._runs, result._settings.confidence
         return cls(
             inputs=result.inputs,
             outputs=result.outputs,
             estimates=result.to_frame(),
-            interval=f"{100 * result._confidence:g}% interval" if result._confidence else cls.interval,
-            runs=(data[0], data[1].original) if data else None,
+            interval=f"{100 * confidence:g}% interval" if confidence else cls.interval,
+            runs=(runs.sample, runs.outputs.original) if runs else None,
             method=result._method,
-            transform=result._transform,
+            transform=result._settings.transform,
             times=None if times is None else _checked_times(times, len(result.outputs)),
             convergence=None if convergence is None else _checked_convergence(convergence),
         )
@@ -75,7 +75,7 @@ class Subject:
         return tuple(dict.fromkeys(asked or self.measures or of_inputs[:1]))
 
     def choose_output(self, asked: str | None) -> str:
-        """By default the first that has indices, since a time series often starts at a constant."""
+        """The output asked for, else the first with indices, since a series often starts at a constant."""
         if asked is None:
             rows = self.defined
             return next(iter([*rows.loc[rows["factor"].notna(), "output"][:1], *self.outputs]))

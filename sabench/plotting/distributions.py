@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sabench.plotting.canvas import canvas, distinct_labels, shortened
-from sabench.plotting.data import Subject
+from sabench.plotting.data import PlotData
 from sabench.plotting.marks import line_key
 from sabench.plotting.style import INK, PALETTE
 from sabench.plotting.variables import Variable, scaled
@@ -21,7 +21,7 @@ _MOST_STEPS, _MOST_PANELS = 1_000, 9
 _LOOKS = ((INK, "--", 1.1), (PALETTE[5], "-", 1.8))
 
 
-class Distribution(OfOneOutput):
+class OutputDistribution(OfOneOutput):
     """The share of the runs with an output up to each value."""
 
     name = "distribution"
@@ -31,26 +31,26 @@ class Distribution(OfOneOutput):
     scale: Literal["auto", "raw", "log"] = "auto"
 
     @classmethod
-    def lacks(cls, subject: Subject) -> str | None:
-        plain = subject.method is None or subject.method.design.pairs_at_random
-        return super().lacks(subject) or (None if plain else "a plain sample of the inputs' laws")
+    def lacks(cls, data: PlotData) -> str | None:
+        plain = data.method is None or data.method.design.pairs_at_random
+        return super().lacks(data) or (None if plain else "a plain sample of the inputs' distributions")
 
-    def weights(self, subject: Subject) -> dict[str, Floats | None]:
+    def weights(self, data: PlotData) -> dict[str, Floats | None]:
         """One curve for each."""
-        return {"sampled laws": None}
+        return {"sampled distributions": None}
 
-    def numbers(self, subject: Subject) -> pd.DataFrame:
-        output = subject.choose_output(self.output)
-        _, y = subject.xy(output)
+    def numbers(self, data: PlotData) -> pd.DataFrame:
+        output = data.choose_output(self.output)
+        _, y = data.xy(output)
         name = shortened(output)
         y_axis = (
-            Variable(name, subject.transform, y)
-            if subject.transform
+            Variable(name, data.transform, y)
+            if data.transform
             else scaled(name, y, self.scale, may_lose_zeros=True)
         )
         parts = [
             _steps(y_axis.values, weights).assign(curve=curve)
-            for curve, weights in self.weights(subject).items()
+            for curve, weights in self.weights(data).items()
         ]
         title = f"Distribution over {len(y):,} runs"
         if zeros := np.isinf(y_axis.values).sum():
@@ -65,19 +65,19 @@ class Distribution(OfOneOutput):
         return figure
 
 
-class Reweighted(Distribution):
-    """The output's distribution as it was sampled, and under the changed laws of the inputs."""
+class Reweighted(OutputDistribution):
+    """The output's distribution as it was sampled, and under the changed distributions of the inputs."""
 
     name = "reweighted"
-    title = "Under changed laws"
+    title = "Under changed distributions"
     needs = ("ESS",)
 
-    def weights(self, subject: Subject) -> dict[str, Floats | None]:
-        method: Any = subject.method
-        sample, _ = subject.xy(subject.outputs[0])
-        weights = method.weights(sample, subject.inputs)
-        size = subject.rows(self.needs)["estimate"].max()
-        return super().weights(subject) | {f"changed laws, worth {size:,.0f} runs": weights}
+    def weights(self, data: PlotData) -> dict[str, Floats | None]:
+        method: Any = data.method
+        sample, _ = data.xy(data.outputs[0])
+        weights = method.weights(sample, data.inputs)
+        size = data.rows(self.needs)["estimate"].max()
+        return super().weights(data) | {f"changed distributions, worth {size:,.0f} runs": weights}
 
 
 class Split(OfOneOutput):
@@ -91,22 +91,22 @@ class Split(OfOneOutput):
     inputs: Names = None
     scale: Literal["auto", "raw", "log"] = "auto"
 
-    def numbers(self, subject: Subject) -> pd.DataFrame:
-        method: Any = subject.method
-        output = subject.choose_output(self.output)
-        sample, y = subject.xy(output)
+    def numbers(self, data: PlotData) -> pd.DataFrame:
+        method: Any = data.method
+        output = data.choose_output(self.output)
+        sample, y = data.xy(output)
         high = method.split(y)
         if high.all() or not high.any():
             raise InputError(f"all runs of {output!r} lie on one side of the split")
-        names = subject.choose_inputs(self.inputs, output, _MOST_PANELS)
-        tests = subject.rows(("smirnov", "p_smirnov"), output).set_index(["index", "factor"])["estimate"]
+        names = data.choose_inputs(self.inputs, output, _MOST_PANELS)
+        tests = data.rows(("smirnov", "p_smirnov"), output).set_index(["index", "factor"])["estimate"]
         sides = {
             f"the other {(~high).sum():,} runs": ~high,
             f"the {high.sum():,} runs with a high output": high,
         }
         parts = []
         for name in names:
-            x = sample.x[:, (i := subject.inputs.index(name))]
+            x = sample.x[:, (i := data.inputs.index(name))]
             if i in sample.nominal:  # In the order that gives the widest gap, as the test takes them.
                 codes = np.unique(x, return_inverse=True)[1]
                 rarity = -np.bincount(codes, high) / np.bincount(codes)
@@ -123,9 +123,9 @@ class Split(OfOneOutput):
                 )
                 for curve, side in sides.items()
             ]
-        title = f"High means {shortened(subject.label(output))} from {y[high].min():.4g} up"
+        title = f"High means {shortened(data.label(output))} from {y[high].min():.4g} up"
         return worded(
-            pd.concat(parts), title=title + ("" if self.inputs else leading(len(names), len(subject.inputs)))
+            pd.concat(parts), title=title + ("" if self.inputs else leading(len(names), len(data.inputs)))
         )
 
     def draw(self, numbers: pd.DataFrame) -> Figure:

@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
-from sabench.methods.core.indices import INDICES, index_name
 from sabench.methods.core.method import factor_name
+from sabench.methods.registry import INDICES, index_name
 from sabench.plotting.canvas import WIDTH, canvas, distinct_labels, text_width
-from sabench.plotting.data import Subject, ranked
+from sabench.plotting.data import PlotData, ranked
 from sabench.plotting.style import INK
 from sabench.plotting.view import Names, OfOneOutput, View, leading, worded
 from sabench.support.text import number, sentence_case
@@ -30,14 +30,14 @@ class OverOutputs(View):
     index: Names = None
 
     @classmethod
-    def lacks(cls, subject: Subject) -> str | None:
-        if len(subject.outputs) < 2:
+    def lacks(cls, data: PlotData) -> str | None:
+        if len(data.outputs) < 2:
             return "several outputs"
-        return None if subject.choose_indices(None) else "an index of the inputs"
+        return None if data.choose_indices(None) else "an index of the inputs"
 
-    def numbers(self, subject: Subject) -> pd.DataFrame:
-        rows = subject.rows(subject.choose_indices(self.index))
-        return worded(rows, labels=distinct_labels([subject.label(output) for output in subject.outputs], 24))
+    def numbers(self, data: PlotData) -> pd.DataFrame:
+        rows = data.rows(data.choose_indices(self.index))
+        return worded(rows, labels=distinct_labels([data.label(output) for output in data.outputs], 24))
 
     def draw(self, numbers: pd.DataFrame) -> Figure:
         factors, outputs, labels = ranked(numbers), numbers["output"].unique(), numbers.attrs["labels"]
@@ -77,15 +77,15 @@ class Pairs(OfOneOutput):
     inputs: Names = None
 
     @classmethod
-    def lacks(cls, subject: Subject) -> str | None:
-        rows = subject.rows([paired for _, paired in _ON_AND_OFF_DIAGONAL]).dropna(subset="estimate")
-        squares = {factor_name((i, i), subject.inputs) for i in range(len(subject.inputs))}
+    def lacks(cls, data: PlotData) -> str | None:
+        rows = data.rows([paired for _, paired in _ON_AND_OFF_DIAGONAL]).dropna(subset="estimate")
+        squares = {factor_name((i, i), data.inputs) for i in range(len(data.inputs))}
         return None if set(rows["factor"]) - squares else "an index of pairs, such as S2"
 
-    def numbers(self, subject: Subject) -> pd.DataFrame:
-        alone, paired = next(both for both in _ON_AND_OFF_DIAGONAL if both[1] in subject.indices)
-        rows = self.rows(subject, (alone, paired))
-        names = subject.inputs
+    def numbers(self, data: PlotData) -> pd.DataFrame:
+        alone, paired = next(both for both in _ON_AND_OFF_DIAGONAL if both[1] in data.indices)
+        rows = self.rows(data, (alone, paired))
+        names = data.inputs
         # A name may hold a colon itself, so a pair's name is built and never split.
         members = {(alone, name): (name, name) for name in names} | {
             (paired, factor_name((i, j), names)): (names[i], names[j])
@@ -94,7 +94,7 @@ class Pairs(OfOneOutput):
         places = [members.get(key, (None, None)) for key in zip(rows["index"], rows["factor"], strict=True)]
         rows = rows.assign(first=[a for a, _ in places], second=[b for _, b in places]).dropna(subset="first")
         if self.inputs:
-            shown, remark = subject.choose_inputs(self.inputs, None, _MOST_WRITTEN), ""
+            shown, remark = data.choose_inputs(self.inputs, None, _MOST_WRITTEN), ""
         else:  # By any entry, since an input may act in a pair alone.
             either = pd.concat(
                 [rows.assign(factor=rows[side]) for side in ("first", "second")], ignore_index=True

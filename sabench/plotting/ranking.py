@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from sabench.methods.core.indices import INDICES, index_name
+from sabench.methods.registry import INDICES, index_name
 from sabench.plotting.canvas import Legend, canvas, distinct_labels, text_width
-from sabench.plotting.data import Subject, ranked
+from sabench.plotting.data import PlotData, ranked
 from sabench.plotting.marks import line_key
 from sabench.plotting.style import INK, PALETTE
 from sabench.plotting.view import Names, OfOneOutput, leading
@@ -34,14 +34,14 @@ class Ranking(OfOneOutput):
     index: Names = None
 
     @classmethod
-    def lacks(cls, subject: Subject) -> str | None:
-        return None if subject.choose_indices(None) else "an index of the inputs"
+    def lacks(cls, data: PlotData) -> str | None:
+        return None if data.choose_indices(None) else "an index of the inputs"
 
-    def numbers(self, subject: Subject) -> pd.DataFrame:
-        indices = subject.choose_indices(self.index)
+    def numbers(self, data: PlotData) -> pd.DataFrame:
+        indices = data.choose_indices(self.index)
         if len(indices) > len(FILLS):
             raise InputError(f"this plot has room for {len(FILLS)} indices, got {len(indices)}")
-        return self.rows(subject, indices)
+        return self.rows(data, indices)
 
     def draw(self, numbers: pd.DataFrame) -> Figure:
         factors, indices = ranked(numbers), numbers["index"].unique().tolist()

@@ -12,8 +12,8 @@ from sabench.plotting.canvas import house_style
 from sabench.plotting.cobweb import Cobweb
 from sabench.plotting.contribution import Contribution
 from sabench.plotting.curves import Convergence, OverTime
-from sabench.plotting.data import Subject
-from sabench.plotting.distributions import Distribution, Reweighted, Split
+from sabench.plotting.data import PlotData
+from sabench.plotting.distributions import OutputDistribution, Reweighted, Split
 from sabench.plotting.grids import OverOutputs, Pairs
 from sabench.plotting.ranking import Ranking
 from sabench.plotting.scatter import Scatter, Scatter3D, ScatterMatrix, ScatterOverlay
@@ -35,7 +35,7 @@ VIEWS: dict[str, type[View]] = {
         Ranking,
         Pairs,
         HalfNormal,
-        Distribution,
+        OutputDistribution,
         Scatter,
         Cobweb,
         ScatterMatrix,
@@ -45,12 +45,12 @@ VIEWS: dict[str, type[View]] = {
 }
 
 
-def suited(subject: Subject) -> list[type[View]]:
-    return [view for view in VIEWS.values() if view.lacks(subject) is None]
+def suited(data: PlotData) -> list[type[View]]:
+    return [view for view in VIEWS.values() if view.lacks(data) is None]
 
 
-def choose_view(subject: Subject, kind: str | None, options: Mapping[str, Any]) -> View:
-    possible = suited(subject)
+def choose_view(data: PlotData, kind: str | None, options: Mapping[str, Any]) -> View:
+    possible = suited(data)
     if kind is None:
         if not possible:
             raise InputError("this result has nothing to plot: no index of the inputs, and no runs")
@@ -58,7 +58,7 @@ def choose_view(subject: Subject, kind: str | None, options: Mapping[str, Any]) 
         view = next((view for view in possible if options.keys() <= view.model_fields.keys()), possible[0])
     elif not isinstance(kind, str) or kind not in VIEWS:
         raise InputError(unknown_name("kind of plot", kind, VIEWS))
-    elif lacking := (view := VIEWS[kind]).lacks(subject):
+    elif lacking := (view := VIEWS[kind]).lacks(data):
         others = ", ".join(view.name for view in possible) or "none"
         raise InputError(f"the plot {kind!r} needs {lacking}. This result suits: {others}")
     return view.parse(options, f"option of the plot {view.name!r}:")
@@ -88,14 +88,24 @@ def plot(
     **options
         The kind's options, such as `output`, `index` or `inputs`.
 
+    Returns
+    -------
+    matplotlib.figure.Figure
+
     Raises
     ------
     InputError
         If the result does not suit the kind. The message lists the kinds that it does suit.
+
+    Examples
+    --------
+    >>> ishigami = sabench.case("ishigami")
+    >>> result = sabench.estimate(ishigami.model, ishigami.inputs, "sobol")
+    >>> sabench.plot(result).savefig("ranking.png")
     """
-    subject = Subject.of(result, times, convergence)
-    view = choose_view(subject, kind, options)
+    data = PlotData.of(result, times, convergence)
+    view = choose_view(data, kind, options)
     with house_style():
-        figure = view.draw(view.numbers(subject))
+        figure = view.draw(view.numbers(data))
         figure.draw_without_rendering()  # Ticks take their style when they are first drawn.
     return figure

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from sabench.plotting.canvas import WIDTH, canvas
-from sabench.plotting.data import Subject
+from sabench.plotting.data import PlotData
 from sabench.plotting.marks import point_key
 from sabench.plotting.style import PALETTE, input_style
 from sabench.plotting.variables import OfRuns, Scale, variables_of
@@ -135,13 +135,13 @@ class Scatter3D(OfRuns):
     most_runs = 2_000
 
     @classmethod
-    def lacks(cls, subject: Subject) -> str | None:
-        return super().lacks(subject) or ("two inputs" if len(subject.inputs) < 2 else None)
+    def lacks(cls, data: PlotData) -> str | None:
+        return super().lacks(data) or ("two inputs" if len(data.inputs) < 2 else None)
 
-    def numbers(self, subject: Subject) -> pd.DataFrame:
+    def numbers(self, data: PlotData) -> pd.DataFrame:
         if self.inputs and len(set(self.inputs)) < 2:
             raise InputError("this plot needs two inputs, got 1")
-        return super().numbers(subject)
+        return super().numbers(data)
 
     def draw(self, numbers: pd.DataFrame) -> Figure:
         first, second, y = variables_of(numbers, 30)

@@ -7,9 +7,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.transforms import Bbox
 
-from sabench.methods.core.indices import index_name
+from sabench.methods.registry import index_name
 from sabench.plotting.canvas import canvas, distinct_labels, text_width
-from sabench.plotting.data import Subject, ranked
+from sabench.plotting.data import PlotData, ranked
 from sabench.plotting.marks import line_key, point_key
 from sabench.plotting.ranking import FILLS, MOST_BARS, bar_canvas, draw_bars, interval_key
 from sabench.plotting.style import INK, PALETTE, input_style
@@ -31,9 +31,9 @@ class MuSigma(OfOneOutput):
 
     standardised: bool = False
 
-    def numbers(self, subject: Subject) -> pd.DataFrame:
+    def numbers(self, data: PlotData) -> pd.DataFrame:
         suffix = "_std" if self.standardised else ""
-        return self.rows(subject, subject.choose_indices([index + suffix for index in self.needs]))
+        return self.rows(data, data.choose_indices([index + suffix for index in self.needs]))
 
     def draw(self, numbers: pd.DataFrame) -> Figure:
         across, up = (index + "_std" * self.standardised for index in self.needs)
@@ -93,9 +93,9 @@ class Effects(OfOneOutput):
     title = "Effects"
     needs = ("effect", "active")
 
-    def numbers(self, subject: Subject) -> pd.DataFrame:
-        rows = self.rows(subject, tuple(_VERDICT_OF))
-        verdicts = subject.rows(list(_VERDICT_OF.values()), rows["output"].iloc[0])
+    def numbers(self, data: PlotData) -> pd.DataFrame:
+        rows = self.rows(data, tuple(_VERDICT_OF))
+        verdicts = data.rows(list(_VERDICT_OF.values()), rows["output"].iloc[0])
         found = dict(
             zip(zip(verdicts["index"], verdicts["factor"], strict=True), verdicts["estimate"], strict=True)
         )
@@ -135,15 +135,15 @@ class HalfNormal(Effects):
     on_page = False
 
     @classmethod
-    def lacks(cls, subject: Subject) -> str | None:
-        known = subject.rows(["effect"]).groupby("output")["estimate"].count()
-        partial = ((known > 0) & (known < len(subject.inputs))).any()
-        return super().lacks(subject) or ("the effect of every input" if partial else None)
+    def lacks(cls, data: PlotData) -> str | None:
+        known = data.rows(["effect"]).groupby("output")["estimate"].count()
+        partial = ((known > 0) & (known < len(data.inputs))).any()
+        return super().lacks(data) or ("the effect of every input" if partial else None)
 
-    def numbers(self, subject: Subject) -> pd.DataFrame:
+    def numbers(self, data: PlotData) -> pd.DataFrame:
         from scipy.special import ndtri
 
-        rows = super().numbers(subject)
+        rows = super().numbers(data)
         return rows.assign(quantile=ndtri(1 - (np.arange(len(rows)) + 0.5) / (2 * len(rows))))
 
     def draw(self, numbers: pd.DataFrame) -> Figure:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from contextvars import ContextVar
 from typing import Any, NamedTuple
 
 from sabench.methods.registry import METHODS
@@ -66,6 +67,12 @@ class Style(NamedTuple):
 
 
 Styles = Mapping[str, Style]
+STUDY_STYLES: ContextVar[Styles] = ContextVar("styles")
+
+
+def method_style(label: str) -> Style:
+    """How a method looks in the study whose figures are being drawn."""
+    return STUDY_STYLES.get()[label]
 
 
 def method_styles(methods: Mapping[str, Mapping[str, Any]]) -> Styles:
@@ -83,7 +90,7 @@ def method_styles(methods: Mapping[str, Mapping[str, Any]]) -> Styles:
 
 
 def input_style(position: int) -> Style:
-    """For plots whose lines are inputs."""
+    """How an input's line looks."""
     return Style(PALETTE[position % len(PALETTE)], MARKERS[position % len(MARKERS)], "-")
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sabench.plotting.canvas import distinct_labels
-from sabench.plotting.data import Subject
+from sabench.plotting.data import PlotData
 from sabench.plotting.view import Names, OfOneOutput, worded
 from sabench.support.types import Floats, Integers
 
@@ -20,7 +20,7 @@ _PREFIXES = {
     "rank": "rank of ",
 }
 _SKEWED = 1.5
-"""Mean over median. An exponential law has 1.44, and a log-uniform one over two decades 2.1."""
+"""Mean over median. An exponential distribution has 1.44, and a log-uniform one over two decades 2.1."""
 
 
 class Variable(NamedTuple):
@@ -47,18 +47,18 @@ class OfRuns(OfOneOutput):
         """The runs to show, and words for them if they are not all."""
         return np.arange(len(y)), ""
 
-    def numbers(self, subject: Subject) -> pd.DataFrame:
-        output = subject.choose_output(self.output)
-        sample, y = subject.xy(output)
-        names = subject.choose_inputs(self.inputs, output, self.most_inputs)
+    def numbers(self, data: PlotData) -> pd.DataFrame:
+        output = data.choose_output(self.output)
+        sample, y = data.xy(output)
+        names = data.choose_inputs(self.inputs, output, self.most_inputs)
         variables = [
             Variable(name, "levels", sample.x[:, i])
-            if (i := subject.inputs.index(name)) in sample.nominal and self.scale != "rank"
+            if (i := data.inputs.index(name)) in sample.nominal and self.scale != "rank"
             else scaled(name, sample.x[:, i], self.scale)
             for name in names
         ]
-        if subject.transform and self.scale != "rank":
-            variables.append(Variable(output, subject.transform, y))
+        if data.transform and self.scale != "rank":
+            variables.append(Variable(output, data.transform, y))
         else:
             variables.append(scaled(output, y, self.scale, may_lose_zeros=True))
         runs, condition = self.choose_runs(y)
@@ -70,10 +70,9 @@ class OfRuns(OfOneOutput):
         shown = np.random.default_rng(0).permutation(runs)[: self.most_runs]
         count = f"A random {len(shown):,} of " * (len(shown) < len(runs)) + f"{len(runs):,} runs"
         title = ", ".join([count, *remarks])
-        if not self.inputs and len(names) < len(subject.inputs):
+        if not self.inputs and len(names) < len(data.inputs):
             title += (
-                f"; the {'leading' if subject.measures else 'first'} {len(names)} of "
-                f"{len(subject.inputs):,} inputs"
+                f"; the {'leading' if data.measures else 'first'} {len(names)} of {len(data.inputs):,} inputs"
             )
         parts = [
             pd.DataFrame(
@@ -89,7 +88,7 @@ class OfRuns(OfOneOutput):
 
 
 def variables_of(numbers: pd.DataFrame, length: int) -> list[Variable]:
-    """With names cut to `length`."""
+    """The runs as variables, with names cut to `length`."""
     parts = [rows for _, rows in numbers.groupby("position")]
     names = distinct_labels([rows["variable"].iloc[0] for rows in parts], length)
     return [
@@ -99,7 +98,7 @@ def variables_of(numbers: pd.DataFrame, length: int) -> list[Variable]:
 
 
 def scaled(name: str, values: Floats, scale: Scale, may_lose_zeros: bool = False) -> Variable:
-    """A variable that has no logarithm stays as it is, which its label shows."""
+    """A variable on a scale. One that has no logarithm stays as it is, which its label shows."""
     if scale == "rank":
         from scipy.stats import rankdata
 

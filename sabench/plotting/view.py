@@ -1,22 +1,21 @@
 """What every kind of plot declares."""
 
-from abc import abstractmethod
 from typing import Annotated, Any, ClassVar
 
 import pandas as pd
-from matplotlib.figure import Figure
 from pydantic import BeforeValidator, ConfigDict
 
+from sabench.plotting.base import Plot
 from sabench.plotting.canvas import shortened
-from sabench.plotting.data import Subject
+from sabench.plotting.data import PlotData
 from sabench.support.errors import InputError
 from sabench.support.options import Options, listed
 
 Names = Annotated[tuple[str, ...] | None, BeforeValidator(listed)]
 
 
-class View(Options):
-    """A kind of plot. Its fields are its options, and the first line of its docstring is its caption."""
+class View(Options, Plot[PlotData]):
+    """A plot of one result. Its fields are its options, and its docstring's first line is its caption."""
 
     model_config = ConfigDict(coerce_numbers_to_str=True)  # A column's name may be a number.
 
@@ -29,32 +28,25 @@ class View(Options):
     """Whether a result's page shows it unasked."""
 
     @classmethod
-    def lacks(cls, subject: Subject) -> str | None:
-        """What it needs and the subject does not have."""
-        if missing := [index for index in cls.needs if index not in subject.indices]:
+    def lacks(cls, data: PlotData) -> str | None:
+        """What it needs and the data does not have."""
+        if missing := [index for index in cls.needs if index not in data.indices]:
             return f"the index {' and '.join(missing)}"
-        if cls.needs_runs and subject.runs is None:
+        if cls.needs_runs and data.runs is None:
             return "the runs, which a method that calls the model itself does not keep"
         return None
-
-    @abstractmethod
-    def numbers(self, subject: Subject) -> pd.DataFrame:
-        """All that `draw` sees. Words for the titles and the legend go in the table's `attrs`."""
-
-    @abstractmethod
-    def draw(self, numbers: pd.DataFrame) -> Figure: ...
 
 
 class OfOneOutput(View):
     output: str | None = None
 
-    def rows(self, subject: Subject, indices: tuple[str, ...]) -> pd.DataFrame:
+    def rows(self, data: PlotData, indices: tuple[str, ...]) -> pd.DataFrame:
         """The estimates for the chosen output, worded with its name and the meaning of the intervals."""
-        output = subject.choose_output(self.output)
-        rows = subject.rows(indices, output)
+        output = data.choose_output(self.output)
+        rows = data.rows(indices, output)
         if rows["estimate"].isna().all():
             raise InputError(f"{output!r} has no value of {' or '.join(indices)} to plot; the notes say why")
-        return worded(rows, output=shortened(subject.label(output)), interval=subject.interval)
+        return worded(rows, output=shortened(data.label(output)), interval=data.interval)
 
 
 def worded(numbers: pd.DataFrame, **words: Any) -> pd.DataFrame:
@@ -64,5 +56,5 @@ def worded(numbers: pd.DataFrame, **words: Any) -> pd.DataFrame:
 
 
 def leading(shown: int, total: int) -> str:
-    """For a title, so that a plot never hides that it leaves something out."""
+    """The end of a title that says how many items a plot leaves out."""
     return f" ({shown} largest of {total:,})" if shown < total else ""

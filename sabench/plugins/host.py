@@ -19,7 +19,7 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
-from sabench.plugins.locate import Parcel
+from sabench.plugins.locate import PluginSource
 from sabench.support.errors import InputError, describe_exception
 from sabench.support.parallel import exit_with
 
@@ -58,8 +58,8 @@ def main() -> None:
     path, packed = pickle.load(requests)
     sys.path[:] = dict.fromkeys([*path, *sys.path])
     try:
-        parcel = pickle.loads(packed)
-        target = load(parcel)
+        plugin_source = pickle.loads(packed)
+        target = load(plugin_source)
     except BaseException as error:
         send("error", f"cannot be loaded: {_explain(error)}")
         return
@@ -70,7 +70,7 @@ def main() -> None:
         random.seed(seed)
         np.random.seed(seed % 2**32)  # noqa: NPY002
         try:
-            send("result", call(target, parcel.options, model, *arguments))
+            send("result", call(target, plugin_source.options, model, *arguments))
         except BaseException as error:
             send("error", _explain(error))
 
@@ -100,16 +100,16 @@ class _Files(importlib.abc.MetaPathFinder, importlib.abc.Loader):
         exec(compile(source, path, "exec"), vars(module))
 
 
-def load(parcel: Parcel) -> Any:
+def load(plugin_source: PluginSource) -> Any:
     """This changes the import system, so it belongs in the plug-in's own process."""
-    if parcel.target is not None:
-        return parcel.target
-    module = parcel.module
-    if parcel.files:
+    if plugin_source.target is not None:
+        return plugin_source.target
+    module = plugin_source.module
+    if plugin_source.files:
         # Under a name of its own, a file called scipy.py or my.method.py loads like any other.
-        files = dict(parcel.files)
+        files = dict(plugin_source.files)
         main = files.pop(module)
         module = "_sabench_plugin"
         sys.meta_path.insert(0, _Files({module: main, **files}))
         sys.path.append(str(Path(main[0]).parent))
-    return reduce(getattr, parcel.attribute.split("."), importlib.import_module(module))
+    return reduce(getattr, plugin_source.attribute.split("."), importlib.import_module(module))

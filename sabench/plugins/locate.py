@@ -28,7 +28,7 @@ class Plugin:
     """As JSON, for keys and for display."""
     digest: str
     """Of its source."""
-    parcel: bytes = field(compare=False, repr=False)
+    plugin_source: bytes = field(compare=False, repr=False)
     """All that `load` needs, so that a worker need not see the user's disk."""
 
     def settings(self) -> dict[str, Any]:
@@ -36,7 +36,7 @@ class Plugin:
 
 
 @dataclass(frozen=True)
-class Parcel:
+class PluginSource:
     options: Mapping[str, Any]
     module: str = ""
     attribute: str = ""
@@ -49,28 +49,28 @@ class Parcel:
 def locate(
     kind: str, written: Any, options: Mapping[str, Any], folder: Path, arguments: int | None = None
 ) -> Plugin:
-    """`kind` is the study's key, and `arguments` the number of positional ones that the function will get."""
+    """Find a plug-in. `kind` is the study's key, and the function will get `arguments` positional ones."""
     import cloudpickle
 
     if isinstance(written, str):
         reference = written if ":" in written else _entry_point(kind, written)
-        parcel, sources = _from_reference(kind, reference, options, folder)
-        _check_definition(kind, sources[0], parcel, arguments)
-        name = parcel.attribute if ":" in written else written
+        plugin_source, sources = _from_reference(kind, reference, options, folder)
+        _check_definition(kind, sources[0], plugin_source, arguments)
+        name = plugin_source.attribute if ":" in written else written
     elif callable(written) or (kind == "case" and hasattr(written, "model")):
         name = getattr(written, "__name__", type(written).__name__)
-        written, parcel, sources = name, Parcel(options, target=written), _source_of(written)
+        written, plugin_source, sources = name, PluginSource(options, target=written), _source_of(written)
     else:
         raise FieldError(
             f"{kind} must name a function, as in mine.py:estimate, got {quoted(written)}", (kind,)
         )
     try:
-        packed = cloudpickle.dumps(parcel)
+        packed = cloudpickle.dumps(plugin_source)
     except (pickle.PicklingError, TypeError) as error:
         raise FieldError(f"{name} cannot be sent to a worker process: {error}", (kind,)) from None
     described = json.dumps(options, sort_keys=True, default=repr)
-    # Python objects count by their pickle. A file's parcel does not, or a moved folder would look edited.
-    is_plain = parcel.target is None and described == json.dumps(options, sort_keys=True, default=id)
+    # Python objects count by their pickle. A file's source does not, or a moved folder would look edited.
+    is_plain = plugin_source.target is None and described == json.dumps(options, sort_keys=True, default=id)
     digest = hashlib.sha256(b"".join(sources) + (b"" if is_plain else packed)).hexdigest()
     return Plugin(written, name, described, digest, packed)
 
@@ -91,7 +91,7 @@ def _entry_point(kind: str, name: str) -> str:
 
 def _from_reference(
     kind: str, reference: str, options: Mapping[str, Any], folder: Path
-) -> tuple[Parcel, list[bytes]]:
+) -> tuple[PluginSource, list[bytes]]:
     place, _, attribute = reference.rpartition(":")
     if place.endswith(".py"):
         path = (folder / Path(place.replace("\\", "/")).expanduser()).resolve()
@@ -100,7 +100,7 @@ def _from_reference(
             hint = f" In its folder: {unknown_name('file', path.name, nearby)}" if nearby else ""
             raise FieldError(f"there is no file {path}; paths start at the study file.{hint}", (kind,))
         files = _with_neighbours(kind, path)
-        return Parcel(options, path.stem, attribute, files), [source for _, source in files.values()]
+        return PluginSource(options, path.stem, attribute, files), [source for _, source in files.values()]
     try:
         found = importlib.util.find_spec(place)
     except (ImportError, ValueError):
@@ -108,7 +108,9 @@ def _from_reference(
     if found is None:
         raise FieldError(f"no module {quoted(place)} is installed. A file's name must end in .py", (kind,))
     is_source = found.origin is not None and found.origin.endswith(".py")
-    return Parcel(options, place, attribute), [Path(str(found.origin)).read_bytes() if is_source else b""]
+    return PluginSource(options, place, attribute), [
+        Path(str(found.origin)).read_bytes() if is_source else b""
+    ]
 
 
 def _with_neighbours(kind: str, path: Path) -> dict[str, tuple[str, bytes]]:
@@ -136,16 +138,16 @@ def _parse(kind: str, source: bytes, name: str) -> ast.Module:
         raise FieldError(f"{name} is not valid Python: {error}".replace("<unknown>, ", ""), (kind,)) from None
 
 
-def _check_definition(kind: str, source: bytes, parcel: Parcel, arguments: int | None) -> None:
+def _check_definition(kind: str, source: bytes, plugin_source: PluginSource, arguments: int | None) -> None:
     """Catch a misspelt name or option before any work starts, where the source alone shows it."""
-    tree, name = _parse(kind, source, parcel.module), parcel.attribute.partition(".")[0]
+    tree, name = _parse(kind, source, plugin_source.module), plugin_source.attribute.partition(".")[0]
     functions = {node.name: node for node in tree.body if isinstance(node, ast.FunctionDef)}
     bound = {
         getattr(node, "asname", None) or getattr(node, "name", None) or getattr(node, "id", None)
         for node in ast.walk(tree)
     }
     if source and not bound & {name, "*", "__getattr__"}:
-        raise FieldError(unknown_name(f"function in {parcel.module}", name, functions), (kind,))
+        raise FieldError(unknown_name(f"function in {plugin_source.module}", name, functions), (kind,))
     if name not in functions or functions[name].decorator_list:
         return
     signature = functions[name].args
@@ -155,7 +157,7 @@ def _check_definition(kind: str, source: bytes, parcel: Parcel, arguments: int |
             f"a {kind} function takes {arguments} arguments, and {name} has {len(positional)}", (kind,)
         )
     accepted = positional[arguments or 0 :] + [argument.arg for argument in signature.kwonlyargs]
-    for option in parcel.options:
+    for option in plugin_source.options:
         if option not in accepted and not signature.kwarg:
             raise UnknownNameError(f"option of {name}", option, accepted)
 

@@ -122,7 +122,8 @@ def call_isolated(
         host = _Host()
         try:
             host.ask(
-                ([entry or str(Path.cwd()) for entry in sys.path], plugin.parcel), max(limit, _START_SECONDS)
+                ([entry or str(Path.cwd()) for entry in sys.path], plugin.plugin_source),
+                max(limit, _START_SECONDS),
             )
         except PluginError:
             host.close()

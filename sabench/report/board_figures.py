@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from sabench.methods.core.indices import index_name
+from sabench.methods.registry import index_name
 from sabench.report.figures.boards import CasePanels, HeatMap, MethodPanels, OrderMap, Scored
-from sabench.report.spec import Exhibit
+from sabench.report.spec import FigureSpec
 from sabench.scoring.leaderboard import Board
 from sabench.scoring.score_table import BEST_ERROR, TARGETS, WORST_ERROR
-from sabench.support.text import sentence_case, subject
+from sabench.support.text import case_and_output, sentence_case
 
 MAX_METHODS_SHOWN = 40
 MAX_CASES_SHOWN = 30
@@ -17,7 +17,7 @@ _Figures = dict[str, tuple[str, str, Scored]]
 """By name: the title, the caption and the plot."""
 
 
-def leaderboard_exhibits(board: Board) -> list[Exhibit]:
+def leaderboard_figures(board: Board) -> list[FigureSpec]:
     if board.curves.empty and not board.of_measures:
         return []
     order = {method: place for place, method in enumerate(list(board.standings)[:MAX_METHODS_SHOWN])}
@@ -52,7 +52,7 @@ def leaderboard_exhibits(board: Board) -> list[Exhibit]:
         figures = {name: parts for name, parts in figures.items() if not isinstance(parts[2], MethodPanels)}
     # The names of the standard figures have no underscore, so no case's label can collide with these.
     return [
-        Exhibit(f"leaderboard_{board.index.lower()}_{name}", f"{topic}: {title}", caption + remark, plot)
+        FigureSpec(f"leaderboard_{board.index.lower()}_{name}", f"{topic}: {title}", caption + remark, plot)
         for name, (title, caption, plot) in figures.items()
         if len(plot.table)
     ]
@@ -109,4 +109,4 @@ def _of_errors(
 
 
 def _subjects(rows: pd.DataFrame) -> pd.Series:
-    return pd.Series(list(map(subject, rows["case"], rows["output"])), rows.index)
+    return pd.Series(list(map(case_and_output, rows["case"], rows["output"])), rows.index)

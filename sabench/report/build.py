@@ -4,17 +4,16 @@ from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
-from sabench.papers.registry import find_paper
 from sabench.plotting.style import method_styles
-from sabench.report.board_figures import leaderboard_exhibits
-from sabench.report.spec import Drawing, Exhibit, Table, render
-from sabench.report.standard import standard_exhibits
+from sabench.report.board_figures import leaderboard_figures
+from sabench.report.spec import Drawing, FigureSpec, Paper, TableSpec, render
+from sabench.report.standard import standard_figures
 from sabench.report.study_page import Shown, render_page
-from sabench.scoring.claims import Verdict, judge, ledger_table
+from sabench.scoring.claims import Verdict, claims_table, judge
 from sabench.scoring.leaderboard import Board, leaderboard_table, leaderboards
 from sabench.scoring.lookup import Lookup
 from sabench.scoring.summary import summarise
-from sabench.study.store import read_results
+from sabench.study.store import Stored
 from sabench.support.files import exclusive, write_bytes
 from sabench.support.parallel import pool
 from sabench.support.text import to_csv
@@ -33,57 +32,61 @@ class Report(NamedTuple):
     verdicts: list[Verdict]
 
 
-def build_report(results: Path, folder: Path, jobs: int | None, progress: Progress | None = None) -> Report:
+def build_report(
+    stored: Stored, paper: Paper | None, folder: Path, jobs: int | None, progress: Progress | None = None
+) -> Report:
     """Write the page, its figures and its tables."""
-    stored = read_results(results)
     summary, lookup = summarise(stored.rows), Lookup(stored)
-    paper = find_paper(stored.study["reproduces"])
     boards = [
-        (board, leaderboard_exhibits(board)) for board in leaderboards(stored.rows, stored.total_effects)
+        (board, leaderboard_figures(board)) for board in leaderboards(stored.rows, stored.total_effects)
     ]
     crowded = boards and len(summary[["case", "output", "method"]].drop_duplicates()) > MAX_BOXED
-    sections = paper.sections if paper else {} if crowded else standard_exhibits(stored, summary)
-    verdicts = judge(paper.ledger, lookup) if paper else []
-    exhibits = list(chain(*(of_board for _, of_board in boards), *sections.values()))
+    sections = paper.sections if paper else {} if crowded else standard_figures(stored, summary)
+    verdicts = judge(paper.claims, lookup, paper.marginal) if paper else []
+    specs = list(chain(*(of_board for _, of_board in boards), *sections.values()))
     with exclusive(folder):
-        shown = _draw(exhibits[:MAX_FIGURES], lookup, folder / "figures", jobs, progress)
+        shown = _draw(specs[:MAX_FIGURES], lookup, folder / "figures", jobs, progress)
         write_bytes(folder / "summary.csv", to_csv(summary))
         if boards:
             write_bytes(folder / "leaderboard.csv", to_csv(leaderboard_table([board for board, _ in boards])))
         else:
             (folder / "leaderboard.csv").unlink(missing_ok=True)
         if paper:
-            write_bytes(folder / "claims.csv", to_csv(ledger_table(verdicts)))
+            write_bytes(folder / "claims.csv", to_csv(claims_table(verdicts)))
         else:
             (folder / "claims.csv").unlink(missing_ok=True)
         figures = {
-            heading: [shown[exhibit.name] for exhibit in of_section if exhibit.name in shown]
+            heading: [shown[spec.name] for spec in of_section if spec.name in shown]
             for heading, of_section in sections.items()
         }
-        ranked = [(board, [shown[exhibit.name] for exhibit in of_board]) for board, of_board in boards]
+        ranked = [(board, [shown[spec.name] for spec in of_board]) for board, of_board in boards]
         page = render_page(
-            stored, summary, paper, verdicts, ranked, figures, left_out=len(exhibits) - len(shown)
+            stored, summary, paper, verdicts, ranked, figures, left_out=len(specs) - len(shown)
         )
         write_bytes(folder / "index.html", page.encode())
     return Report(folder / "index.html", [board for board, _ in boards], verdicts)
 
 
 def _draw(
-    exhibits: list[Exhibit | Table], lookup: Lookup, folder: Path, jobs: int | None, progress: Progress | None
+    specs: list[FigureSpec | TableSpec],
+    lookup: Lookup,
+    folder: Path,
+    jobs: int | None,
+    progress: Progress | None,
 ) -> dict[str, Shown]:
     styles, drawings, shown = method_styles(lookup.stored.study["methods"]), [], {}
-    for exhibit in exhibits:
-        if isinstance(exhibit, Table):
-            cells = exhibit.cells(lookup)
-            write_bytes(folder / f"{exhibit.name}.csv", to_csv(cells))
-            shown[exhibit.name] = Shown(exhibit, lookup.take_missing(), cells=cells)
+    for spec in specs:
+        if isinstance(spec, TableSpec):
+            cells = spec.cells(lookup)
+            write_bytes(folder / f"{spec.name}.csv", to_csv(cells))
+            shown[spec.name] = Shown(spec, lookup.take_missing(), cells=cells)
             continue
-        numbers = exhibit.plot.numbers(lookup)
-        shown[exhibit.name] = Shown(exhibit, lookup.take_missing())
+        numbers = spec.numbers(lookup)
+        shown[spec.name] = Shown(spec, lookup.take_missing())
         if len(numbers):
-            drawings.append(Drawing(exhibit, numbers, styles, folder))
-    tables = [exhibit.name for exhibit in exhibits if isinstance(exhibit, Table)]
-    _replace_listing(folder, tables + [drawing.exhibit.name for drawing in drawings])
+            drawings.append(Drawing(spec, numbers, styles, folder))
+    tables = [spec.name for spec in specs if isinstance(spec, TableSpec)]
+    _replace_listing(folder, tables + [drawing.spec.name for drawing in drawings])
     with pool(jobs, len(drawings) // _FIGURES_WORTH_A_WORKER) as draw_all:
         for done, (name, size) in enumerate(draw_all(render, drawings), 1):
             shown[name] = shown[name]._replace(size=size)

@@ -10,9 +10,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from sabench.analysis.result import Result
-from sabench.methods.core.indices import INDICES, index_name
+from sabench.methods.registry import INDICES, index_name
 from sabench.plotting.canvas import FORMATS, encoded, house_style
-from sabench.plotting.data import Subject, ranked
+from sabench.plotting.data import PlotData, ranked
 from sabench.plotting.registry import choose_view, suited
 from sabench.plotting.view import OfOneOutput, View
 from sabench.report.template import template
@@ -33,31 +33,31 @@ class _Picture(NamedTuple):
     """Empty if it could not be drawn, and then the caption says why."""
 
 
-class _Table(NamedTuple):
+class _PageTable(NamedTuple):
     heading: str
     columns: list[str]
     rows: list[tuple[str, list[tuple[str, str]]]]
     """A name, and for each column the estimate and its interval."""
 
 
-def render_page(result: Result, subject: Subject, title: str) -> str:
-    listed = subject.outputs[: max(1, MAX_ESTIMATES * len(subject.outputs) // max(1, len(subject.estimates)))]
+def render_page(result: Result, data: PlotData, title: str) -> str:
+    listed = data.outputs[: max(1, MAX_ESTIMATES * len(data.outputs) // max(1, len(data.estimates)))]
     listed = listed[:MAX_OUTPUTS]
-    by_output = subject.estimates.groupby("output", sort=False).indices
+    by_output = data.estimates.groupby("output", sort=False).indices
     tables = [
-        (subject.label(output), list(_tables(subject.estimates.iloc[by_output[output]], subject)))
+        (data.label(output), list(_tables(data.estimates.iloc[by_output[output]], data)))
         for output in listed
         if output in by_output
     ]
     with house_style():
-        pictures = [_picture(view, subject) for view in _views(subject)]
+        pictures = [_picture(view, data) for view in _views(data)]
     return template("result.html").render(
         title=title,
         result=result,
         options=_changed_options(result),
-        interval=subject.interval if subject.estimates["low"].notna().any() else None,
+        interval=data.interval if data.estimates["low"].notna().any() else None,
         tables=tables,
-        unlisted=len(subject.outputs) - len(listed),
+        unlisted=len(data.outputs) - len(listed),
         pictures=pictures,
     )
 
@@ -69,10 +69,10 @@ def _changed_options(result: Result) -> dict[str, object]:
     return {name: value for name, value in method.settings().items() if value and value != defaults.get(name)}
 
 
-def _views(subject: Subject) -> Iterator[View]:
-    varying = subject.defined.loc[subject.defined["factor"].notna(), "output"].unique().tolist()
-    outputs = varying or subject.outputs
-    for view in suited(subject):
+def _views(data: PlotData) -> Iterator[View]:
+    varying = data.defined.loc[data.defined["factor"].notna(), "output"].unique().tolist()
+    outputs = varying or data.outputs
+    for view in suited(data):
         if view.on_page and issubclass(view, OfOneOutput):
             yield from (
                 view(output=output) for output in outputs[: 1 if len(outputs) > MAX_OUTPUTS_DRAWN else None]
@@ -81,12 +81,12 @@ def _views(subject: Subject) -> Iterator[View]:
             yield view()
 
 
-def _picture(view: View, subject: Subject) -> _Picture:
+def _picture(view: View, data: PlotData) -> _Picture:
     title = view.title
-    if isinstance(view, OfOneOutput) and len(subject.outputs) > 1:
+    if isinstance(view, OfOneOutput) and len(data.outputs) > 1:
         title += f": {view.output}"
     try:
-        numbers = view.numbers(subject)
+        numbers = view.numbers(data)
     except InputError as error:
         return _Picture(title, f"Not drawn: {error}.", "")
     # As vectors, so that the reader's fonts draw names in any script.
@@ -94,7 +94,7 @@ def _picture(view: View, subject: Subject) -> _Picture:
     return _Picture(title, view.headline(), f"data:image/svg+xml;base64,{content}")
 
 
-def _tables(rows: pd.DataFrame, subject: Subject) -> Iterator[_Table]:
+def _tables(rows: pd.DataFrame, data: PlotData) -> Iterator[_PageTable]:
     """Indices of the same inputs or groups share a table. Those of the whole output come last."""
     cells = {
         (row.index, row.factor if INDICES[row.index].of_inputs else None): (
@@ -107,10 +107,10 @@ def _tables(rows: pd.DataFrame, subject: Subject) -> Iterator[_Table]:
     for index, factors in rows.dropna(subset="factor").groupby("index", sort=False)["factor"]:
         together.setdefault(tuple(factors), []).append(index)
     for factors, indices in together.items():
-        by = [index for index in subject.measures if index in indices] or indices[:1]
+        by = [index for index in data.measures if index in indices] or indices[:1]
         indices = list(dict.fromkeys([*by, *indices]))
-        yield _Table(
-            "Input" if factors == subject.inputs else "Inputs",
+        yield _PageTable(
+            "Input" if factors == data.inputs else "Inputs",
             [sentence_case(index_name(index)) for index in indices],
             [
                 (name, [cells[index, name] for index in indices])
@@ -120,7 +120,7 @@ def _tables(rows: pd.DataFrame, subject: Subject) -> Iterator[_Table]:
     if whole := [
         (sentence_case(index_name(index)), [cell]) for (index, of), cell in cells.items() if of is None
     ]:
-        yield _Table("Whole output", ["Estimate"], whole)
+        yield _PageTable("Whole output", ["Estimate"], whole)
 
 
 def _text(value: float, index: str) -> str:
@@ -144,10 +144,10 @@ def save_plot(
     path = Path(path)
     if (suffix := path.suffix[1:].lower()) not in FORMATS:
         raise InputError(f"{path}: a plot's file name must end in one of .{', .'.join(FORMATS)}")
-    subject = Subject.of(result, times, convergence)
-    view = choose_view(subject, kind, options)
+    data = PlotData.of(result, times, convergence)
+    view = choose_view(data, kind, options)
     with house_style():
-        write_bytes(path, encoded(view.draw(view.numbers(subject)), suffix))
+        write_bytes(path, encoded(view.draw(view.numbers(data)), suffix))
 
 
 def save_page(
@@ -159,5 +159,5 @@ def save_page(
     convergence: pd.DataFrame | None = None,
 ) -> None:
     """Write one HTML file that needs no other: the notes, the ranked estimates and the plots that suit."""
-    page = render_page(result, Subject.of(result, times, convergence), title)
+    page = render_page(result, PlotData.of(result, times, convergence), title)
     write_bytes(Path(path), page.encode(errors="replace"))  # A title may be a file's name, in any bytes.

@@ -2,49 +2,41 @@
 
 import gc
 import io
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from sabench.plotting.style import Styles
-from sabench.scoring.claims import Ledger
+from sabench.plotting.base import Plot
+from sabench.plotting.style import STUDY_STYLES, Styles
+from sabench.scoring.claims import Claim
 from sabench.scoring.lookup import Lookup
 from sabench.support.files import write_bytes
 from sabench.support.text import to_csv
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-
 _DPI = 150
 
 
-class Plot(ABC):
-    """What to show. `draw` sees only the table from `numbers`, so the download holds all that is drawn."""
-
-    @abstractmethod
-    def numbers(self, results: Lookup) -> pd.DataFrame: ...
-
-    @abstractmethod
-    def draw(self, numbers: pd.DataFrame, styles: Styles) -> "Figure": ...
-
-
 @dataclass(frozen=True)
-class Exhibit:
+class FigureSpec:
     name: str
     """The stem of its files, and its anchor in the page."""
     title: str
     caption: str
-    plot: Plot
+    plot: Plot[Any]
+    data: Callable[[Lookup], Any] | None = None
+    """Takes what the plot needs from the results, or None if they lack it. By default it gets them all."""
+
+    def numbers(self, results: Lookup) -> pd.DataFrame:
+        data = self.data(results) if self.data else results
+        return pd.DataFrame() if data is None else self.plot.numbers(data)
 
 
 class Drawing(NamedTuple):
-    exhibit: Exhibit
+    spec: FigureSpec
     numbers: pd.DataFrame
     styles: Styles
     folder: Path
@@ -71,13 +63,14 @@ def render(drawing: Drawing) -> tuple[str, tuple[int, int]]:
 
     from sabench.plotting.canvas import house_style
 
-    exhibit = drawing.exhibit
+    spec = drawing.spec
     png, svg = io.BytesIO(), io.BytesIO()
+    STUDY_STYLES.set(drawing.styles)
     with house_style():
-        figure = exhibit.plot.draw(drawing.numbers, drawing.styles)
+        figure = spec.plot.draw(drawing.numbers)
         figure.set_dpi(_DPI)
         pixels, size = FigureCanvasAgg(figure).print_to_buffer()
-        figure.savefig(svg, format="svg", metadata={"Date": None, "Title": exhibit.title})
+        figure.savefig(svg, format="svg", metadata={"Date": None, "Title": spec.title})
     image = Image.frombytes("RGB", size, pixels, "raw", "RGBX")
     image.save(png, format="png", dpi=(_DPI, _DPI))
     for suffix, content in (
@@ -85,12 +78,12 @@ def render(drawing: Drawing) -> tuple[str, tuple[int, int]]:
         ("svg", svg.getvalue()),
         ("csv", to_csv(drawing.numbers)),
     ):
-        write_bytes(drawing.folder / f"{exhibit.name}.{suffix}", content)
-    return exhibit.name, size
+        write_bytes(drawing.folder / f"{spec.name}.{suffix}", content)
+    return spec.name, size
 
 
 @dataclass(frozen=True)
-class Table:
+class TableSpec:
     name: str
     """The stem of its file, and its anchor in the page."""
     title: str
@@ -102,10 +95,12 @@ class Table:
 @dataclass(frozen=True)
 class Paper:
     citation: str
-    sections: Mapping[str, Sequence[Exhibit | Table]]
-    ledger: Ledger
+    sections: Mapping[str, Sequence[FigureSpec | TableSpec]]
+    claims: tuple[Claim, ...]
+    marginal: Collection[str] = ()
+    """The ids of the claims whose verdict changes with the seed."""
 
 
-def figure(number: int, title: str, caption: str, plot: Plot) -> Exhibit:
+def figure(number: int, title: str, caption: str, plot: Plot[Lookup]) -> FigureSpec:
     """Our version of the paper's figure with that number."""
-    return Exhibit(f"fig{number:02d}", f"Figure {number}. {title}", caption, plot)
+    return FigureSpec(f"fig{number:02d}", f"Figure {number}. {title}", caption, plot)

@@ -6,47 +6,47 @@ from dataclasses import replace
 
 import pandas as pd
 
-from sabench.methods.core.indices import SHARES, index_name
-from sabench.report.default_plots import sample_exhibits, usual_exhibits, worth_showing
+from sabench.methods.registry import SHARES, index_name
+from sabench.report.default_plots import default_figures, sample_figures, worth_showing
 from sabench.report.figures.boxes import Boxes, Panel
 from sabench.report.figures.overview import DoseCurves, PeakTimes
 from sabench.report.figures.traces import Traces
-from sabench.report.spec import Exhibit, Table
+from sabench.report.spec import FigureSpec, TableSpec
 from sabench.study.store import Stored
-from sabench.support.text import subject
+from sabench.support.text import case_and_output
 
 MAX_INPUTS_SHOWN = 8
 MAX_BOXES = 55
 MAX_SIZES_SHOWN = 8
 
 
-def standard_exhibits(stored: Stored, summary: pd.DataFrame) -> Mapping[str, Sequence[Exhibit | Table]]:
+def standard_figures(stored: Stored, summary: pd.DataFrame) -> Mapping[str, Sequence[FigureSpec | TableSpec]]:
     """Pictures of the estimates, under one heading a case."""
-    sections: dict[str, list[Exhibit | Table]] = {}
+    sections: dict[str, list[FigureSpec | TableSpec]] = {}
     names: set[str] = set()
     for case, of_case in summary.groupby("case", sort=False):
-        exhibits = overview_exhibits(case) if ("curves", case) in stored.side_tables else []
+        specs = overview_figures(case) if ("curves", case) in stored.side_tables else []
         for output, rows in of_case.groupby("output", sort=False):
             if rows["time"].isna().all():
-                exhibits += usual_exhibits(case, output, rows)
-                exhibits += _box_plots(case, output, worth_showing(rows))
+                specs += default_figures(case, output, rows)
+                specs += _box_plots(case, output, worth_showing(rows))
             else:
-                exhibits += _time_plots(case, output, worth_showing(rows))
-        sections[case] = [replace(exhibit, name=_file_name(exhibit.name, names)) for exhibit in exhibits]
-    for exhibit in sample_exhibits(stored):
-        sections.setdefault("Kept samples", []).append(replace(exhibit, name=_file_name(exhibit.name, names)))
+                specs += _time_plots(case, output, worth_showing(rows))
+        sections[case] = [replace(spec, name=_file_name(spec.name, names)) for spec in specs]
+    for spec in sample_figures(stored):
+        sections.setdefault("Kept samples", []).append(replace(spec, name=_file_name(spec.name, names)))
     return sections
 
 
-def overview_exhibits(case: str) -> list[Exhibit]:
+def overview_figures(case: str) -> list[FigureSpec]:
     return [
-        Exhibit(
+        FigureSpec(
             f"{case}-doses",
             f"{case}: dose over time",
             "Mean and quantiles of a large random sample, at each time on its own.",
             DoseCurves(case),
         ),
-        Exhibit(
+        FigureSpec(
             f"{case}-peak-times",
             f"{case}: time of the peak",
             "By the source that gives most of the peak.",
@@ -55,28 +55,28 @@ def overview_exhibits(case: str) -> list[Exhibit]:
     ]
 
 
-def _box_plots(case: str, output: str, summary: pd.DataFrame) -> Iterator[Exhibit]:
+def _box_plots(case: str, output: str, summary: pd.DataFrame) -> Iterator[FigureSpec]:
     for topic, rows, panels, remark in _topics(summary):
         for methods, sizes in _batches(rows):
             boxes = len(methods) * (len(sizes) if sizes else rows["n"].nunique())
             columns = 2 if len(panels) > MAX_INPUTS_SHOWN and 2 * boxes < MAX_BOXES else 1
-            yield Exhibit(
-                f"{subject(case, output)} {topic}",
-                f"{subject(case, output)}: {index_name(topic)}",
+            yield FigureSpec(
+                f"{case_and_output(case, output)} {topic}",
+                f"{case_and_output(case, output)}: {index_name(topic)}",
                 f"Estimates by {', '.join(methods)}.{remark}",
                 Boxes(case, panels, methods, output, sizes, columns),
             )
 
 
-def _time_plots(case: str, output: str, summary: pd.DataFrame) -> Iterator[Exhibit]:
+def _time_plots(case: str, output: str, summary: pd.DataFrame) -> Iterator[FigureSpec]:
     for (index, method), rows in summary[summary["factor"].notna() & (summary["ok"] > 0)].groupby(
         ["index", "method"], sort=False
     ):
         factors, remark = leading_inputs(rows, 4)
         n = int(rows["n"].max())
-        yield Exhibit(
-            f"{subject(case, output)} {index} {method}",
-            f"{subject(case, output)}: {index_name(index)} over time by {method}",
+        yield FigureSpec(
+            f"{case_and_output(case, output)} {index} {method}",
+            f"{case_and_output(case, output)}: {index_name(index)} over time by {method}",
             f"Over the replicates at n = {n:,}.{remark}",
             Traces(
                 case,

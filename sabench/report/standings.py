@@ -17,7 +17,7 @@ HEADINGS = {
 _UNITS = {"ranking": 100, "seconds": 1000}
 
 
-class Entry(NamedTuple):
+class ScoreText(NamedTuple):
     value: str = "–"
     interval: str = ""
     leads: bool = False
@@ -31,7 +31,7 @@ class Standing(NamedTuple):
     measure: str
     """Empty on the board of one index."""
     answered: str
-    entries: dict[str, Entry]
+    entries: dict[str, ScoreText]
 
 
 def standings(board: Board) -> list[Standing]:
@@ -42,7 +42,7 @@ def standings(board: Board) -> list[Standing]:
         entries = {
             score: _entry(scores[score], score == board.deciding)
             if score in scores and (main.answered or score in TARGETS)
-            else Entry()
+            else ScoreText()
             for score in (("ranking", "seconds") if board.of_measures else HEADINGS)
         }
         measure, answered = main.index if board.of_measures else "", f"{main.answered}/{main.cases}"
@@ -50,16 +50,16 @@ def standings(board: Board) -> list[Standing]:
     return lines
 
 
-def _entry(row: Any, deciding: bool) -> Entry:
+def _entry(row: Any, deciding: bool) -> ScoreText:
     def text(value: float) -> str:
         value *= _UNITS.get(row.score, 1)
         return "∞" if math.isinf(value) else f"{value:.1f}" if row.score == "ranking" else number(value)
 
     reached = f"{row.answered}/{row.cases}" if row.score in TARGETS else ""
     if math.isinf(row.value):
-        return Entry(reached=reached)
+        return ScoreText(reached=reached)
     interval = f"{text(row.low)}–{text(row.high)}" if row.high > row.low + 1e-12 else ""
     value = "≈0" if row.score == "bias" and row.value == 0 else text(row.value)  # None shows above the noise.
     if deciding and row.answered < row.cases:
         value += "*"
-    return Entry(value, interval, row.best_place == 1, reached)
+    return ScoreText(value, interval, row.best_place == 1, reached)

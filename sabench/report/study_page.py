@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from sabench.methods.core.indices import index_name
+from sabench.methods.registry import index_name
 from sabench.plotting.style import method_styles
 from sabench.report.default_plots import worth_showing
-from sabench.report.spec import Exhibit, Paper, Table
+from sabench.report.spec import FigureSpec, Paper, TableSpec
 from sabench.report.standings import HEADINGS, standings
 from sabench.report.template import template
 from sabench.scoring.claims import Verdict, tally
@@ -16,14 +16,14 @@ from sabench.scoring.leaderboard import Board
 from sabench.scoring.score_table import BEST_ERROR, WORST_ERROR
 from sabench.scoring.summary import NOTABLE_BIAS, findings, pool_inputs, remarks
 from sabench.study.store import Stored
-from sabench.support.text import subject
+from sabench.support.text import case_and_output
 
 MAX_TABLE_ENTRIES = 20_000
 MAX_REMARKS = 500
 
 
 class Shown(NamedTuple):
-    exhibit: Exhibit | Table
+    spec: FigureSpec | TableSpec
     missing: list[str]
     size: tuple[int, int] | None = None
     """Of a figure, in pixels. None if there was nothing to draw."""
@@ -47,7 +47,7 @@ def render_page(
         study=stored.study,
         versions=stored.versions,
         styles=method_styles(stored.study["methods"]),
-        subject=subject,
+        case_and_output=case_and_output,
         counts={column: pooled[column].nunique() for column in ("method", "case", "n")},
         estimates={status: int(summary[status].sum()) for status in ("ok", "skipped", "failed")},
         not_run=sum(
@@ -67,7 +67,7 @@ def render_page(
         paper=paper,
         verdicts=verdicts,
         tally=tally(verdicts),
-        titles={shown.exhibit.name: shown.exhibit.title for section in figures.values() for shown in section},
+        titles={shown.spec.name: shown.spec.title for section in figures.values() for shown in section},
         figures=figures,
         left_out=left_out,
     )
@@ -78,7 +78,7 @@ def _error_tables(pooled: pd.DataFrame) -> Iterator[dict[str, Any]]:
         if rows["ok"].any():
             yield {
                 "case": case,
-                "title": f"{subject(case, output)}: {index_name(index)}",
+                "title": f"{case_and_output(case, output)}: {index_name(index)}",
                 "sizes": sorted(rows["n"].unique()),
                 "methods": rows["method"].unique(),
                 "entries": {(row.method, row.n): row for row in rows.itertuples(index=False)},

@@ -2,7 +2,7 @@
 
 import jinja2
 
-from sabench.methods.core.indices import index_name
+from sabench.methods.registry import index_name
 from sabench.support.text import number, sentence_case
 
 

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from typing import ClassVar, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 from numpy.random import Generator
@@ -22,7 +22,7 @@ def sobol_points(n: int, dimensions: int, scramble: bool, rng: Generator) -> Flo
 
     exponent = math.ceil(math.log2(n))
     points = qmc.Sobol(dimensions, scramble=scramble, rng=rng).random_base2(exponent)[:n]
-    # The plain sequence starts in a corner, where an unbounded law is infinite. Dropping that point
+    # The plain sequence starts in a corner, where an unbounded distribution is infinite. Dropping that point
     # would unbalance the net, so every point moves to the middle of its cell.
     return points if scramble else points + 0.5 ** (exponent + 1)
 
@@ -96,7 +96,7 @@ class CubeDesign(Design):
         return self.sampling in ("sobol", "sobol_shifted", "hammersley")
 
     def dimensions(self, inputs: Inputs) -> int:
-        """Of the cube."""
+        """How many dimensions of the unit cube the design uses."""
         return len(inputs)
 
     def smallest_n(self, inputs: Inputs) -> int:
@@ -136,11 +136,11 @@ _CYCLES = (
 
 
 class AnySample(CubeDesign):
-    """A plain sample of the inputs' joint law."""
+    """A plain sample of the inputs' joint distribution."""
 
-    name: ClassVar[str] = "any sample"
-    intervals_need_repeats: ClassVar[bool] = False
-    pairs_at_random: ClassVar[bool] = True
+    name = "any sample"
+    intervals_need_repeats = False
+    pairs_at_random = True
 
     def unit_of_runs(self, sample: Sample) -> Integers:
         return np.arange(len(sample.x))

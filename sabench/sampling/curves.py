@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.random import Generator
@@ -48,7 +48,7 @@ def shifted_curves(inputs: Inputs, frequencies: Integers, n: int, rng: Generator
 class FastCurve(StructuredDesign):
     """One curve with the frequencies (2M + 1)^(k - i), on which every interaction has its own lines."""
 
-    name: ClassVar[str] = "search curve"
+    name = "search curve"
 
     harmonics: Count | None = Field(
         default=None, le=1_000, description="M. Default: the largest of 3 to 8 with (2M + 1)^k ≤ n."
@@ -69,7 +69,7 @@ class FastCurve(StructuredDesign):
 class ExtendedCurves(StructuredDesign):
     """One curve an input, on which that input is fast and the others are slow."""
 
-    name: ClassVar[str] = "k search curves"
+    name = "k search curves"
 
     frequencies: Literal["spread", "simple"] = Field(
         default="spread",
@@ -127,9 +127,9 @@ class ExtendedCurves(StructuredDesign):
 class RandomBalance(StructuredDesign):
     """One period of the curve, shuffled anew for each input."""
 
-    name: ClassVar[str] = "random balance"
-    intervals_need_repeats: ClassVar[bool] = False
-    pairs_at_random: ClassVar[bool] = True
+    name = "random balance"
+    intervals_need_repeats = False
+    pairs_at_random = True
 
     def draw(self, inputs: Inputs, n: int, rng: Generator) -> BalanceSample:
         k = len(inputs)

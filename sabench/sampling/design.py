@@ -1,16 +1,17 @@
 """What every design declares, and the points that it yields."""
 
 from abc import abstractmethod
-from dataclasses import dataclass
-from typing import ClassVar, Literal
+from dataclasses import dataclass, replace
+from typing import ClassVar, Literal, Self
 
+import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
 from sabench.inputs.distributions import Inputs
 from sabench.support.errors import NotApplicableError
 from sabench.support.options import Options
-from sabench.support.types import Floats, Integers, SizeMeans
+from sabench.support.types import Floats, Integers, Mask, SizeMeans
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,11 +20,14 @@ class Sample:
 
     x: Floats
     inputs: Inputs | None = None
-    """The laws, where they are known."""
+    """The distributions, where they are known."""
     stream: tuple[int, ...] = ()
     """What the points were seeded with."""
     nominal: frozenset[int] = frozenset()
     """Columns that hold codes of unordered levels."""
+
+    def subset(self, kept: Mask | Integers) -> Self:
+        return replace(self, x=np.asfortranarray(self.x[kept]))
 
 
 class Design(Options):
@@ -93,15 +97,15 @@ class StructuredDesign(Design):
 
 
 def require_independent(inputs: Inputs) -> None:
-    """Moving one of several dependent inputs alone leaves their joint law."""
+    """Moving one of several dependent inputs alone leaves their joint distribution."""
     if not inputs.independent:
         raise NotApplicableError("needs independent inputs; use ihs, sobol or a method that takes any sample")
 
 
-class OwnPoints(StructuredDesign):
-    """Only a budget: n, or for a base sample the n(2k + 2) of the costliest usual design."""
+class AdaptiveDesign(StructuredDesign):
+    """A budget for a method that chooses its points as it goes: n, or for a base sample n(2k + 2)."""
 
-    name: ClassVar[str] = "its own"
+    name = "its own"
 
     def draw(self, inputs: Inputs, n: int, rng: Generator) -> Sample:
         raise NotApplicableError("this method chooses its points as it runs, so they cannot be written out")

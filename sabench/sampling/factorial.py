@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, Self
 
 import numpy as np
 from numpy.random import Generator
@@ -37,7 +37,7 @@ class FactorialSample(Sample):
 class TwoLevel(Design):
     """At most n runs, with every input at its low or its high level."""
 
-    name: ClassVar[str] = "two-level factorial"
+    name = "two-level factorial"
 
     resolution: Whole | None = Field(
         default=None,

@@ -6,29 +6,29 @@ import numpy as np
 from pydantic import Field
 
 from sabench.inputs.distributions import Inputs
-from sabench.sampling.design import OwnPoints
+from sabench.sampling.design import AdaptiveDesign
 from sabench.support.errors import the_first
-from sabench.support.types import Floats, Law, Mask
+from sabench.support.types import Distribution, Floats, Mask
 
 TAIL = 0.05
-"""The probability beyond each of the two levels of an unbounded law."""
+"""The probability beyond each of the two levels of an unbounded distribution."""
 
 
 def is_bounded(inputs: Inputs) -> Mask:
     return np.asarray(np.isfinite(inputs.support).all(axis=1))
 
 
-def discrete_laws(inputs: Inputs) -> dict[int, Law]:
-    """By position. Only a law with a flat quantile function is looked at, since freezing one is slow."""
+def discrete_distributions(inputs: Inputs) -> dict[int, Distribution]:
+    """The discrete distributions by position. Freezing is slow, so only flat quantile functions are tried."""
     near, nearby = inputs.quantiles(np.outer([np.pi / 7, np.pi / 7 + 1e-12], np.ones(len(inputs))))
     flat = {int(i): inputs[inputs.names[i]] for i in np.flatnonzero(near == nearby)}
-    return {i: law for i, law in flat.items() if hasattr(law, "pmf")}
+    return {i: distribution for i, distribution in flat.items() if hasattr(distribution, "pmf")}
 
 
 def levels_of(inputs: Inputs, count: int, tail: float) -> tuple[Floats, Floats]:
     """Values (count, inputs) at equal steps of probability, and those probabilities.
 
-    They reach both ends of a bounded law, and leave out `tail` on both sides of any other.
+    They reach both ends of a bounded distribution, and leave out `tail` on both sides of any other.
     """
     bounded = is_bounded(inputs)
     start = np.where(bounded, 0.0, tail)
@@ -48,8 +48,8 @@ def two_level_notes(inputs: Inputs) -> list[str]:
     names = np.array(inputs.names)
     with_more = [
         i
-        for i, law in discrete_laws(inputs).items()
-        if law.pmf(np.unique([low[i], high[i]])).sum() < 1 - 1e-9
+        for i, distribution in discrete_distributions(inputs).items()
+        if distribution.pmf(np.unique([low[i], high[i]])).sum() < 1 - 1e-9
     ]
     unbounded = ~is_bounded(inputs)
     remarks = {
@@ -60,7 +60,7 @@ def two_level_notes(inputs: Inputs) -> list[str]:
     return [f"{text} {the_first(names[of].tolist())}" for text, of in remarks.items() if names[of].size]
 
 
-class Halving(OwnPoints):
+class Halving(AdaptiveDesign):
     """At most n runs, each with the inputs before a cut at one level and the rest at the other."""
 
     # Not an option here: two levels of each input leave no room for a transform.
@@ -80,7 +80,7 @@ class Halving(OwnPoints):
         return 2 if self.mirror else 1
 
     def runs(self, inputs: Inputs, n: int) -> int:
-        """At the most."""
+        """The most runs that the search may take."""
         return min(n, 2 + self.runs_per_cut * (len(inputs) - 1))
 
     def smallest_n(self, inputs: Inputs) -> int:

@@ -1,7 +1,7 @@
 """Morris's blocks of k + 1 runs, in which each input takes one step."""
 
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from typing import Self
 
 import numpy as np
 from numpy.random import Generator
@@ -10,10 +10,10 @@ from pydantic import Field, model_validator
 from sabench.inputs.distributions import Inputs
 from sabench.sampling.cube import CubeDesign
 from sabench.sampling.design import Sample, require_independent
-from sabench.sampling.levels import discrete_laws, is_bounded, levels_of
+from sabench.sampling.levels import discrete_distributions, is_bounded, levels_of
 from sabench.support.errors import the_first
 from sabench.support.options import Whole
-from sabench.support.types import Floats, Integers, Law
+from sabench.support.types import Distribution, Floats, Integers
 
 SHORTEST_STEP = 1e-3
 """Of a radial design, in probability. A shorter one would magnify rounding in points or outputs."""
@@ -30,7 +30,7 @@ class OneAtATimeSample(Sample):
     """For each input (2, levels): its rising values and their probabilities. None if it takes any value."""
 
     def probabilities(self, x: Floats) -> Floats:
-        """Of points (m, inputs). The nearest level counts, since a file may have rounded the points."""
+        """The probabilities of points (m, inputs). The nearest level counts: a file may have rounded them."""
         unit = np.empty_like(x)
         if any(table is None for table in self.levels):
             assert self.inputs is not None
@@ -53,8 +53,8 @@ class OneAtATimeSample(Sample):
 class OneAtATime(CubeDesign):
     """n trajectories on a grid (Morris 1991), or n stars (Campolongo et al. 2011): n(k + 1) runs."""
 
-    name: ClassVar[str] = "one at a time"
-    intervals_need_repeats: ClassVar[bool] = False
+    name = "one at a time"
+    intervals_need_repeats = False
 
     levels: Whole = Field(
         default=_USUAL_LEVELS,
@@ -96,7 +96,7 @@ class OneAtATime(CubeDesign):
     def notes(self, inputs: Inputs, n: int) -> list[str]:
         if self.radial or (bounded := is_bounded(inputs)).all():
             return []
-        discrete, tail = discrete_laws(inputs), 50 / self.levels
+        discrete, tail = discrete_distributions(inputs), 50 / self.levels
         cut = [name for i, name in enumerate(inputs) if not bounded[i] and i not in discrete]
         text = (
             f"the grid spans the {tail:.3g}% to {100 - tail:.4g}% quantiles of the unbounded {the_first(cut)}"
@@ -112,14 +112,14 @@ class OneAtATime(CubeDesign):
             far = np.where(np.abs(b - a) < SHORTEST_STEP, (b + 0.5) % 1, b)
             start, end, levels = inputs.quantiles(a), inputs.quantiles(far), [None] * k
         else:
-            # An unbounded law has its levels in the middles of cells of equal probability.
+            # An unbounded distribution has its levels in the middles of cells of equal probability.
             values, probabilities = levels_of(inputs, self.levels, 0.5 / self.levels)
             level = np.minimum(a * self.levels, self.levels - 1).astype(np.intp)
             start = np.take_along_axis(values, level, axis=0)
             end = np.take_along_axis(values, (level + self.levels // 2) % self.levels, axis=0)
             levels, turns = list(np.stack([values.T, probabilities.T], axis=1)), rng.permuted(turns, axis=1)
-        for i, law in discrete_laws(inputs).items():
-            start[:, i], end[:, i], levels[i] = _between_values(law, a[:, i], b[:, i])
+        for i, distribution in discrete_distributions(inputs).items():
+            start[:, i], end[:, i], levels[i] = _between_values(distribution, a[:, i], b[:, i])
         runs, turn = np.arange(k + 1), turns.T[..., None]
         columns = np.where(
             runs == turn if self.radial else runs >= turn, end.T[..., None], start.T[..., None]
@@ -127,15 +127,17 @@ class OneAtATime(CubeDesign):
         return OneAtATimeSample(x=columns.reshape(k, -1).T, radial=self.radial, levels=tuple(levels))
 
 
-def _between_values(law: Law, a: Floats, b: Floats) -> tuple[Floats, Floats, Floats]:
-    """Steps from a value of a discrete law to another, and the table of the values that they use.
+def _between_values(distribution: Distribution, a: Floats, b: Floats) -> tuple[Floats, Floats, Floats]:
+    """Steps from a value of a discrete distribution to another, and the table of the values that they use.
 
     A grid could miss values, and a step that stays within one would look like an input without effect.
     """
     inside = (1e-12, 1 - 1e-12)
-    start = law.ppf(np.clip(a, *inside))
-    mass = law.pmf(start)
+    start = distribution.ppf(np.clip(a, *inside))
+    mass = distribution.pmf(start)
     other = b * (1 - mass)
-    end = law.ppf(np.clip(np.where(other < law.cdf(start) - mass, other, other + mass), *inside))
+    end = distribution.ppf(
+        np.clip(np.where(other < distribution.cdf(start) - mass, other, other + mass), *inside)
+    )
     values = np.unique([start, end])
-    return start, end, np.array([values, law.cdf(values) - law.pmf(values) / 2])
+    return start, end, np.array([values, distribution.cdf(values) - distribution.pmf(values) / 2])

@@ -37,9 +37,9 @@ class PickFreezeSample(Sample):
     """Each hybrid freezes its subset."""
     total: Pairing
     """Each hybrid freezes all but its subset."""
-    mirrored: slice | None = None
+    ba: slice | None = None
     """B with the subset from A. If only pairs need these, they end after the single inputs."""
-    renewed: slice | None = None
+    bc: slice | None = None
     """B with the subset from a third sample."""
 
 
@@ -49,9 +49,9 @@ class PickFreeze(GroupOptions, StructuredDesign, CubeDesign):
     A group costs as much as an input. Pairs cost nk more runs in all (Saltelli 2002).
     """
 
-    name: ClassVar[str] = "pick-freeze"
-    samples_conditionally: ClassVar[bool] = True
-    intervals_need_repeats: ClassVar[bool] = False
+    name = "pick-freeze"
+    samples_conditionally = True
+    intervals_need_repeats = False
     donors: ClassVar[tuple[int, ...]] = (_B,)
     """For each family of hybrids, the sample that gives the subset."""
 
@@ -89,8 +89,8 @@ class PickFreeze(GroupOptions, StructuredDesign, CubeDesign):
             blocks=len(x) // self.rows(n),
             first_order=Pairing(_B, _A, places[_B]),
             total=Pairing(_A, _B, places[_B]),
-            mirrored=places.get(_A),
-            renewed=places.get(_C),
+            ba=places.get(_A),
+            bc=places.get(_C),
         )
 
     def _families(self, inputs: Inputs) -> dict[int, list[Group]]:
@@ -107,16 +107,16 @@ class PickFreeze(GroupOptions, StructuredDesign, CubeDesign):
 class MirroredPickFreeze(PickFreeze):
     """n(2k + 2) runs: each hybrid has a twin in which A and B change places. Pairs cost nothing more."""
 
-    name: ClassVar[str] = "mirrored pick-freeze"
-    samples_conditionally: ClassVar[bool] = False
+    name = "mirrored pick-freeze"
+    samples_conditionally = False
     donors: ClassVar[tuple[int, ...]] = (_B, _A)
 
 
 class ThreeSamplePickFreeze(PickFreeze):
     """n(2k + 2) runs. The third sample only lends its columns to B, and is never run as it is."""
 
-    name: ClassVar[str] = "three-sample pick-freeze"
-    samples_conditionally: ClassVar[bool] = False
+    name = "three-sample pick-freeze"
+    samples_conditionally = False
     donors: ClassVar[tuple[int, ...]] = (_B, _C)
 
 
@@ -153,13 +153,13 @@ def _conditional_sample(
     )
 
 
-class Stairs(StructuredDesign):
+class WindingStairsDesign(StructuredDesign):
     """A chain in which run t redraws input t mod k and keeps the rest.
 
     It is n(k + 2) runs long, because the report gives it the cost of the pick-freeze design.
     """
 
-    name: ClassVar[str] = "winding stairs"
+    name = "winding stairs"
 
     def runs(self, inputs: Inputs, n: int) -> int:
         return n * (len(inputs) + 2)

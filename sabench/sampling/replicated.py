@@ -1,7 +1,6 @@
 """Replicated Latin hypercubes (McKay 1997)."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 from numpy.random import Generator
@@ -25,8 +24,8 @@ class ReplicatedSample(Sample):
 class ReplicatedHypercubes(StructuredDesign):
     """n runs for each hypercube, whatever the number of inputs."""
 
-    name: ClassVar[str] = "replicated Latin hypercubes"
-    intervals_need_repeats: ClassVar[bool] = False
+    name = "replicated Latin hypercubes"
+    intervals_need_repeats = False
 
     hypercubes: Count = Field(
         default=10, ge=2, description="Latin hypercubes of n runs each, which share their values."

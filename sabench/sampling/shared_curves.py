@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import Annotated, ClassVar
+from typing import Annotated
 
 import numpy as np
 from numpy.random import Generator
@@ -85,7 +85,7 @@ class SharedCurve(StructuredDesign):
 class ClassicCurve(SharedCurve):
     """One curve on which no low-order interaction falls on an input's own frequency."""
 
-    name: ClassVar[str] = "classic search curve"
+    name = "classic search curve"
 
     frequencies: Frequencies = Field(
         default=None,
@@ -122,7 +122,7 @@ class ClassicCurve(SharedCurve):
 class HybridBalance(SharedCurve):
     """Groups of consecutive inputs, each with a frequency. The j-th inputs of all groups share a shuffle."""
 
-    name: ClassVar[str] = "hybrid balance"
+    name = "hybrid balance"
 
     frequencies: Frequencies = Field(
         default=None,

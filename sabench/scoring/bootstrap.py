@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from sabench.scoring.errors import Errors, root_mean_square
 from sabench.scoring.lookup import Lookup
 from sabench.study.cell import SKIPPED
 from sabench.support.types import Floats, Integers, Mask
@@ -60,7 +61,7 @@ def geometric_mean(statistics: Iterable[Statistic]) -> Statistic:
 
 
 @dataclass(frozen=True)
-class Estimates:
+class Replicates:
     """The replicates of one method at one size. A quantity is an input, or an input at a time."""
 
     replicates: Floats
@@ -81,9 +82,9 @@ class Estimates:
         """The `factor` and `time` of each."""
         return self.rows[["factor", "time"]].take(self.positions)
 
-    def only(self, kept: Mask) -> "Estimates":
-        """Of some of the quantities."""
-        return Estimates(
+    def only(self, kept: Mask) -> "Replicates":
+        """The replicates of some of the quantities."""
+        return Replicates(
             self.replicates[:, kept],
             self.reference[kept],
             self.reference_se[kept],
@@ -93,12 +94,16 @@ class Estimates:
 
     @property
     def mean(self) -> Statistic:
-        """For each quantity, like `bias`, `spread` and `t`."""
+        """The mean for each quantity. `bias`, `spread` and `t` have the same shape."""
         return self.values.mean(axis=1)
+
+    @cached_property
+    def _errors(self) -> Errors:
+        return Errors.of(self.values, self.reference, lambda values: values.mean(axis=1))
 
     @property
     def bias(self) -> Statistic:
-        return self.mean - self.reference
+        return self._errors.bias
 
     @property
     def spread(self) -> Statistic:
@@ -114,11 +119,11 @@ class Estimates:
     @property
     def rmse(self) -> Statistic:
         """Over all quantities together, like the properties below."""
-        return np.sqrt(np.mean((self.values - self.reference) ** 2, axis=(1, 2)))
+        return self._errors.pooled_rmse
 
     @property
     def pooled_spread(self) -> Statistic:
-        return np.sqrt(np.mean(self.spread**2, axis=1))
+        return root_mean_square(self.spread)
 
     @property
     def largest_error(self) -> Statistic:
@@ -129,25 +134,25 @@ class Estimates:
         return self.values.min(axis=(1, 2))
 
 
-class Evidence:
+class Bootstrap:
     """Selections for one output of one case."""
 
     def __init__(self, results: Lookup, case: str, output: str = "y") -> None:
         self.results, self.case, self.output = results, case, output
-        self._selected: dict[tuple[object, ...], Estimates] = {}
+        self._selected: dict[tuple[object, ...], Replicates] = {}
 
     def __call__(
         self, method: str, n: int, factors: str | Sequence[str] | None = None, index: str = "S1"
-    ) -> Estimates:
+    ) -> Replicates:
         """For the inputs named, in that order, or for all."""
         wanted = (factors,) if isinstance(factors, str) else factors and tuple(factors)
         if (key := (method, n, wanted, index)) not in self._selected:
             self._selected[key] = self._select(method, n, wanted or None, index)
         return self._selected[key]
 
-    def of(self, case: str | None = None, output: str | None = None) -> "Evidence":
+    def of(self, case: str | None = None, output: str | None = None) -> "Bootstrap":
         """Another case or output, for a claim that spans several."""
-        return Evidence(self.results, case or self.case, output or self.output)
+        return Bootstrap(self.results, case or self.case, output or self.output)
 
     def skipped(self, method: str, sizes: Sequence[int], index: str = "S1") -> Statistic:
         """At how many of the sizes the method did not run."""
@@ -171,7 +176,7 @@ class Evidence:
         if missing := self.results.take_missing():
             raise MissingResultsError("; ".join(missing))
 
-    def _select(self, method: str, n: int, factors: Sequence[str] | None, index: str) -> Estimates:
+    def _select(self, method: str, n: int, factors: Sequence[str] | None, index: str) -> Replicates:
         rows = self._rows(method, [n], factors, index)
         estimate, replicate = rows["estimate"].to_numpy(), rows["replicate"].to_numpy()
         if np.isnan(estimate).any():
@@ -179,7 +184,7 @@ class Evidence:
         rank = [factors.index(factor) for factor in rows["factor"].tolist()] if factors else 0 * replicate
         order = np.lexsort([rank, replicate]).reshape(len(np.unique(replicate)), -1)
         truth, error = (rows[column].to_numpy()[order[0]] for column in ("reference", "reference_se"))
-        return Estimates(estimate[order], truth, error, rows, order[0])
+        return Replicates(estimate[order], truth, error, rows, order[0])
 
 
-Measure = Callable[[Evidence], Statistic]
+Measure = Callable[[Bootstrap], Statistic]

@@ -1,20 +1,18 @@
 """Claims of a paper, and their verdicts from stored results."""
 
-import json
 import math
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from sabench.scoring.bootstrap import Evidence, Measure, MissingResultsError
+from sabench.scoring.bootstrap import Bootstrap, Measure, MissingResultsError
 from sabench.scoring.lookup import Lookup
 
 REPRODUCED, NOT_REPRODUCED, NOT_TESTABLE = "reproduced", "not reproduced", "not testable"
-MARGINAL_FILE = Path(__file__).parents[1] / "papers/marginal.json"
 
-# The papers speak in words. Every ledger reads those words through this one table.
+# The papers speak in words. Every claim reads those words through this one table.
 CLEAR_BIAS = 3.5
 """Standard errors. Beyond it a method "overestimates" or "underestimates"; within it, it is "unbiased"."""
 ALIKE = 1.5
@@ -63,7 +61,7 @@ def as_published(what: str, measure: Measure, value: float) -> Check:
 
 @dataclass(frozen=True)
 class Claim:
-    """It is reproduced if all of its checks hold."""
+    """A statement of a paper. It is reproduced if all of its checks hold."""
 
     id: str
     section: str
@@ -87,14 +85,8 @@ def claim_in(
     *checks: Check,
     comment: str = "",
 ) -> Claim:
-    """With the first three arguments bound, for a section on one case whose figures are numbered."""
+    """A claim. Bind the first three arguments for a section on one case whose figures are numbered."""
     return Claim(f"{prefix}-{name}", section, f"fig{figure:02d}", case, statement, checks, comment=comment)
-
-
-@dataclass(frozen=True)
-class Ledger:
-    name: str
-    claims: tuple[Claim, ...]
 
 
 @dataclass(frozen=True)
@@ -122,9 +114,8 @@ class Verdict:
     marginal: bool = False
 
 
-def judge(ledger: Ledger, results: Lookup) -> list[Verdict]:
-    marginal = json.loads(MARGINAL_FILE.read_text(encoding="utf-8")).get(ledger.name, {})
-    return [judge_claim(claim, results, claim.id in marginal) for claim in ledger.claims]
+def judge(claims: Sequence[Claim], results: Lookup, marginal: Collection[str] = ()) -> list[Verdict]:
+    return [judge_claim(claim, results, claim.id in marginal) for claim in claims]
 
 
 def tally(verdicts: list[Verdict]) -> dict[str, int]:
@@ -135,7 +126,7 @@ def tally(verdicts: list[Verdict]) -> dict[str, int]:
 def judge_claim(claim: Claim, results: Lookup, marginal: bool = False) -> Verdict:
     if not claim.checks:
         return Verdict(claim, NOT_TESTABLE, (), claim.comment)
-    evidence = Evidence(results, claim.case, claim.output)
+    evidence = Bootstrap(results, claim.case, claim.output)
     try:
         measurements = tuple(_measure(check, evidence) for check in claim.checks)
     except MissingResultsError as missing:
@@ -145,7 +136,7 @@ def judge_claim(claim: Claim, results: Lookup, marginal: bool = False) -> Verdic
     return Verdict(claim, NOT_REPRODUCED, measurements, claim.comment, marginal)
 
 
-def _measure(check: Check, evidence: Evidence) -> Measurement:
+def _measure(check: Check, evidence: Bootstrap) -> Measurement:
     with np.errstate(divide="ignore", invalid="ignore"):  # A resample may repeat one replicate throughout.
         value, *resampled = np.squeeze(check.measure(evidence)).tolist()
     if math.isnan(value):
@@ -154,7 +145,7 @@ def _measure(check: Check, evidence: Evidence) -> Measurement:
     return Measurement(check, value, float(np.std(finite)) if finite else 0.0)
 
 
-def ledger_table(verdicts: list[Verdict]) -> pd.DataFrame:
+def claims_table(verdicts: list[Verdict]) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "id": verdict.claim.id,

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sabench.scoring.bootstrap import Statistic, exactly, resampling
+from sabench.scoring.errors import Errors
 from sabench.study.cell import SKIPPED
 from sabench.support.types import Floats, Integers
 
@@ -32,7 +33,7 @@ class Point(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Problem:
+class ScoredOutput:
     """One index of one output of a case, over all its inputs and times."""
 
     case: str
@@ -64,8 +65,8 @@ class Problem:
         return needed
 
 
-def problems(rows: pd.DataFrame) -> list[Problem]:
-    """From the rows of one index that have references."""
+def problems(rows: pd.DataFrame) -> list[ScoredOutput]:
+    """The scored outputs, from the rows of one index that have references."""
     found = []
     for (case, output), of_problem in rows.groupby(["case", "output"], sort=False):
         quantity = of_problem.groupby(["time", "factor"], dropna=False, sort=False).ngroup().to_numpy()
@@ -93,7 +94,7 @@ def problems(rows: pd.DataFrame) -> list[Problem]:
                 else Point(cost, bool(skipped[at].all()))
             )
         error = float(np.sqrt((truth["reference_se"] ** 2).mean()))
-        found.append(Problem(case, output, error, len(pairs[0]) > 0, curves))
+        found.append(ScoredOutput(case, output, error, len(pairs[0]) > 0, curves))
     return found
 
 
@@ -108,16 +109,17 @@ def _weights(replicates: int) -> Floats:
 def _point(
     runs: float, estimates: Floats, seconds: Floats, reference: Floats, pairs: tuple[Integers, ...]
 ) -> Point:
-    count, errors = len(estimates), estimates - reference
-    weights = _weights(count)
-    squared_error = weights @ np.mean(errors**2, axis=1)
-    squared_bias = np.mean((weights @ errors) ** 2, axis=1)
-    if count > 1:  # A squared mean holds variance / count of noise, which would pass for bias.
-        squared_bias -= (squared_error - squared_bias) / (count - 1)
+    count, weights = len(estimates), _weights(len(estimates))
+    errors = Errors.of(estimates, reference, lambda values: weights @ values)
     larger, smaller = pairs
     blocks = np.array_split(estimates, 1 + count * len(larger) // _PAIRS_AT_ONCE)
     in_order = np.concatenate([np.sign(block[:, larger] - block[:, smaller]).sum(axis=1) for block in blocks])
     agreement = in_order / max(1, len(larger))
     return Point(
-        runs, False, np.sqrt(squared_error), squared_bias, weights @ (1 + agreement) / 2, weights @ seconds
+        runs,
+        False,
+        errors.pooled_rmse,
+        errors.pooled_squared_bias(count),
+        weights @ (1 + agreement) / 2,
+        weights @ seconds,
     )

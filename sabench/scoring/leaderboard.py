@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from sabench.methods.core.indices import INDICES
 from sabench.methods.core.outputs import CONSTANT_OUTPUT
+from sabench.methods.registry import INDICES
 from sabench.scoring.curves import problems
-from sabench.scoring.score_table import Field
+from sabench.scoring.score_table import ScoreTable
 from sabench.scoring.summary import VARIANCE_SHARES
 
 MEASURES = [name for name, index in INDICES.items() if index.ranks and not index.share]
@@ -48,7 +48,7 @@ class Board:
     """The model runs at which the methods are ranked."""
     replicates: int
     scores: pd.DataFrame
-    """From `Field.table`. Scores over all cases have no `case`."""
+    """From `ScoreTable.table`. Scores over all cases have no `case`."""
     curves: pd.DataFrame
     """The RMSE of every method on every case at every size that it answered. Empty for other measures."""
     level: bool
@@ -114,7 +114,7 @@ def _without_constant_times(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _board(index: str, rows: pd.DataFrame) -> Board:
-    field = Field(problems(rows), rows["method"].unique().tolist(), int(rows["replicate"].nunique()))
+    field = ScoreTable(problems(rows), rows["method"].unique().tolist(), int(rows["replicate"].nunique()))
     tried = _tried(rows)
     budgets, budget = field.budgets(tried)
     scores = field.table(index, field.blocks(budgets, budget))
@@ -124,7 +124,9 @@ def _board(index: str, rows: pd.DataFrame) -> Board:
 def _board_of_measures(rows: pd.DataFrame) -> Board | None:
     """Their distance from ST means nothing, so only their order and their time are kept."""
     ordered = [problem for problem in problems(rows) if problem.has_ranking]
-    field = Field(ordered, rows["method"].unique().tolist(), int(rows["replicate"].nunique()), by_order=True)
+    field = ScoreTable(
+        ordered, rows["method"].unique().tolist(), int(rows["replicate"].nunique()), by_order=True
+    )
     if field.curves.empty:
         return None
     tried = _tried(rows)

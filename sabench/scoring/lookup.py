@@ -18,7 +18,7 @@ class Lookup:
     def __init__(self, stored: Stored) -> None:
         self.stored = stored
         self._positions = stored.rows.groupby(["case", "output", "index", "method"], sort=False).indices
-        # A ledger makes thousands of selections, so they narrow down positions and touch the table once.
+        # Claims make thousands of selections, so they narrow down positions and touch the table once.
         self._coded = {column: _coded(stored.rows[column]) for column in ("factor", "n")}
         self._missing: list[str] = []
 

@@ -48,15 +48,15 @@ def places(statistics: Floats, replicates: int) -> tuple[Integers, Integers]:
     return 1 + beats.sum(axis=0), len(statistics) - beats.sum(axis=1)
 
 
-Scale = tuple[Callable[[Floats], Floats], Callable[[Floats], Floats]]
+ScoreScale = tuple[Callable[[Floats], Floats], Callable[[Floats], Floats]]
 """To the scale on which errors are about normal and smaller is better, and back."""
 
-LOGARITHM: Scale = (lambda value: np.log(np.maximum(value, 1e-300)), np.exp)
-SQUARE: Scale = (np.positive, lambda square: np.sqrt(np.maximum(square, 0)))
-SHARE: Scale = (np.negative, lambda negated: np.clip(0 - negated, 0, 1))
+LOGARITHM: ScoreScale = (lambda value: np.log(np.maximum(value, 1e-300)), np.exp)
+SQUARE: ScoreScale = (np.positive, lambda square: np.sqrt(np.maximum(square, 0)))
+SHARE: ScoreScale = (np.negative, lambda negated: np.clip(0 - negated, 0, 1))
 
 
-def compared(statistics: Floats, scale: Scale, replicates: int) -> dict[str, Floats | Integers]:
+def compared(statistics: Floats, scale: ScoreScale, replicates: int) -> dict[str, Floats | Integers]:
     """The columns of one score, from one statistic a method."""
     forth, back = scale
     scaled = forth(statistics)

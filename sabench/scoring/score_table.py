@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sabench.scoring.curves import Point, Problem
-from sabench.scoring.places import LOGARITHM, SHARE, SQUARE, Scale, compared
+from sabench.scoring.curves import Point, ScoredOutput
+from sabench.scoring.places import LOGARITHM, SHARE, SQUARE, ScoreScale, compared
 from sabench.support.types import Floats
 
 TARGETS = {f"runs_to_{target}": target for target in (0.05, 0.01, 0.001)}
@@ -21,15 +21,15 @@ COLUMNS = [
     "score", "value", "low", "high", "best_place", "worst_place",
 ]  # fmt: skip
 
-_Block = dict[str, Any]
+_ScoreBlock = dict[str, Any]
 """Columns with one entry a method, or one for all."""
 
 
 @dataclass(frozen=True)
-class Field:
+class ScoreTable:
     """Every method meets every problem. Arrays are (problems, methods, 1 + resamples)."""
 
-    problems: list[Problem]
+    problems: list[ScoredOutput]
     methods: list[str]
     replicates: int
     by_order: bool = False
@@ -59,7 +59,7 @@ class Field:
             budget = int(min((n for n in sizes.index if n >= cheapest), default=cheapest))
         return sorted({*sizes.index, budget}), budget
 
-    def table(self, index: str, of_scores: Iterator[_Block]) -> pd.DataFrame:
+    def table(self, index: str, of_scores: Iterator[_ScoreBlock]) -> pd.DataFrame:
         blocks, count = list(of_scores), len(self.methods)
         scores = pd.DataFrame(
             {
@@ -76,7 +76,7 @@ class Field:
         ]
         return pd.DataFrame(names, columns=COLUMNS[:4]).join(scores)
 
-    def blocks(self, budgets: list[int], ranked_at: int) -> Iterator[_Block]:
+    def blocks(self, budgets: list[int], ranked_at: int) -> Iterator[_ScoreBlock]:
         needed = {score: self._runs_to(target) for score, target in TARGETS.items() if not self.by_order}
         all_needed = np.array([runs for of_target in needed.values() for runs in of_target.values()])
         for budget in budgets:
@@ -108,7 +108,7 @@ class Field:
             if 2 * problem.reference_error <= target
         }
 
-    def _overall(self, points: list[list[Point]]) -> Iterator[_Block]:
+    def _overall(self, points: list[list[Point]]) -> Iterator[_ScoreBlock]:
         """Each is monotone in the score of every problem, so giving no answer can never help."""
         if not self.by_order:
             errors = _gather(points, "rmse").clip(BEST_ERROR, WORST_ERROR)
@@ -118,7 +118,7 @@ class Field:
             yield self._block("ranking", _gather(points, "ranking")[ordered].mean(axis=0), SHARE)
         yield self._block("seconds", np.median(_gather(points, "seconds"), axis=0), LOGARITHM)
 
-    def _by_problem(self, points: list[list[Point]], budget: int) -> Iterator[_Block]:
+    def _by_problem(self, points: list[list[Point]], budget: int) -> Iterator[_ScoreBlock]:
         for problem, of_problem in zip(self.problems, points, strict=True):
             shared = {
                 "case": problem.case,
@@ -137,7 +137,7 @@ class Field:
                 if score != "ranking" or problem.has_ranking:
                     yield shared | self._block(score, _gather([of_problem], field)[0], scale)
 
-    def _block(self, score: str, statistics: Floats, scale: Scale) -> _Block:
+    def _block(self, score: str, statistics: Floats, scale: ScoreScale) -> _ScoreBlock:
         return {"score": score, **compared(statistics, scale, self.replicates)}
 
 

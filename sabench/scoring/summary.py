@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from sabench.scoring.errors import Errors
 from sabench.study.cell import FAILED, OK, SKIPPED
 
 QUANTITY = ["case", "output", "time", "index", "factor"]
@@ -17,8 +18,8 @@ def summarise(rows: pd.DataFrame) -> pd.DataFrame:
     `spread` is the sample standard deviation, so it is empty for a single estimate.
     """
     statuses = {status: rows["status"] == status for status in (OK, SKIPPED, FAILED)}
-    errors = rows.assign(squared_error=(rows["estimate"] - rows["reference"]) ** 2, **statuses)
-    summary = errors.groupby(QUANTITY + SERIES, dropna=False, sort=False, as_index=False).agg(
+    groups = rows.assign(**statuses).groupby(QUANTITY + SERIES, dropna=False, sort=False, as_index=False)
+    summary = groups.agg(
         evaluations=("evaluations", "max"),
         ok=(OK, "sum"),
         skipped=(SKIPPED, "sum"),
@@ -27,11 +28,12 @@ def summarise(rows: pd.DataFrame) -> pd.DataFrame:
         reference_se=("reference_se", "first"),
         mean=("estimate", "mean"),
         spread=("estimate", "std"),
-        rmse=("squared_error", "mean"),
         seconds=("seconds", "mean"),
     )
-    summary["rmse"] = np.sqrt(summary["rmse"])
-    summary.insert(summary.columns.get_loc("spread"), "bias", summary["mean"] - summary["reference"])
+    place = groups.ngroup()
+    errors = Errors.of(rows["estimate"], rows["reference"], lambda values: values.groupby(place).mean())
+    summary.insert(summary.columns.get_loc("spread"), "bias", errors.bias)
+    summary.insert(summary.columns.get_loc("seconds"), "rmse", errors.rmse)
     return summary
 
 

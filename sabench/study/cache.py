@@ -22,11 +22,12 @@ _SCHEMA = pa.schema(
         "evaluations": pa.int64(),
         "seconds": pa.float64(),
         "remarks": pa.string(),
+        "bounds": pa.binary(),
     },
     metadata={"sabench.cache": "1"},
 )
 
-_Entries = dict[tuple[str, int], tuple[str, Outcome]]
+_Outcomes = dict[tuple[str, int], tuple[str, Outcome]]
 
 
 @lru_cache(maxsize=1024)
@@ -39,8 +40,8 @@ class Cache:
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._entries: _Entries = {}
-        self._unsaved: _Entries = {}
+        self._entries: _Outcomes = {}
+        self._unsaved: _Outcomes = {}
         self._saved_at = time.monotonic()
         self._files = sorted(path for path in folder.glob("*.parquet") if path.stem.isdecimal())
         for path in self._files:
@@ -77,12 +78,20 @@ class Cache:
         except (pa.ArrowException, OSError):
             return  # What a damaged file held is computed again.
         if table.schema.equals(_SCHEMA, check_metadata=True):
-            for key, replicate, code, *numbers, remarks in zip(*table.to_pydict().values(), strict=True):
-                self._entries[key, replicate] = code, Outcome._make([*numbers, _remarks(remarks)])
+            for key, replicate, code, *numbers, remarks, bounds in zip(
+                *table.to_pydict().values(), strict=True
+            ):
+                self._entries[key, replicate] = code, Outcome._make([*numbers, _remarks(remarks), bounds])
 
-    def _write(self, entries: _Entries) -> None:
+    def _write(self, entries: _Outcomes) -> None:
         rows = [
-            (*place, code, *outcome[:3], json.dumps(outcome.remarks) if outcome.remarks else "[]")
+            (
+                *place,
+                code,
+                *outcome[:3],
+                json.dumps(outcome.remarks) if outcome.remarks else "[]",
+                outcome.bounds,
+            )
             for place, (code, outcome) in entries.items()
         ]
         table = pa.table([list(column) for column in zip(*rows, strict=True)], schema=_SCHEMA)

@@ -53,7 +53,7 @@ class Catalogue(Generic[Spec]):
         return [entry.label for entry in entries]
 
     def find(self, item: Any) -> Spec:
-        """By a label in use, or written out as an entry."""
+        """The case or method with a label in use, or one written out as an entry."""
         return (
             self.by_label[item] if isinstance(item, str) and item in self.by_label else self._parse(item)[1]
         )

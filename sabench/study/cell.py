@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sabench.analysis.observations import Observations, Settings, run_model
+from sabench.analysis.pipeline import analyze_runs
 from sabench.cases.base import CaseSpec, built
 from sabench.methods.core.method import Method
-from sabench.methods.core.runs import Fitted, ModelRuns, Unavailable
+from sabench.methods.core.runs import Bounds, Estimates, Unavailable
 from sabench.plugins.sandbox import use_hosts_for
 from sabench.sampling.design import Design
-from sabench.support.errors import InputError, NotApplicableError, describe_exception
+from sabench.support.errors import InputError, NotApplicableError, describe_exception, spelling
 from sabench.support.types import Floats, Group, SizeMeans
 
 OK, SKIPPED, FAILED = "ok", "skipped", "failed"
@@ -35,6 +37,8 @@ class Outcome(NamedTuple):
     evaluations: int
     seconds: float
     remarks: tuple[Remark, ...] = ()
+    bounds: bytes = b""
+    """The low ends of their intervals, then the high ones. Empty if none were asked for."""
 
     @property
     def failed(self) -> bool:
@@ -50,38 +54,61 @@ class Experiment:
     base_size: int
     size_means: SizeMeans
     stream: int
+    settings: Settings
 
-    def runs(self, replicate: int) -> ModelRuns:
-        case, stream = built(self.case), (self.stream, replicate)
-        return ModelRuns(
-            case.model, case.inputs, self.design, self.base_size, self.size_means, stream, len(case.outputs)
+    def observe(self, replicate: int) -> Observations:
+        case, streams = built(self.case), [(self.stream, replicate)]
+        return run_model(
+            case.model,
+            case.inputs,
+            self.design,
+            self.base_size,
+            self.size_means,
+            streams,
+            self.settings,
+            len(case.outputs),
         )
 
 
 def compute_cell(experiment: Experiment, replicate: int, methods: Sequence[Method]) -> list[Outcome]:
-    runs, outputs = experiment.runs(replicate), len(built(experiment.case).outputs)
-    outcomes = []
+    try:
+        observed = experiment.observe(replicate)
+    except Exception as error:
+        return [without_estimates(error)] * len(methods)
+    [runs], outputs, outcomes = observed.repeats, len(built(experiment.case).outputs), []
     for method in methods:
         try:
-            fitted = method.fit(runs)
-            values, remarks = _flatten(fitted, method.targets(runs.names), outputs)
-            if notes := runs.notes + fitted.notes:
+            found, bounds, interval_notes = analyze_runs(method, observed, experiment.settings)
+            targets = method.targets(runs.names)
+            values, remarks = _flatten(found, targets, outputs)
+            if notes := [*observed.notes, *found.notes, *interval_notes]:
                 remarks = (Remark(OK, "; ".join(notes)), *remarks)
-            outcomes.append(Outcome(values.tobytes(), fitted.evaluations, fitted.seconds, remarks))
-        except NotApplicableError as reason:
-            outcomes.append(Outcome(b"", runs.evaluations, 0.0, (Remark(SKIPPED, str(reason)),)))
+            ends = _flat_bounds(bounds, targets, outputs) if bounds else b""
+            outcomes.append(Outcome(values.tobytes(), runs.evaluations, runs.seconds, remarks, ends))
         except Exception as error:
-            outcomes.append(Outcome(b"", runs.evaluations, 0.0, (Remark(FAILED, describe_exception(error)),)))
+            outcomes.append(without_estimates(error, runs.evaluations))
     return outcomes
 
 
+def without_estimates(error: Exception, evaluations: int = 0) -> Outcome:
+    status = SKIPPED if isinstance(error, NotApplicableError) else FAILED
+    return Outcome(b"", evaluations, 0.0, (Remark(status, describe_exception(error)),))
+
+
+def _flat_bounds(bounds: Bounds, targets: dict[str, list[Group]], outputs: int) -> bytes:
+    parts = [
+        bounds.get(index, np.full((2, len(groups), outputs), np.nan)) for index, groups in targets.items()
+    ]
+    return np.concatenate(parts, axis=1).tobytes()
+
+
 def _flatten(
-    fitted: Fitted, targets: dict[str, list[Group]], outputs: int
+    found: Estimates, targets: dict[str, list[Group]], outputs: int
 ) -> tuple[Floats, tuple[Remark, ...]]:
     """The estimates in row order, and a remark for every row that has none."""
     parts, remarks, start = [], [], 0
     for index, groups in targets.items():
-        part, size = fitted.estimates[index], len(groups) * outputs
+        part, size = found.values[index], len(groups) * outputs
         if isinstance(part, Unavailable):
             remarks.append(Remark(SKIPPED, part.reason, list(range(start, start + size))))
             part = np.full(size, np.nan)
@@ -98,7 +125,7 @@ def _flatten(
         missing[remark.rows] = False
     by_reason = defaultdict(list)
     for row in np.flatnonzero(missing).tolist():
-        by_reason[fitted.undefined.get(row % outputs)].append(row)
+        by_reason[found.undefined.get(row % outputs)].append(row)
     remarks += [
         Remark(SKIPPED, reason, rows) if reason else Remark(FAILED, "the estimate is not finite", rows)
         for reason, rows in by_reason.items()
@@ -130,7 +157,8 @@ def work(task: Task) -> tuple[int, list[list[Outcome]]]:
     deadline = time.monotonic() + SLICE_SECONDS
     done = []
     for replicate in task.replicates:
-        done.append(compute_cell(task.experiment, replicate, task.methods))
+        with spelling("study"):
+            done.append(compute_cell(task.experiment, replicate, task.methods))
         if time.monotonic() > deadline:
             break
     return task.number, done

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
-from sabench.study.identity import library_versions, source_digest
-from sabench.support.errors import InputError
+from sabench.study.identity import library_versions, package_digest
+from sabench.support.errors import InputError, option
 from sabench.support.parallel import UnorderedMap
 
 _CONNECT_SECONDS, _WORKER_SECONDS = 4, 120
@@ -18,7 +18,9 @@ def cluster(address: str) -> Iterator[UnorderedMap]:
     try:
         from distributed import Client, KilledWorker, as_completed
     except ImportError:
-        raise InputError("--scheduler needs Dask: install it with `pip install distributed`") from None
+        raise InputError(
+            f"{option('scheduler')} needs Dask: install it with `pip install distributed`"
+        ) from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -56,7 +58,7 @@ class _Opaque:
 @cache
 def _environment() -> dict[str, str]:
     libraries = {name: version for name, version in library_versions().items() if name != "python"}
-    return libraries | {"sabench's source": source_digest("sabench.study.reader", "sabench.study.cell")[:8]}
+    return libraries | {"sabench's source": package_digest()[:8]}
 
 
 @cache

@@ -1,16 +1,15 @@
 """Stable hashes: the random stream of a cell, and the key under which finished work is kept."""
 
+import ast
 import hashlib
 import json
 import platform
-import re
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 _ROOT = Path(__file__).parents[2]
-_IMPORT = re.compile(r"^\s*from (sabench[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 def digest(*parts: Any) -> str:
@@ -19,7 +18,7 @@ def digest(*parts: Any) -> str:
 
 @cache
 def library_versions() -> dict[str, str]:
-    """Of all that can change a number."""
+    """The versions of all that can change a number."""
     return {"python": platform.python_version()} | {
         name: version(name) for name in ("sabench", "numpy", "scipy", "numba", "scikit-learn")
     }
@@ -27,16 +26,26 @@ def library_versions() -> dict[str, str]:
 
 @cache
 def _source(module: str) -> tuple[str, list[str]]:
-    """The hash of a module's file, and the sabench modules that it imports."""
+    """The hash of a module's file, and the modules that it imports anywhere in it."""
+    text, imports = _file_of(module).read_text(encoding="utf-8"), []  # As text, so line ends do not count.
+    for node in ast.walk(ast.parse(text)):
+        if isinstance(node, ast.Import):
+            imports += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom) and node.module:
+            names = (f"{node.module}.{alias.name}" for alias in node.names)
+            imports += [node.module, *(name for name in names if _file_of(name).is_file())]
+    return hashlib.sha256(text.encode()).hexdigest(), imports
+
+
+def _file_of(module: str) -> Path:
     path = _ROOT.joinpath(*module.split("."))
-    content = (path / "__init__.py" if path.is_dir() else path.with_suffix(".py")).read_bytes()
-    imports = []
-    for origin, names in _IMPORT.findall(content.decode()):
-        imports.append(origin)
-        if (package := _ROOT.joinpath(*origin.split("."))).is_dir():  # Then a name may be a module.
-            files = (package / f"{name}.py" for name in re.findall(r"\w+", names))
-            imports += [f"{origin}.{file.stem}" for file in files if file.is_file()]
-    return hashlib.sha256(content).hexdigest(), imports
+    return path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
+
+
+def package_digest() -> str:
+    """Changes with any of our source."""
+    files = sorted(_ROOT.glob("sabench/**/*.py"), key=Path.as_posix)
+    return digest([path.read_text(encoding="utf-8") for path in files])
 
 
 @cache

@@ -43,7 +43,14 @@ def _results(study: "Study") -> list[dict[str, Any]]:
         return found
 
     return [
-        {"case": one.case, "method": one.method, "n": one.n, "output": output, "index": index, "known": known}
+        {
+            "case": one.case,
+            "method": one.method,
+            "n": one.n,
+            "output": output,
+            "index": index,
+            "known": known and not one.settings.transform,
+        }
         for one in study.series
         for (output, index), known in scored(one.case, one.method).items()
     ]

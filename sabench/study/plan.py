@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from functools import cache
 
+from sabench.analysis.observations import Settings
 from sabench.cases.base import CaseSpec, built
 from sabench.methods.core.method import Method
-from sabench.study.cell import SKIPPED, Experiment, Outcome, Remark
+from sabench.study.cell import Experiment, Outcome, without_estimates
 from sabench.study.identity import code_digest, digest
 from sabench.study.spec import Series, Study
 from sabench.support.errors import NotApplicableError
@@ -38,10 +39,17 @@ def plan(study: Study) -> list[Planned]:
         case, method = study.cases[series.case], study.methods[series.method]
         work: Experiment | Outcome
         try:
-            work = experiment_for(case, method, series.n, series.size_means, series.seed)
+            work = experiment_for(case, method, series.n, series.size_means, series.seed, series.settings)
         except NotApplicableError as reason:
-            work = Outcome(b"", 0, 0.0, (Remark(SKIPPED, str(reason)),))
-        key = digest(identity(case), identity(method), series.n, series.size_means, series.seed)
+            work = without_estimates(reason)
+        key = digest(
+            identity(case),
+            identity(method),
+            series.n,
+            series.size_means,
+            series.seed,
+            series.settings.changed_settings(),
+        )
         code = code_digest(__name__, type(case).__module__, type(method).__module__)
         code = digest(code, foreign(case), foreign(method))
         planned.append(
@@ -50,8 +58,10 @@ def plan(study: Study) -> list[Planned]:
     return planned
 
 
-def experiment_for(case: CaseSpec, method: Method, n: int, size_means: SizeMeans, seed: int) -> Experiment:
+def experiment_for(
+    case: CaseSpec, method: Method, n: int, size_means: SizeMeans, seed: int, settings: Settings | None = None
+) -> Experiment:
     design = method.design
     base_size = method.base_size(built(case).inputs, n, size_means)
     stream = digest(seed, case.name, case.changed_settings(), design.name, design.changed_settings(), n)
-    return Experiment(case, design, base_size, size_means, int(stream, 16))
+    return Experiment(case, design, base_size, size_means, int(stream, 16), settings or Settings())

@@ -7,10 +7,11 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, field_validator
 
+from sabench.analysis.observations import Settings
 from sabench.cases.base import Case, CaseSpec, built
 from sabench.methods.core.method import Method
 from sabench.study.catalogue import MAX_NAME_LENGTH, Catalogue, Entry, case_catalogue, method_catalogue
@@ -21,42 +22,26 @@ from sabench.support.options import Count, Options, Whole, listed, located
 from sabench.support.types import SizeMeans
 from sabench.support.yaml_reader import read_yaml
 
-
-def shipped_studies() -> dict[str, Path]:
-    package = Path(__file__).parents[1]
-    folder = package / "configs" if (package / "configs").is_dir() else package.parent / "configs"
-    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
-
-
-def find_study(study: str | os.PathLike[str]) -> Path:
-    path, shipped = Path(study), shipped_studies()
-    if path.exists() and not path.is_dir():
-        return path
-    if str(study) in shipped:
-        return shipped[str(study)]
-    nearby = sorted(map(str, path.parent.glob("*.y*ml")))[:20]
-    raise InputError("no such file: " + unknown_name("study", str(study), [*shipped, *nearby]))
-
-
 MAX_SERIES = 100_000
 """Combinations of case, method and size."""
 MAX_FITS = 2_000_000
 """The same, times replicates."""
 MAX_ROWS = 30_000_000
 
+_PACKAGE = Path(__file__).parents[1]
 _NO_FOLDER = re.compile(r'[/\\:*?"<>|]|^[. ]|[. ]$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)', re.IGNORECASE)
-_Entries = Annotated[tuple[Any, ...], BeforeValidator(listed), Field(min_length=1)]
+_Listed = Annotated[tuple[Any, ...], BeforeValidator(listed), Field(min_length=1)]
 
 
-class _Sweep(Options):
+class _Sweep(Settings):
     seed: Whole = Field(default=1, ge=0)
     replicates: Count = 25
     sizes: Annotated[tuple[Count, ...], BeforeValidator(listed)] = Field(
         default=(100, 300, 1000, 3000, 10000), min_length=1
     )
     size_means: SizeMeans = "base_sample"
-    cases: _Entries = ()
-    methods: _Entries = ()
+    cases: _Listed = ()
+    methods: _Listed = ()
 
     @field_validator("sizes", mode="before")
     @classmethod
@@ -68,7 +53,7 @@ class _Sweep(Options):
 
 class _StudyFile(_Sweep):
     name: str
-    reproduces: Literal["pamina", "rbd-paper", "easi-paper", "review", "gsa-module"] | None = None
+    reproduces: str | None = None
     samples: Annotated[tuple[Any, ...], BeforeValidator(listed), Field(max_length=100)] = ()
     limits: Annotated[tuple[Any, ...], BeforeValidator(listed), Field(max_length=1000)] = ()
     sweeps: Annotated[tuple[Any, ...] | None, BeforeValidator(listed)] = None
@@ -83,8 +68,16 @@ class _StudyFile(_Sweep):
             )
         return name
 
+    @field_validator("reproduces")
+    @classmethod
+    def _a_known_paper(cls, name: str | None) -> str | None:
+        papers = [path.parent.name.replace("_", "-") for path in sorted(_PACKAGE.glob("papers/*/figures.py"))]
+        if name not in (None, *papers):
+            raise ValueError(f"names an {unknown_name('paper', name, papers).rstrip('.')}")
+        return name
 
-class _Sample(Options):
+
+class _SampleBlock(Options):
     name: str
     case: Any
     method: Any = "summary"
@@ -134,9 +127,10 @@ def _resolve(content: Any, path: Path) -> Study:
         method_labels = methods.use(method_entries)
         for case, entry in itertools.product(case_labels, method_entries):
             _require_fit(entry, case, built(cases.by_label[case]))
+        settings = Settings.parse({key: getattr(sweep, key) for key in Settings.model_fields})
         with located(*location):
             for case, method, n in itertools.product(case_labels, method_labels, sweep.sizes):
-                new = Series(case, method, n, sweep.replicates, sweep.seed, sweep.size_means)
+                new = Series(case, method, n, sweep.replicates, sweep.seed, sweep.size_means, settings)
                 series[case, method, n] = _overlap(series.get((case, method, n), new), new)
                 tally.add_series(new, built(cases.by_label[case]), methods.by_label[method])
     samples: dict[str, KeptSample] = {}
@@ -167,7 +161,7 @@ def _require_fit(method: Entry[Method], label: str, case: Case) -> None:
 def _read_sample(block: Any, seed: int, cases: Catalogue[CaseSpec], methods: Catalogue[Method]) -> KeptSample:
     if not isinstance(block, dict):
         raise FieldError(f"a sample is a block with a name, a case and n, got {quoted(block)}")
-    sample = _Sample.parse(block, "key")
+    sample = _SampleBlock.parse(block, "key")
     case, method = cases.find(sample.case), methods.find(sample.method)
     try:
         method.base_size(built(case).inputs, sample.n, "base_sample")
@@ -210,11 +204,26 @@ class _Tally:
 
 
 def _overlap(old: Series, new: Series) -> Series:
-    for key in ("seed", "size_means"):
-        if getattr(old, key) != getattr(new, key):
+    for key in ("seed", "size_means", *Settings.model_fields):
+        if old.describe().get(key) != new.describe().get(key):
             raise FieldError(
                 f"{new.method!r} on {new.case!r} at n = {new.n} is in an earlier sweep with another {key}. "
                 "Give one of the two another label",
                 (key,),
             )
     return replace(old, replicates=max(old.replicates, new.replicates))
+
+
+def shipped_studies() -> dict[str, Path]:
+    folder = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent / "configs"
+    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+
+
+def find_study(study: str | os.PathLike[str]) -> Path:
+    path, shipped = Path(study), shipped_studies()
+    if path.exists() and not path.is_dir():
+        return path
+    if str(study) in shipped:
+        return shipped[str(study)]
+    nearby = sorted(map(str, path.parent.glob("*.y*ml")))[:20]
+    raise InputError("no such file: " + unknown_name("study", str(study), [*shipped, *nearby]))

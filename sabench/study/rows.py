@@ -35,10 +35,11 @@ SCHEMA = pa.schema(
     }
 )
 
-_Columns = dict[str, Any]
+_ENDS = ("low", "high")
+_Arrays = dict[str, Any]
 
 
-class _Texts(dict[str | None, int]):
+class _TextCodes(dict[str | None, int]):
     """Numbers for strings, so that every column is built as a numeric array."""
 
     def __missing__(self, text: str | None) -> int:
@@ -46,22 +47,24 @@ class _Texts(dict[str | None, int]):
 
 
 def tabulate(study: Study, finished: Iterable[tuple[Planned, dict[int, Outcome]]]) -> pa.Table:
-    texts = _Texts()
+    texts = _TextCodes()
 
     @cache
-    def layout(case: str, method: str) -> _Columns:
-        return _layout(built(study.cases[case]), study.methods[method], texts)
+    def layout(case: str, method: str, transformed: bool) -> _Arrays:
+        return _layout(built(study.cases[case]), study.methods[method], transformed, texts)
 
-    by_row: list[_Columns] = []
+    by_row: list[_Arrays] = []
     by_outcome: list[tuple[Any, ...]] = []
     undeclared = set()
+    with_intervals = any(series.settings.confidence for series in study.series)
+    schema = pa.schema([*SCHEMA, *[(end, pa.float64()) for end in _ENDS if with_intervals]])
     for planned, outcomes in finished:
         if not planned.method.declares_indices:
             undeclared.add(texts[planned.series.method])
         series = planned.series
-        rows = layout(series.case, series.method)
+        rows = layout(series.case, series.method, bool(series.settings.transform))
         size = len(rows["index"])
-        by_row.append(_series_rows(rows, list(outcomes.values()), texts))
+        by_row.append(_series_rows(rows, list(outcomes.values()), texts, with_intervals))
         by_outcome += [
             (
                 size,
@@ -86,20 +89,20 @@ def tabulate(study: Study, finished: Iterable[tuple[Planned, dict[int, Outcome]]
             strings.take(columns[field.name])
             if field.type == pa.string()
             else pa.array(columns[field.name], field.type, from_pandas=True)
-            for field in SCHEMA
+            for field in schema
         ],
-        schema=SCHEMA,
+        schema=schema,
     )
 
 
-def _without_absent_indices(columns: _Columns, of_method: Mask, texts: _Texts) -> _Columns:
+def _without_absent_indices(columns: _Arrays, of_method: Mask, texts: _TextCodes) -> _Arrays:
     """Keep the indices that a method gave at least once. If it never gave any, S1 carries the reasons."""
     given = np.unique(columns["index"][of_method & (columns["status"] == texts[OK])])
     kept = ~of_method | np.isin(columns["index"], given if given.size else texts["S1"])
     return {name: values[kept] for name, values in columns.items()}
 
 
-def _layout(case: Case, method: Method, texts: _Texts) -> _Columns:
+def _layout(case: Case, method: Method, transformed: bool, texts: _TextCodes) -> _Arrays:
     """The columns that are the same in every replicate and at every size."""
     targets = [
         (index, group) for index, groups in method.targets(case.inputs.names).items() for group in groups
@@ -107,7 +110,7 @@ def _layout(case: Case, method: Method, texts: _Texts) -> _Columns:
     outputs = len(case.outputs)
     truths = np.full((2, len(targets), outputs), np.nan)
     for row, target in enumerate(targets):
-        if target[0] not in method.without_reference:
+        if not transformed and target[0] not in method.without_reference:
             truths[0, row], truths[1, row] = reference_for(case.reference, *target)
     return {
         "output": np.tile([texts[output.name] for output in case.outputs], len(targets)),
@@ -119,7 +122,9 @@ def _layout(case: Case, method: Method, texts: _Texts) -> _Columns:
     }
 
 
-def _series_rows(layout: _Columns, outcomes: list[Outcome], texts: _Texts) -> _Columns:
+def _series_rows(
+    layout: _Arrays, outcomes: list[Outcome], texts: _TextCodes, with_intervals: bool
+) -> _Arrays:
     shape = len(outcomes), len(layout["index"])
     no_estimates = np.full(shape[1], np.nan).tobytes()
     status, message = np.full(shape, texts[OK], np.int32), np.full(shape, texts[""], np.int32)
@@ -127,7 +132,11 @@ def _series_rows(layout: _Columns, outcomes: list[Outcome], texts: _Texts) -> _C
         for remark in outcome.remarks:
             rows = slice(None) if remark.rows is None else remark.rows
             status[replicate, rows], message[replicate, rows] = texts[remark.status], texts[remark.message]
-    return {name: values[None].repeat(shape[0], axis=0) for name, values in layout.items()} | {
+    columns = {name: values[None].repeat(shape[0], axis=0) for name, values in layout.items()}
+    if with_intervals:
+        ends = np.frombuffer(b"".join(outcome.bounds or 2 * no_estimates for outcome in outcomes))
+        columns |= zip(_ENDS, ends.reshape(shape[0], 2, -1).swapaxes(0, 1), strict=True)
+    return columns | {
         "estimate": np.frombuffer(b"".join(outcome.estimates or no_estimates for outcome in outcomes)),
         "status": status,
         "message": message,

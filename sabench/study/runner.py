@@ -61,7 +61,16 @@ def run(
     scheduler : str, optional
         The address of a Dask scheduler, whose workers then compute the cells.
 
-    A method that fails raises nothing here: its rows have the status `failed` and a message.
+    Returns
+    -------
+    pandas.DataFrame
+        One row an estimate. A method that fails raises nothing: its rows have the status `failed`.
+
+    Examples
+    --------
+    >>> rows = sabench.run({"cases": ["ishigami"], "methods": ["easi"], "sizes": [100]}, jobs=1)
+    >>> len(rows)  # 3 inputs × 25 replicates
+    75
     """
     finished = run_study(read_study(study), Path(results), jobs=jobs, fresh=fresh, scheduler=scheduler)
     return read_results(finished.path.parent).rows
@@ -126,9 +135,10 @@ def run_study(
 
 def _total_effects(study: Study) -> Iterator[dict[str, Any]]:
     """The true ST where it is known, for scores that must not depend on a method's having rows for it."""
+    transformed = {series.case for series in study.series if series.settings.transform}
     for label, spec in study.cases.items():
         case = built(spec)
-        for i, factor in enumerate(case.inputs.names):
+        for i, factor in enumerate(() if label in transformed else case.inputs.names):
             values, errors = (
                 np.broadcast_to(part, len(case.outputs)) for part in reference_for(case.reference, "ST", (i,))
             )

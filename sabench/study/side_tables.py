@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
+from sabench.analysis.observations import draw_sample
 from sabench.cases.base import built
 from sabench.methods.registry import configure_method
 from sabench.study.cell import Experiment
@@ -21,7 +22,7 @@ OVERVIEW_RUNS = 75_000
 _OVERVIEW_VALUES = 3_000_000  # Fewer runs where a case has many outputs.
 
 
-class _Source(NamedTuple):
+class _SideSample(NamedTuple):
     """One sample, and the tables that are made of it."""
 
     of: str
@@ -64,7 +65,7 @@ def remove_other_side_tables(results: Path, listed: list[dict[str, str]]) -> Non
             path.unlink()
 
 
-def _sources(study: Study, labels: Collection[str]) -> Iterator[_Source]:
+def _sources(study: Study, labels: Collection[str]) -> Iterator[_SideSample]:
     seeds = {series.case: series.seed for series in study.series}
     for label, case in study.cases.items():
         if label in labels and case.overview_tables:
@@ -72,24 +73,25 @@ def _sources(study: Study, labels: Collection[str]) -> Iterator[_Source]:
             random_sample = experiment_for(
                 case, configure_method("summary", {}), runs, "base_sample", seeds[label]
             )
-            yield _Source(label, case.overview_tables, random_sample)
+            yield _SideSample(label, case.overview_tables, random_sample)
     for sample in study.samples:
-        yield _Source(
+        yield _SideSample(
             sample.name,
             (SAMPLE,),
             experiment_for(sample.case, sample.method, sample.n, "base_sample", sample.seed),
         )
 
 
-def _compute(source: _Source) -> tuple[_Source, dict[str, tuple[list[str], list[Any]]]]:
+def _compute(source: _SideSample) -> tuple[_SideSample, dict[str, tuple[list[str], list[Any]]]]:
     """Names and columns. Making a table of them would load pandas into the worker."""
-    spec, runs = source.experiment.case, source.experiment.runs(replicate=0)
-    sample = runs.draw()
+    experiment = source.experiment
+    spec, case = experiment.case, built(experiment.case)
+    sample = draw_sample(experiment.design, case.inputs, experiment.base_size, (experiment.stream, 0))
     if source.kinds != (SAMPLE,):
         return source, {
             kind: (list(records[0]), [[record[name] for record in records] for name in records[0]])
             for kind, records in spec.overview(sample.x).items()
         }
-    case, y = built(spec), runs.evaluate(sample.x).original
+    y = experiment.observe(0).repeats[0].outputs.original
     outputs = [output_column(name, time) for name, time in case.outputs]
     return source, {SAMPLE: ([*case.inputs.names, *outputs], [*sample.x.T, *y.T])}

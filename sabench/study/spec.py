@@ -6,6 +6,7 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
+from sabench.analysis.observations import Settings
 from sabench.cases.base import CaseSpec
 from sabench.methods.core.method import Method
 from sabench.support.options import Count, Number, Options
@@ -45,6 +46,12 @@ class Series:
     replicates: int
     seed: int
     size_means: SizeMeans
+    settings: Settings
+
+    def describe(self) -> dict[str, Any]:
+        return {
+            key: value for key, value in vars(self).items() if key != "settings"
+        } | self.settings.changed_settings()
 
 
 @dataclass(frozen=True)
@@ -79,5 +86,5 @@ class Study:
             "methods": {
                 label: {"method": method.name, **method.settings()} for label, method in self.methods.items()
             },
-            "series": [vars(series) for series in self.series],
+            "series": [series.describe() for series in self.series],
         }

@@ -3,8 +3,12 @@
 import difflib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Literal
 
 Location = tuple[str | int, ...]
+Spelling = Literal["python", "command", "study"]
+_SPELLING: ContextVar[Spelling] = ContextVar("spelling", default="python")
 
 
 class InputError(ValueError):
@@ -50,6 +54,26 @@ def unknown_name(kind: str, name: object, valid: Iterable[str]) -> str:
     if nearest:
         message += f" Did you mean {by_folded[nearest[0]]!r}?"
     return f"{message} Choose from: {', '.join(by_folded.values())}."
+
+
+def option(name: str, value: str | bool | None = None) -> str:
+    """An option as the user would write it: `missing='drop'`, `--missing drop` or `missing: drop`."""
+    if _SPELLING.get() == "command":
+        flag = f"--{'no-' * (value is False)}{name.replace('_', '-')}"
+        return f"{flag} {value}" if isinstance(value, str) else flag
+    if value is None:
+        return repr(name)
+    return f"{name}={value!r}" if _SPELLING.get() == "python" else f"{name}: {value}"
+
+
+@contextmanager
+def spelling(user: Spelling) -> Iterator[None]:
+    """Name options in a block's messages as that kind of user writes them."""
+    token = _SPELLING.set(user)
+    try:
+        yield
+    finally:
+        _SPELLING.reset(token)
 
 
 def describe_exception(error: BaseException) -> str:

@@ -64,7 +64,7 @@ _SIGNATURES = [
 
 
 def marked_encoding(start: bytes) -> str | None:
-    """None for UTF-8 without a mark and for code pages, which start alike."""
+    """The encoding that first bytes give away. None for plain UTF-8 and code pages, which start alike."""
     for signature, name in _SIGNATURES:
         if start.startswith(signature):
             return name

@@ -17,7 +17,7 @@ UnorderedMap = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
 
 def check_jobs(jobs: int | None) -> None:
-    """None, or -1 as in joblib, means one a core."""
+    """Refuse a bad number of workers. None, or -1 as in joblib, means one a core."""
     if jobs not in (None, -1) and not (isinstance(jobs, int) and 1 <= jobs <= MAX_JOBS):
         raise InputError(f"jobs must be a whole number from 1 to {MAX_JOBS}, got {quoted(jobs)}")
 

@@ -14,7 +14,7 @@ def sentence_case(text: str) -> str:
     return text[0].upper() + text[1:] if text[:2].isalpha() and text[0].isascii() else text
 
 
-def subject(case: str, output: str) -> str:
+def case_and_output(case: str, output: str) -> str:
     return case if output == "y" else f"{case}, {output}"
 
 
@@ -46,7 +46,7 @@ def number(value: float, signed: bool = False) -> str:
 
 
 def to_csv(table: pd.DataFrame) -> bytes:
-    """With an apostrophe before text that a spreadsheet would run as a formula."""
+    """A table as CSV, with an apostrophe before text that a spreadsheet would run as a formula."""
     table = table.copy()
     for column in table.select_dtypes(exclude=["number", "bool"]):
         if formulas := [cell for cell in table[column].unique() if _FORMULA.match(str(cell))]:

@@ -10,7 +10,7 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
-Law = Any
+Distribution = Any
 """A frozen `scipy.stats` distribution."""
 
 Model = Callable[[Floats], ArrayLike]

@@ -10,11 +10,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sabench.support.errors import quoted
+from sabench.support.errors import option, quoted
 from sabench.tables.cells import decimal_mark, is_number, is_text
 from sabench.tables.columns import Column
 from sabench.tables.layout import Layout, as_text, extent, find_layout
-from sabench.tables.source import Columns, Row, Source
+from sabench.tables.source import NamedColumns, Row, Source
 
 _SUMMARY = re.compile(
     r"(?:grand |sub)?(?:totals?|totale|sum|summe|somme|gesamt|mean|average|avg|mittelwert|moyenne|median"
@@ -35,7 +35,7 @@ class Block:
 
 def read_body(
     source: Source, blocks: Iterable[Block], header: bool | None, decimal: str | None, delimiter: str | None
-) -> Columns:
+) -> NamedColumns:
     blocks = iter(blocks)
     head = next(blocks)
     rows = head.rows()
@@ -69,14 +69,16 @@ class _Body:
             for column, texts in zip(self._columns, cells, strict=True):
                 column.add(texts, lines)
 
-    def finish(self) -> Columns:
+    def finish(self) -> NamedColumns:
         if not self._lines:
-            raise self._source.fault("there is a header but no runs. If that row is a run, pass --no-header")
+            raise self._source.fault(
+                f"there is a header but no runs. If that row is a run, pass {option('header', False)}"
+            )
         values, lines = [column.finish() for column in self._columns], np.concatenate(self._lines)
         if _ends_in_sums(values):
             self._source.skip("the sums of the rows above", int(lines[-1]))
             values, lines = [column[:-1] for column in values], lines[:-1]
-        return Columns(self._layout.names, values, lines)
+        return NamedColumns(self._layout.names, values, lines)
 
     def _needs_a_look(self, first: Any) -> bool:
         """Whether a first cell may belong to a blank row, a comment or a repeated header."""
@@ -114,7 +116,7 @@ class _Body:
         if extent(row) > self._layout.width or len(row.cells) < self._layout.needed:
             raise self._source.fault(
                 f"{quoted(row.text)} has {len(row.cells)} cells, where other rows have {self._layout.width}. "
-                "Mend the row (write NaN for a failed run), or give the --delimiter",
+                f"Mend the row (write NaN for a failed run), or give the {option('delimiter')}",
                 row.line,
             )
 

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
-from sabench.support.errors import quoted
+from sabench.support.errors import option, quoted
 from sabench.tables.source import Cell, Row, Source
 
 MARK_NAMES = {".": "point", ",": "comma"}
@@ -84,7 +84,7 @@ def is_ambiguous(cell: str) -> bool:
 def ambiguity(cell: str) -> str:
     return (
         f"{quoted(cell)} is {number(cell, '.'):g} with a decimal point and {number(cell, ','):g} with a "
-        "decimal comma. Choose with --decimal . or --decimal ,"
+        f"decimal comma. Choose with {option('decimal', '.')} or {option('decimal', ',')}"
     )
 
 

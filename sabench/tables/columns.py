@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sabench.support.errors import quoted
+from sabench.support.errors import option, quoted
 from sabench.tables.cells import MARK_NAMES, ambiguity, is_ambiguous, is_number, number, tidy
 from sabench.tables.source import Source
 
@@ -89,7 +89,7 @@ class Column:
         if is_number(texts[i]):
             return i, (
                 f"{quoted(texts[i])} has a decimal {MARK_NAMES[other]}, but the file is read with a decimal "
-                f"{MARK_NAMES[self._mark]}. Mend the cell, or choose with --decimal"
+                f"{MARK_NAMES[self._mark]}. Mend the cell, or choose with {option('decimal')}"
             )
         if DATE.fullmatch(texts[i]):
             return i, f"{quoted(texts[i])} is a date or time among numbers. A spreadsheet may have changed it"

@@ -12,11 +12,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from sabench.support.errors import InputError, quoted
+from sabench.support.errors import InputError, option, quoted
 from sabench.support.files import marked_encoding
 from sabench.tables.body import Block, read_body
 from sabench.tables.cells import is_number, is_text
-from sabench.tables.source import MAX_LINE, Cell, Columns, Row, Source
+from sabench.tables.source import MAX_LINE, Cell, NamedColumns, Row, Source
 
 _BLOCK = 2_000_000
 _NO_DELIMITER = "\x1f"  # For a single column: a character that text does not hold.
@@ -33,11 +33,13 @@ def read_delimited(
     delimiter: str | None,
     decimal: str | None,
     header: bool | None,
-) -> Columns:
+) -> NamedColumns:
     if delimiter is not None:
         delimiter = _DELIMITER_NAMES.get(delimiter.lower(), delimiter)
         if len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n\0':
-            raise InputError(f"--delimiter must be one character, tab or space, got {quoted(delimiter)}")
+            raise InputError(
+                f"{option('delimiter')} must be one character, tab or space, got {quoted(delimiter)}"
+            )
     encoding = marked_encoding(start) or encoding or _unmarked_encoding(source)
     try:
         with source.path.open(encoding=encoding) as stream:
@@ -56,11 +58,15 @@ def read_delimited(
             )
             return read_body(source, blocks, header, decimal, delimiter)
     except UnicodeError:
-        raise source.fault(f"this is not {encoding} text. Name its encoding with --encoding") from None
+        raise source.fault(
+            f"this is not {encoding} text. Name its encoding with {option('encoding')}"
+        ) from None
     except LookupError as error:
         if type(error) is not LookupError:
             raise
-        raise InputError(f"unknown --encoding {quoted(encoding)}. Try utf-8, utf-16 or cp1252") from None
+        raise InputError(
+            f"unknown {option('encoding')} {quoted(encoding)}. Try utf-8, utf-16 or cp1252"
+        ) from None
 
 
 def _unmarked_encoding(source: Source) -> str:
@@ -77,7 +83,9 @@ def _unmarked_encoding(source: Source) -> str:
             continue
         break
     if encoding != "utf-8":
-        source.notes.append(f"Not UTF-8, so read as {encoding}. If names look wrong, give the --encoding.")
+        source.notes.append(
+            f"Not UTF-8, so read as {encoding}. If names look wrong, give the {option('encoding')}."
+        )
     return encoding
 
 
@@ -88,7 +96,7 @@ def _refuse_mixed(source: Source, error: UnicodeDecodeError) -> None:
     if len(text) - len(text.encode("ascii", errors="ignore")) > 3 * bad:
         line = next(line for line in text.splitlines() if "\ufffd" in line)
         raise source.fault(
-            f"{quoted(line)} is not UTF-8, but other lines are. Mend it, or give the --encoding"
+            f"{quoted(line)} is not UTF-8, but other lines are. Mend it, or give the {option('encoding')}"
         )
 
 
@@ -102,7 +110,7 @@ def _pieces(source: Source, stream: TextIO) -> Iterator[tuple[int, str, bool]]:
             text = (text + following).rstrip("\x1a")
         if (at := text.find("\0")) >= 0:
             raise source.fault(
-                "a zero byte: the file is damaged, is not a table, or needs its --encoding",
+                f"a zero byte: the file is damaged, is not a table, or needs its {option('encoding')}",
                 line + text.count("\n", 0, at),
             )
         yield line, text, is_last
@@ -219,5 +227,9 @@ def _find_delimiter(source: Source, text: str, first: int, decimal: str | None) 
         return best
     if decimal is None:
         number, line = pairs[0]
-        raise source.fault(f"{quoted(line)} is one number with --decimal , or two with --delimiter ,", number)
+        raise source.fault(
+            f"{quoted(line)} is one number with {option('decimal', ',')} or two with "
+            f"{option('delimiter', ',')}",
+            number,
+        )
     return _NO_DELIMITER

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sabench.support.errors import quoted
+from sabench.support.errors import option, quoted
 from sabench.tables.cells import any_number, is_number, is_text, tidy
 from sabench.tables.source import Cell, Row, Source
 
@@ -17,7 +17,12 @@ _SYMBOL = (
     r"|(?:sec|second|hour|day|year|meter|metre|unit)s?)(?:\^?-?\d|[²³])?"
 )
 _UNIT = re.compile(rf"\[.*\]|\(.*\)|[-–—=_:+]+|{_SYMBOL}(?:[/*·. ]{_SYMBOL})*|(?i:units?:?|\w+less)")
-_CHOICE = "Pass --header if it names the columns, or --no-header if it is a run"
+
+
+def _choice() -> str:
+    return (
+        f"Pass {option('header', True)} if it names the columns, or {option('header', False)} if it is a run"
+    )
 
 
 @dataclass(frozen=True)
@@ -185,7 +190,7 @@ def _header(source: Source, shape: _Shape, above: list[Row], first: Row, header:
             row = candidates.pop()
         words, numbers = shape.split(row)
         if numbers and not header and len(words) < 2 and not shape.looks_like_times(row):
-            raise source.fault(f"{quoted(row.text)} mixes text and numbers. {_CHOICE}", row.line)
+            raise source.fault(f"{quoted(row.text)} mixes text and numbers. {_choice()}", row.line)
         return row
     if named := _names_in_comment(spanning, first):
         source.notes.append(f"Took the columns' names from the comment on {source.places([named.line])}.")
@@ -193,12 +198,13 @@ def _header(source: Source, shape: _Shape, above: list[Row], first: Row, header:
     if header:
         return first
     if shape.looks_like_times(first):
-        raise source.fault(f"{quoted(first.text)} could be times or column numbers. {_CHOICE}", first.line)
+        raise source.fault(f"{quoted(first.text)} could be times or column numbers. {_choice()}", first.line)
     titles = [row for row in above if not row.is_comment and any(map(is_text, row.cells))]
     if titles:
         raise source.fault(
             f"{quoted(titles[-1].text)} has {len(titles[-1].filled)} names, but the runs have "
-            f"{len(shape.used)} columns. Mend it, give the --delimiter, or pass --no-header if it is a title",
+            f"{len(shape.used)} columns. Mend it, give the {option('delimiter')}, or pass "
+            f"{option('header', False)} if it is a title",
             titles[-1].line,
         )
     return None

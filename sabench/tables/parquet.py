@@ -8,10 +8,10 @@ import pyarrow.parquet
 
 from sabench.tables.cells import decimal_mark
 from sabench.tables.columns import Column
-from sabench.tables.source import MAX_BYTES, Columns, Row, Source
+from sabench.tables.source import MAX_BYTES, NamedColumns, Row, Source
 
 
-def read_parquet(source: Source, decimal: str | None) -> Columns:
+def read_parquet(source: Source, decimal: str | None) -> NamedColumns:
     source.unit = "row"
     try:
         with pyarrow.parquet.ParquetFile(source.path) as file:
@@ -31,7 +31,7 @@ def read_parquet(source: Source, decimal: str | None) -> Columns:
             ]
     except (pa.ArrowException, OSError) as error:
         raise source.fault(f"cannot be read as parquet: {error}") from None
-    return Columns([name.strip() for name in names], values, lines)
+    return NamedColumns([name.strip() for name in names], values, lines)
 
 
 def _values(source: Source, name: str, cells: Any, lines: np.ndarray, decimal: str | None) -> np.ndarray:

@@ -10,14 +10,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from sabench.support.errors import InputError, quoted, some, unknown_name
+from sabench.support.errors import InputError, option, quoted, some, unknown_name
 from sabench.support.types import Progress
 from sabench.tables.cells import MARK_NAMES, tidy
 from sabench.tables.delimited import read_delimited
 from sabench.tables.excel import read_excel
 from sabench.tables.identifiers import counts_rows, why_identifier
 from sabench.tables.parquet import read_parquet
-from sabench.tables.source import MAX_BYTES, Columns, Source
+from sabench.tables.source import MAX_BYTES, NamedColumns, Source
 
 _OTHER_FORMATS = {
     rb"\xd0\xcf\x11\xe0": "an .xls workbook, or one with a password",
@@ -85,7 +85,7 @@ def read_table(
     source = Source(Path(path), progress)
     decimal = {name: mark for mark, name in MARK_NAMES.items()}.get(decimal or "", decimal)
     if decimal is not None and decimal not in MARK_NAMES:
-        raise InputError(f"--decimal must be . or , but is {quoted(decimal)}")
+        raise InputError(f"{option('decimal')} must be . or , but is {quoted(decimal)}")
     try:
         start = _first_bytes(source)
         if start.startswith(b"PAR1\x15"):
@@ -113,7 +113,7 @@ def _first_bytes(source: Source) -> bytes:
     return start
 
 
-def _table(source: Source, columns: Columns) -> Table:
+def _table(source: Source, columns: NamedColumns) -> Table:
     given = columns.header or [""] * len(columns.values)
     kept = [i for i, values in enumerate(columns.values) if given[i] or not pd.isna(values).all()]
     if not kept:
@@ -189,7 +189,7 @@ def stem(name: str) -> str:
 
 
 def times_in(names: Sequence[str], has_header: bool) -> list[float] | None:
-    """If the names differ in one number only, as dose_10 and dose_100 do. But y1, y2, y3 merely count."""
+    """The times in names that differ in one number, as dose_10 and dose_100 do. y1, y2, y3 merely count."""
     if len(names) < 2 or not has_header or len({stem(name) for name in names}) > 1:
         return None
     numbers = np.array([re.findall(_NUMBER, name) for name in names], dtype=float)

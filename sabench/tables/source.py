@@ -35,7 +35,7 @@ class Row(NamedTuple):
         return " ".join(map(str, self.filled))
 
 
-class Columns(NamedTuple):
+class NamedColumns(NamedTuple):
     """A file's content, before its columns get their final names."""
 
     header: list[str] | None

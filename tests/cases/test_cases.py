@@ -70,6 +70,7 @@ def test_single_indices(name, parameters, index, values):
     np.testing.assert_allclose(found[list(values)], list(values.values()), atol=6e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "parameters"), [(name, {}) for name in CASES] + OTHER_PARAMETERS)
 def test_every_reference_agrees_with_its_model(name, parameters):
     case = sabench.case(name, **parameters)

@@ -8,7 +8,7 @@ import pytest
 from scipy import integrate, sparse, stats
 
 import sabench
-from sabench.cases.level_e.constants import GRIDS, LAWS, NUCLIDES, Constants
+from sabench.cases.level_e.constants import DISTRIBUTIONS, GRIDS, NUCLIDES, Constants
 from sabench.cases.level_e.solver import true_peaks
 
 import level_e_baseline
@@ -112,6 +112,7 @@ def test_mass_balance(x):
     assert sum(released(x, nuclide, **stable) for nuclide in NUCLIDES[1:]) == pytest.approx(2100, rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("grid", GRIDS)
 def test_the_whole_box_against_a_longer_inversion(grid):
     # Every other corner differs in W alone, which only scales the dose.
@@ -127,6 +128,7 @@ def test_never_negative_or_nan_and_nothing_before_containment_ends():
     assert not doses[:, :3].any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stretch", [0.11, 20, 500])
 def test_fronts_sharper_or_flatter_than_any_in_the_box(stretch):
     x = RANDOM[:6] * [1, 1, 1, stretch, stretch, 1, 1, stretch, stretch, 1, 1, 1]
@@ -186,6 +188,7 @@ def test_iodine_alone_has_the_reviews_rank_regression():
     )
 
 
+@pytest.mark.slow
 def test_stored_references_are_what_their_script_gives_for_this_solver():
     again = level_e_references.references("level_e_iodine", "printed", rows=4096, jobs=1)
     stored = sabench.case("level_e_iodine", times="printed").reference
@@ -210,7 +213,7 @@ def test_a_named_grid_has_its_own_reference():
 
 
 def test_columns_are_found_by_name():
-    frame = pd.DataFrame(RANDOM, columns=list(LAWS))
+    frame = pd.DataFrame(RANDOM, columns=list(DISTRIBUTIONS))
     np.testing.assert_array_equal(dose(frame.iloc[:, ::-1], TIMES), dose(RANDOM, TIMES))
     assert dose(RANDOM[:0], TIMES).shape == (0, 7)
 
@@ -245,6 +248,7 @@ def test_bad_grids(times, message):
         sabench.case("level_e", times=times)
 
 
+@pytest.mark.slow
 def test_a_study_with_doses_that_are_mostly_zero(study, cli, tmp_path):
     path = study(
         "replicates: 3\nsizes: [70]\ncases: [{case: level_e_iodine, times: [1e5, 3e6, 1e8]}]\nmethods: "

@@ -13,9 +13,8 @@ from commands import analyze, assert_same, estimates, inputs_file, read, refusal
 
 import sabench
 from sabench.cli.app import app
-from sabench.methods.core.indices import INDICES
-from sabench.methods.core.ranks import GivenData
-from sabench.methods.registry import METHODS
+from sabench.methods.core.method import GivenData
+from sabench.methods.registry import INDICES, METHODS
 from sabench.tables.read import times_in
 
 from helpers import linear
@@ -38,6 +37,7 @@ def direct(table, method="easi", inputs="abc", confidence=0.95, **options):
     return sabench.analyze(table[list(inputs)], table["y"], method, confidence=confidence, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", GIVEN_DATA)
 def test_hard_inputs(method, runs):
     """A constant, a two-valued, an integer and a text input, and an offset, a constant and a plain output."""
@@ -63,6 +63,7 @@ def test_hard_inputs(method, runs):
     assert "constant" in refusal(f"analyze {line} flat")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", GIVEN_DATA)
 def test_failed_runs_and_the_table_of_any_method(method, runs):
     runs = runs.head(100)
@@ -230,11 +231,11 @@ def test_known_laws_reach_the_method_and_are_checked(runs):
     inputs_file("{law: uniform, low: 0, high: 1}", switch)
     rows, notes = analyze(line)
     assert list(rows["factor"]) == ["X1", "x2"]
-    assert "'c': it has no law" in notes
+    assert "'c': it has no distribution" in notes
     assert "do not follow" not in notes
     inputs_file("{law: uniform, low: 0, high: 2}", switch)
     rows, notes = analyze(f"{line} --option partition=width --option bins=2")
-    assert estimates(rows, "S1")[0] == 0  # Every run is in the lower half of the law's range.
+    assert estimates(rows, "S1")[0] == 0  # Every run is in the lower half of the distribution's range.
     assert "'X1' do not follow" in notes
     inputs_file("{law: uniform, low: 0, high: 0.5}", switch)
     assert "line 2: 'X1' is 0.636962, outside" in refusal(f"analyze {line}")
@@ -336,6 +337,7 @@ def test_the_plot_gets_its_kind_options_and_times(runs):
     assert "<svg" in Path("p.svg").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_the_examples_in_the_docs_run():
     for page in "external.md", "analyze.md":
         text = (Path(__file__).parents[2] / "docs" / page).read_text(encoding="utf-8")

@@ -22,14 +22,12 @@ from commands import (
 from scipy import stats
 
 import sabench
-from sabench.analysis.api import DEFAULT_METHOD
-from sabench.methods.core.indices import INDICES, SHARES
-from sabench.methods.registry import METHODS
-from sabench.sampling.design import OwnPoints
+from sabench.methods.registry import DEFAULT_METHOD, INDICES, METHODS, SHARES
+from sabench.sampling.design import AdaptiveDesign
 
 from helpers import LINEAR_INDICES, linear
 
-ADAPTIVE = [name for name, method in METHODS.items() if isinstance(method.default_design(), OwnPoints)]
+ADAPTIVE = [name for name, method in METHODS.items() if isinstance(method.default_design(), AdaptiveDesign)]
 WRITTEN = [name for name in METHODS if name not in ADAPTIVE]
 BY_DESIGN = {METHODS[name].default_design().name: name for name in reversed(WRITTEN)}
 BOUNDED = [
@@ -62,6 +60,7 @@ def outputs():
     return evaluate(model)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", WRITTEN)
 def test_shuffled_outputs_give_the_numbers_of_estimate(method):
     line, n = f"sample {inputs_file(*BOUNDED)} --method {method} --seed 3 -n", 32
@@ -122,6 +121,7 @@ def test_designs_of_format_version_1_still_open(path):
     assert {"mu_star", "effect", "S1"} & set(rows["index"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", BY_DESIGN.values())
 def test_hard_outputs_of_every_design(method):
     """An offset, a constant, a missing run, and the outputs of another design."""

@@ -14,8 +14,9 @@ from test_docs import ROOT, blocks
 import sabench
 from sabench.gate.baseline import read_baseline
 from sabench.gate.compare import compare
-from sabench.gate.replicates import Key, Measured, profile
-from sabench.gate.statistics import _tail
+from sabench.gate.replicates import Measured, ResultKey, profile
+from sabench.gate.statistics import welch_test
+from sabench.methods.core.runs import Estimates
 from sabench.methods.distribution.summary import Summary
 from sabench.methods.registry import METHODS
 from sabench.methods.variance.correlation_ratio import CrEcv
@@ -24,7 +25,7 @@ from sabench.study.reader import read_study
 
 STUDY = "cases: [ishigami]\nmethods: [easi]\nsizes: [1000]\n"
 BASELINE = Path("baseline.json")
-KEY = Key("case", "method", 100, "y", None, "S1")
+KEY = ResultKey("case", "method", 100, "y", None, "S1")
 TRUTH = np.array([0.5, 0.3, 0.0])
 
 
@@ -51,7 +52,9 @@ def changes(old, new, reference=TRUTH, new_reference=None):
 def test_the_t_test_is_welchs():
     old, new = noise(0)[:, 0], 1 + 2 * noise(1)[:, 0]
     expected = stats.ttest_ind(new, old, equal_var=False, alternative="greater").pvalue
-    assert _tail(new.mean() - old.mean(), old.std(ddof=1), new.std(ddof=1), 25, 25) == pytest.approx(expected)
+    assert welch_test(new.mean() - old.mean(), old.std(ddof=1), new.std(ddof=1), 25, 25) == pytest.approx(
+        expected
+    )
 
 
 def test_bias_and_spread_fail_when_they_grow_and_pass_when_they_shrink():
@@ -110,6 +113,7 @@ def test_a_few_replicates_may_be_skipped_by_chance():
         assert changes(old, new)[0] == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sizes", [(25, 25), (100, 8), (8, 100)])
 def test_false_alarms_are_rare_with_skewed_and_correlated_errors(sizes):
     rng = np.random.default_rng(0)
@@ -121,6 +125,7 @@ def test_false_alarms_are_rare_with_skewed_and_correlated_errors(sizes):
     assert sum(bool(changes(*map(draw, sizes))[0]) for _ in range(500)) <= 12
 
 
+@pytest.mark.slow
 def test_another_seed_passes_and_only_the_baseline_is_left(check):
     text = "cases: [ishigami, switch]\nmethods: [easi, fast, summary]\nsizes: [3000]\n"
     assert check(text, "--update").exit_code == 0
@@ -141,6 +146,7 @@ def test_the_shipped_study_and_its_baseline_have_every_method():
     assert {key.method for key in guarded} == set(methods)
 
 
+@pytest.mark.slow
 def test_a_wrong_formula_trips_the_gate(monkeypatch):
     # Without its degrees of freedom, cr_ecv gains (1 - S)(bins - 1) / n: 0.03 at n = 1,000.
     monkeypatch.setattr(CrEcv, "unbiased", False)
@@ -156,9 +162,9 @@ def test_a_quantile_is_judged_in_the_outputs_unit(check, monkeypatch):
     assert check(text + "seed: 2").exit_code == 0
     real = Summary.estimate
 
-    def biased(self, sample):
-        estimates = real(self, sample)
-        return estimates | {"median": 1.1 * estimates["median"]}
+    def biased(self, runs):
+        values = real(self, runs).values
+        return Estimates(values | {"median": 1.1 * values["median"]})
 
     monkeypatch.setattr(Summary, "estimate", biased)
     result = check(text)
@@ -259,6 +265,7 @@ def test_a_bad_limit_has_a_line(check, limit, cause):
     assert cause in result.stderr
 
 
+@pytest.mark.slow
 def test_the_tutorial_runs(cli, study):
     page = ROOT / "docs/ci.md"
     example, workflow = blocks(page, "yaml")

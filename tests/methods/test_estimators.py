@@ -90,6 +90,7 @@ INDEPENDENT = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", INDEPENDENT)
 def test_means_and_spreads_match_an_independent_implementation(method):
     (second, spread), third, switch = INDEPENDENT[method]
@@ -103,6 +104,7 @@ def test_means_and_spreads_match_an_independent_implementation(method):
     assert spread / 2.1 - 1e-4 < ours[:, 0].std(ddof=1) < spread * 2.1 + 1e-4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "options", "parameters"),
     [

@@ -104,6 +104,7 @@ def test_easi_finds_the_interaction_less_what_the_strips_lose():
     assert_mean(found, [leak, 3 / 8 * (1 - 1 / 169), 0], slack=3 / 8 * 2 * 8e-4)  # Past the sixth harmonic.
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("method", "options"), UNBIASED)
 @pytest.mark.parametrize("discrete", [False, True])
 def test_corrected_indices_of_noise_are_zero(method, options, discrete):

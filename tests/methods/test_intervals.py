@@ -6,7 +6,7 @@ from coverage_of_intervals import coverage
 from scipy import stats
 
 import sabench
-from sabench.methods.registry import METHODS
+from sabench.methods.registry import INDICES, METHODS
 
 from helpers import LINEAR_INDICES, UNIT_SQUARE, linear
 
@@ -29,10 +29,11 @@ def test_coverage_with_zero_indices_among_them(method, case):
         assert width < 10 / np.sqrt(500)  # Covering by being wide is no merit.
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_has_intervals_that_hold_its_estimates(method):
     frame = sabench.estimate(lambda x: np.exp(linear(x)), UNIT_SQUARE, method, 400, confidence=0.9).to_frame()
-    frame = frame[~frame["index"].isin(METHODS[method].without_intervals)]
+    frame = frame[[INDICES[index].interval for index in frame["index"]]]
     assert ((frame["low"] <= frame["estimate"]) & (frame["estimate"] <= frame["high"])).all()
 
 

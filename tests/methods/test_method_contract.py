@@ -7,11 +7,10 @@ import pytest
 from scipy import stats
 
 import sabench
-from sabench.methods.core.indices import INDICES
-from sabench.methods.core.ranks import GivenData
-from sabench.methods.registry import METHODS
+from sabench.methods.core.method import GivenData
+from sabench.methods.registry import INDICES, METHODS
 from sabench.methods.surrogates.pce import ExpansionMethod
-from sabench.sampling.design import OwnPoints
+from sabench.sampling.design import AdaptiveDesign
 
 from helpers import LINEAR_INDICES, UNIT_SQUARE, linear
 
@@ -49,11 +48,11 @@ def test_gives_what_it_declares_and_counts_its_runs(method):
     calls = []
     result = sabench.estimate(lambda x: calls.append(len(x)) or linear(x), UNIT_SQUARE, method, 500)
     frame = result.to_frame()
-    assert tuple(frame["index"].unique()) == METHODS[method].indices
+    assert tuple(frame["index"].unique()) == tuple(METHODS[method].indices)
     assert list(frame) == ["output", "index", "factor", "estimate", "low", "high"]
     assert np.isfinite(frame["estimate"]).all()
     assert sum(calls) == result.evaluations
-    assert len(calls) == 1 or isinstance(METHODS[method].default_design(), OwnPoints)
+    assert len(calls) == 1 or isinstance(METHODS[method].default_design(), AdaptiveDesign)
     assert all(field.description for field in METHODS[method].option_fields().values())
 
 
@@ -153,6 +152,7 @@ def test_no_extreme_value_of_a_normal_law_reaches_the_model(method, options):
     assert sabench.estimate(model, [stats.norm()] * 2, method, 255, **options).evaluations >= 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", GIVEN_DATA)
 @seeds
 def test_order_of_rows_does_not_matter_even_with_ties(method, seed):
@@ -163,6 +163,7 @@ def test_order_of_rows_does_not_matter_even_with_ties(method, seed):
         np.testing.assert_allclose(shares(sabench.analyze(x[order], y[order], method)), expected, atol=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", GIVEN_DATA_SHARES)
 @seeds
 def test_order_and_units_of_inputs_do_not_matter(method, seed):

@@ -9,7 +9,7 @@ from scipy import stats
 import sabench
 from sabench.methods.registry import PEERS
 
-# Three unequal shares on unequal laws: a transposed or reordered array cannot pass.
+# Three unequal shares on unequal distributions: a transposed or reordered array cannot pass.
 INPUTS = [stats.uniform(0, 12**0.5), stats.norm(5, 2), stats.uniform(-1, 3 * 12**0.5)]
 SHARES = np.array([1, 4, 9]) / 14
 OPTIONS = {"openturns_chaos": {"terms": 40}}
@@ -31,6 +31,7 @@ def attempt(name, n, seed=0, **options):
     return result
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PEERS)
 def test_an_additive_model(name):
     result = attempt(name, 4096)

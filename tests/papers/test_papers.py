@@ -18,6 +18,8 @@ from sabench.study.reader import read_study
 from sabench.study.runner import run_study
 from sabench.study.store import Stored, read_results
 
+pytestmark = pytest.mark.slow
+
 FIGURES = {
     "pamina": range(1, 40),
     "rbd-paper": range(1, 8),
@@ -39,12 +41,13 @@ def reduced(request, tmp_path_factory):
         patch.setattr(side_tables, "OVERVIEW_RUNS", 2_000)
         finished = run_study(study, root, jobs=1)
     assert not finished.failures
-    page = build_report(finished.path.parent, root / "report", jobs=1).page
+    stored = read_results(finished.path.parent)
+    page = build_report(stored, find_paper(stored.study["reproduces"]), root / "report", jobs=1).page
     return read_results(finished.path.parent), page
 
 
-def ledger_of(stored):
-    return find_paper(stored.study["reproduces"]).ledger
+def claims_of(stored):
+    return find_paper(stored.study["reproduces"]).claims
 
 
 def test_every_figure_is_there_in_full(reduced):
@@ -57,14 +60,12 @@ def test_every_figure_is_there_in_full(reduced):
     )
 
 
-def test_the_ledger(reduced):
+def test_the_claims(reduced):
     stored, page = reduced
     claims = pd.read_csv(page.parent / "claims.csv")
     assert claims[["id", "source", "claim", "criterion", "measured", "verdict"]].notna().all().all()
     assert claims["id"].is_unique
-    assert (claims["verdict"] == NOT_TESTABLE).tolist() == [
-        not claim.checks for claim in ledger_of(stored).claims
-    ]
+    assert (claims["verdict"] == NOT_TESTABLE).tolist() == [not claim.checks for claim in claims_of(stored)]
     assert all((page.parent / f"figures/{name}.csv").exists() for name in claims["figure"])
     if stored.study["name"] == "pamina":
         assert len(claims) >= 40
@@ -136,7 +137,7 @@ FORGERIES = [
 def test_every_criterion_can_fail(reduced):
     """Each check is false on some results: with all that it reads forged, or one method's, or one part."""
     honest, made, never_false = Lookup(reduced[0]), {}, []
-    for claim in ledger_of(reduced[0]).claims:
+    for claim in claims_of(reduced[0]):
         for check in claim.checks:
             alone, spy = replace(claim, checks=(check,)), Forged(honest, made)
             judge_claim(alone, spy)
@@ -184,7 +185,7 @@ def test_a_partial_run_draws_what_it_can_and_names_the_rest(tmp_path, cli):
     text = page.read_text(encoding="utf-8")
     assert re.search(r"The results lack: VCE on switch; ECV on switch", text)
     assert "Not drawn. The results lack: VCE on ishigami" in text
-    verdicts = judge(find_paper("pamina").ledger, Lookup(read_results(finished.path.parent)))
+    verdicts = judge(find_paper("pamina").claims, Lookup(read_results(finished.path.parent)))
     assert [verdict.claim.id for verdict in verdicts if verdict.word != NOT_TESTABLE] == ["ishigami-spectrum"]
     assert f"claims: 1 reproduced, 0 not reproduced, {len(verdicts) - 1} not testable." in printed.stdout
 

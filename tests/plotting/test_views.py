@@ -15,17 +15,17 @@ from scipy import stats
 
 import sabench
 from sabench.plotting.canvas import distinct_labels, house_style
-from sabench.plotting.data import Subject
+from sabench.plotting.data import PlotData
 from sabench.plotting.registry import VIEWS, choose_view
 from sabench.report.default_plots import worth_showing
 from sabench.report.result_page import save_page, save_plot
-from sabench.report.standard import standard_exhibits
+from sabench.report.standard import standard_figures
 from sabench.scoring.lookup import Lookup
 from sabench.scoring.summary import summarise
 from sabench.study.store import read_results
 
 NAMES = ["$\\oops$ and $", "<script>x</script>", "_a:b\x01 日本語"]
-LAWS = dict.fromkeys(NAMES, stats.uniform())
+DISTRIBUTIONS = dict.fromkeys(NAMES, stats.uniform())
 X = pd.DataFrame(np.random.default_rng(0).random((200, 3)), columns=NAMES)
 DOCS = (Path(__file__).parents[2] / "docs/plots.md").read_text(encoding="utf-8")
 
@@ -35,8 +35,8 @@ def linear(x):
 
 
 def numbers(result, kind=None, *, times=None, **options):
-    subject = Subject.of(result, times)
-    return choose_view(subject, kind, options).numbers(subject)
+    data = PlotData.of(result, times)
+    return choose_view(data, kind, options).numbers(data)
 
 
 @pytest.fixture(scope="module")
@@ -45,22 +45,25 @@ def results():
     return {
         "ranking": sabench.analyze(X, linear(X), "regression", confidence=0.9),
         "outputs": sabench.analyze(X, series, "cr_ecv", confidence=0.9),
-        "mu_sigma": sabench.estimate(linear, LAWS, "morris", 8, confidence=0.9),
-        "effects": sabench.estimate(linear, LAWS, "factorial", 8, pairs=True),
+        "mu_sigma": sabench.estimate(linear, DISTRIBUTIONS, "morris", 8, confidence=0.9),
+        "effects": sabench.estimate(linear, DISTRIBUTIONS, "factorial", 8, pairs=True),
         "split": sabench.analyze(X, linear(X), "filtering"),
         "csm": sabench.analyze(X, linear(X), "csm", permutations=199),
-        "reweighted": sabench.estimate(linear, LAWS, "reweight", 500, laws={NAMES[1]: stats.uniform(0, 0.5)}),
+        "reweighted": sabench.estimate(
+            linear, DISTRIBUTIONS, "reweight", 500, laws={NAMES[1]: stats.uniform(0, 0.5)}
+        ),
         "distribution": sabench.analyze(X, linear(X), "summary"),
     }
 
 
 def test_the_usual_plot_follows_from_the_indices(results):
     for kind, result in results.items():
-        assert choose_view(Subject.of(pickle.loads(pickle.dumps(result))), None, {}).name == kind
-    assert choose_view(Subject.of(results["outputs"], [1, 2, 3]), None, {}).name == "time"
-    assert choose_view(Subject.of(results["outputs"], [1, 2, 3]), None, {"output": "y3"}).name == "ranking"
+        assert choose_view(PlotData.of(pickle.loads(pickle.dumps(result))), None, {}).name == kind
+    assert choose_view(PlotData.of(results["outputs"], [1, 2, 3]), None, {}).name == "time"
+    assert choose_view(PlotData.of(results["outputs"], [1, 2, 3]), None, {"output": "y3"}).name == "ranking"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", VIEWS)
 def test_every_kind_keeps_names_as_text(kind, results, tmp_path):
     home = {"time": "outputs", "pairs": "effects", "half_normal": "effects"}.get(kind, kind)
@@ -101,7 +104,9 @@ def test_times_may_come_in_any_order(results):
 
 
 def test_a_pair_sits_between_its_inputs_though_a_name_has_a_colon():
-    result = sabench.estimate(lambda x: (x[:, 0] - 0.5) * (x[:, 2] - 0.5), LAWS, "factorial", 8, pairs=True)
+    result = sabench.estimate(
+        lambda x: (x[:, 0] - 0.5) * (x[:, 2] - 0.5), DISTRIBUTIONS, "factorial", 8, pairs=True
+    )
     matrix = sabench.plot(result, "pairs").axes[0].images[0].get_array().filled(0)
     assert np.argwhere(np.abs(matrix) > 1e-9).tolist() == [[2, 0]]
 
@@ -177,6 +182,7 @@ def test_bad_requests_name_their_cause(results, arguments, message):
         sabench.plot(results["outputs"], **arguments)
 
 
+@pytest.mark.slow
 def test_files_and_notebooks(results, tmp_path):
     before = dict(matplotlib.rcParams)
     figure = sabench.plot(results["ranking"])
@@ -222,18 +228,18 @@ def test_a_study_gets_usual_plots_and_none_of_p_values(tmp_path):
     rows = sabench.run(tmp_path / "s.yaml", results=tmp_path, jobs=1)
     stored = read_results(tmp_path / "s")
     summary, lookup = summarise(stored.rows), Lookup(stored)
-    plots = {one.name: one.plot for part in standard_exhibits(stored, summary).values() for one in part}
+    plots = {one.name: one for part in standard_figures(stored, summary).values() for one in part}
     usual = ["ranking-regression", "mu-sigma-morris", "ranking-filtering", "ranking-csm"]
     expected = [*(f"ishigami-{name}" for name in usual), "kept-scatter", "kept-cobweb", "kept-csm"]
     assert set(expected) <= set(plots)
     assert not worth_showing(summary)["index"].str.startswith("p_").any()
     for name in set(plots) - set(expected):
-        assert all(not index.startswith("p_") for index, _ in plots[name].panels)
+        assert all(not index.startswith("p_") for index, _ in plots[name].plot.panels)
     for name in expected:
         assert "reference" not in plots[name].numbers(lookup)
-    plot = plots["ishigami-mu-sigma-morris"]
-    table = pickle.loads(pickle.dumps(plot.numbers(lookup)))  # As it reaches a worker.
+    spec = plots["ishigami-mu-sigma-morris"]
+    table = pickle.loads(pickle.dumps(spec.numbers(lookup)))  # As it reaches a worker.
     with house_style():
-        points = [line.get_xydata()[0] for line in plot.draw(table, {}).axes[0].lines[1:4]]
+        points = [line.get_xydata()[0] for line in spec.plot.draw(table).axes[0].lines[1:4]]
     means = rows.groupby(["index", "factor"])["estimate"].mean().unstack(0)[["mu_star", "sigma"]]
     assert np.array(points) == pytest.approx(means.sort_values("mu_star", ascending=False).to_numpy())

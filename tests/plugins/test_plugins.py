@@ -70,6 +70,7 @@ def test_plug_ins_get_the_shared_sample_their_options_and_only_the_rows_they_giv
     assert by_method(rows, "evaluations")["two_calls"] == {107}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_every_misbehaviour_fails_with_its_cause_and_costs_nothing_else(study, cli, jobs):
     causes = {
@@ -142,6 +143,7 @@ def jansen(model, k, n, rng):
     }
 
 
+@pytest.mark.slow
 def test_functions_and_cases_in_python(study):
     x = np.random.default_rng(0).random((10_000, 2))
     np.testing.assert_allclose(
@@ -182,6 +184,7 @@ def test_a_black_box_on_several_outputs_runs_the_model_once():
     assert result.ST[2, 1] == 0
 
 
+@pytest.mark.slow
 def test_a_users_case_with_parameters(study):
     study(
         "import os, sabench\nfrom scipy import stats\n"

@@ -8,11 +8,12 @@ import pytest
 from matplotlib.collections import LineCollection, PolyCollection
 
 import sabench
-from sabench.plotting.style import Style, method_styles
+from sabench.plotting.style import STUDY_STYLES, Style, method_styles
 from sabench.report.build import build_report
 from sabench.report.figures.boxes import Boxes
 from sabench.scoring.summary import findings, pool_inputs, summarise
 from sabench.study.reader import read_study
+from sabench.study.store import read_results
 from sabench.support.text import number
 
 HOSTILE = ["<script>alert(1)</script>", "$\\oops$ and $", "=1+1", "_日本語"]
@@ -36,9 +37,10 @@ def small(tmp_path_factory):
     (root / "study.yaml").write_text(STUDY, encoding="utf-8")
     rows = sabench.run(root / "study.yaml", results=root / "results", jobs=1)
     shutil.rmtree(root / "results/small/cache")  # The report reads the stored results alone.
-    return rows, build_report(root / "results/small", root / "report", jobs=1).page
+    return rows, build_report(read_results(root / "results/small"), None, root / "report", jobs=1).page
 
 
+@pytest.mark.slow
 def test_summary_matches_the_definitions(small):
     rows, page = small
     errors = rows.query("case == 'ishigami' and method == '=1+1' and n == 100 and factor == 'x2'").eval(
@@ -55,6 +57,7 @@ def test_summary_matches_the_definitions(small):
     )
 
 
+@pytest.mark.slow
 def test_findings_name_the_best_and_the_biased(small):
     first = findings(pool_inputs(summarise(small[0])))[0]
     assert (first.case, first.index, first.n) == ("ishigami", "S1", 3000)
@@ -72,7 +75,8 @@ def test_a_box_has_quartiles_a_median_and_outliers_past_three_ranges():
         {"estimate": [*values, np.nan], "n": [10] * 9 + [20], "status": ["ok"] * 9 + ["skipped"]}
     )
     numbers = numbers.assign(method="m", index="S1", factor="x1", reference=4.0, reference_se=0.0)
-    [axes] = Boxes("case", (("S1", "x1"),), ("m",)).draw(numbers, {"m": Style("#000000", "o", "-")}).axes
+    STUDY_STYLES.set({"m": Style("#000000", "o", "-")})
+    [axes] = Boxes("case", (("S1", "x1"),), ("m",)).draw(numbers).axes
     by_kind = {type(collection): collection for collection in axes.collections}
     assert set(by_kind[PolyCollection].get_paths()[0].vertices[:, 1]) == {3, 7}
     assert by_kind[LineCollection].get_segments()[0][:, 1].tolist() == [1, 18]

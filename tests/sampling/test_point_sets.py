@@ -16,6 +16,7 @@ def points(sampling, n, dimensions, seed=0):
     return AnySample(sampling=sampling).points(n, dimensions, np.random.default_rng(seed))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "dimensions"), [(2, 3), (4, 2), (9, 1), (33, 5)])
 def test_the_search_keeps_a_latin_hypercube_and_follows_the_seed(n, dimensions):
     found = points("lhs_ese", n, dimensions)
@@ -33,6 +34,7 @@ def test_the_change_by_an_exchange_is_that_of_scipys_discrepancy():
         assert change == pytest.approx(qmc.discrepancy(places.T, method="WD") - before)
 
 
+@pytest.mark.slow
 def test_the_search_beats_the_best_of_many_plain_hypercubes():
     plain = min(qmc.discrepancy(points("lhs", 40, 4, seed), method="WD") for seed in range(200))
     assert qmc.discrepancy(points("lhs_ese", 40, 4), method="WD") < plain

@@ -9,7 +9,7 @@ import pytest
 from sabench.cli.standings import leaderboard_text
 from sabench.methods.registry import METHODS
 from sabench.report import build
-from sabench.report.board_figures import leaderboard_exhibits
+from sabench.report.board_figures import leaderboard_figures
 from sabench.scoring.leaderboard import leaderboards
 from sabench.study.reader import read_study
 from sabench.study.runner import run_study
@@ -118,6 +118,7 @@ def test_ties_are_ranges_of_places():
     assert places == {"a": (1, 2), "b": (1, 2), "c": (3, 3)}
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_true_rmse_and_equal_methods_tie():
     """Both happen 95% of the time, which 400 draws give to 1.1%."""
     covered, tied = [], []
@@ -152,7 +153,7 @@ def test_the_budget_rises_until_some_method_fits_on_every_case():
 def test_cases_are_pooled_against_the_budget_only_if_all_were_tried_alike(tried, pooled):
     rows = [series(method, 0.1, case, n=100 * int(n)) for method, case, n in tried.split()]
     [board] = leaderboards(pd.concat(rows, ignore_index=True))
-    names = {exhibit.name.removeprefix("leaderboard_s1_") for exhibit in leaderboard_exhibits(board)}
+    names = {spec.name.removeprefix("leaderboard_s1_") for spec in leaderboard_figures(board)}
     assert names == {"cases", "convergence_by_case", *["convergence", "targets"] * pooled}
 
 
@@ -164,6 +165,7 @@ def test_without_references_there_is_no_leaderboard():
     assert leaderboards(series("m", 0.1, reference=np.nan)) == []
 
 
+@pytest.mark.slow
 def test_the_shipped_study_has_every_method_and_adding_one_computes_only_that(tmp_path):
     study = read_study("leaderboard")
     offered = {name for name, method in METHODS.items() if "S1" in method.indices}
@@ -183,7 +185,10 @@ def test_the_report_and_the_terminal_agree_with_the_rows(study, tmp_path, monkey
     text = "replicates: 4\nsizes: [128, 512]\nsize_means: model_runs\ncases: [switch]\nmethods: [easi, rbd]"
     folder = run_study(read_study(study(text)), tmp_path, jobs=1).path.parent
     monkeypatch.setattr(build, "MAX_FIGURES", 4)
-    (page, boards, _), stored = build.build_report(folder, tmp_path / "report", jobs=1), read_results(folder)
+    (page, boards, _), stored = (
+        build.build_report(read_results(folder), None, tmp_path / "report", jobs=1),
+        read_results(folder),
+    )
     assert [path.stem[:14] for path in page.parent.glob("figures/*.png")] == ["leaderboard_s1"] * 4
     errors = stored.rows.query("n == 512 and method == 'easi'").eval("estimate - reference")
     table = pd.read_csv(page.parent / "leaderboard.csv").query(

@@ -14,6 +14,8 @@ from sabench.study.runner import run_study
 
 from helpers import comparable
 
+pytestmark = pytest.mark.slow
+
 distributed = pytest.importorskip("distributed")
 
 PLUGIN = """

@@ -14,6 +14,8 @@ import sabench
 
 from helpers import comparable
 
+pytestmark = pytest.mark.slow
+
 LONG = "name: long\nreplicates: {}\nsizes: [20000]\ncases: [sobol_g]\nmethods: [easi]\n"
 SHORT = "name: long\nreplicates: 40\nsizes: [100, 200]\ncases: [sobol_g]\nmethods: [easi, ihs]\n"
 FOLDER = Path("results/long")

@@ -5,12 +5,14 @@ import shutil
 from pathlib import Path
 
 import pandas as pd
+import pytest
 
 from sabench.gate.baseline import read_baseline
 
 RELEASED = Path(__file__).parents[1] / "released"
 
 
+@pytest.mark.slow
 def test_results_of_version_1_give_their_report(cli, tmp_path):
     shutil.copytree(RELEASED / "version-1", tmp_path / "old/version-1")
     result = cli(

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from openpyxl import Workbook
 
-from sabench.support.errors import InputError
+from sabench.support.errors import InputError, spelling
 from sabench.support.text import to_csv
 from sabench.tables import delimited, excel
 from sabench.tables.read import read_table
@@ -87,7 +87,7 @@ def test_same_values_as_the_clean_file(read, content):
     ],
 )
 def test_refusal_names_the_place(read, content, message):
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(InputError, match=message), spelling("command"):
         read(content)
 
 
@@ -161,7 +161,7 @@ def test_workbook_and_parquet(read):
     assert table.frame.to_dict("list") == VALUES
     assert table.lines.tolist() == [4, 5, 6]
     book.copy_worksheet(book.active).title = "Other"
-    with pytest.raises(InputError, match="--sheet"):
+    with pytest.raises(InputError, match="with 'sheet'"):
         read(book)
     assert read(book, sheet="other").frame.to_dict("list") == VALUES
 

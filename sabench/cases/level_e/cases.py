@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, field_validator
 
 from sabench.cases.base import Case, CaseSpec, Output, Overview
-from sabench.cases.level_e.constants import CHAIN_INPUTS, GRIDS, LAWS, SCALAR_OUTPUTS, Constants
+from sabench.cases.level_e.constants import CHAIN_INPUTS, DISTRIBUTIONS, GRIDS, SCALAR_OUTPUTS, Constants
 from sabench.cases.level_e.solver import dose_curves, true_peaks
 from sabench.cases.reference import Reference
 from sabench.inputs.distributions import Inputs
@@ -45,9 +45,9 @@ _QUANTILES = {"median": 0.5, "q75": 0.75, "q95": 0.95, "q99": 0.99}
 class LevelE(CaseSpec, Constants):
     """Dose from a waste repository: iodine and a decay chain cross two layers of rock."""
 
-    name: ClassVar[str] = "level_e"
+    name = "level_e"
     overview_tables: ClassVar[tuple[str, ...]] = ("curves", "peak_times")
-    input_names: ClassVar[tuple[str, ...]] = tuple(LAWS)
+    input_names: ClassVar[tuple[str, ...]] = tuple(DISTRIBUTIONS)
     nuclide: ClassVar[str | None] = None
     parts: ClassVar[dict[str, str]] = {"iodine": "I-129", "chain": "chain"}
 
@@ -121,7 +121,7 @@ class LevelE(CaseSpec, Constants):
     def build(self) -> Case:
         outputs = [Output(name) for name in SCALAR_OUTPUTS]
         outputs += [Output("dose", float(time)) for time in self.grid if self.time_series]
-        inputs = Inputs({name: LAWS[name] for name in self.input_names})
+        inputs = Inputs({name: DISTRIBUTIONS[name] for name in self.input_names})
         # Any changed setting that is not named here leaves the case without a reference.
         changed = self.changed_settings().keys() - {"times", "time_series"}
         grid_name = self.times if isinstance(self.times, str) and not changed else None
@@ -139,8 +139,8 @@ class LevelE(CaseSpec, Constants):
 class LevelEIodine(LevelE):
     """Level E with iodine alone and its true peak, as in the PAMINA review."""
 
-    name: ClassVar[str] = "level_e_iodine"
-    input_names: ClassVar[tuple[str, ...]] = tuple(name for name in LAWS if name not in CHAIN_INPUTS)
+    name = "level_e_iodine"
+    input_names: ClassVar[tuple[str, ...]] = tuple(name for name in DISTRIBUTIONS if name not in CHAIN_INPUTS)
     nuclide: ClassVar[str | None] = "I-129"
     parts: ClassVar[dict[str, str]] = {"iodine": "I-129"}
 
@@ -149,6 +149,6 @@ class LevelEIodine(LevelE):
     def _all_inputs(self, x: Floats) -> Floats:
         if np.ndim(x) != 2 or np.shape(x)[1] != len(self.input_names):
             raise InputError(f"x must have shape (runs, 9), with the columns {', '.join(self.input_names)}")
-        everything = np.ones((len(x), len(LAWS)))  # The chain's inputs have no effect on iodine.
-        everything[:, [name in self.input_names for name in LAWS]] = x
+        everything = np.ones((len(x), len(DISTRIBUTIONS)))  # The chain's inputs have no effect on iodine.
+        everything[:, [name in self.input_names for name in DISTRIBUTIONS]] = x
         return everything

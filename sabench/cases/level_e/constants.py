@@ -12,7 +12,7 @@ from sabench.support.options import Number, Options, listed
 NUCLIDES = ("I-129", "Np-237", "U-233", "Th-229")
 
 # Table 1 of the PAMINA report, in years, metres and cubic metres.
-LAWS = {
+DISTRIBUTIONS = {
     "T": Uniform(100, 1000),
     "k_I": LogUniform(1e-3, 1e-2),
     "k_C": LogUniform(1e-6, 1e-5),
@@ -46,7 +46,7 @@ class Constants(Options):
     """Lists are in the order of `NUCLIDES`.
 
     The iodine values, the dispersion lengths and the water intake are from the annex of the PAMINA review
-    (Badea and Bolado 2008). The chain's values are recalled from the PSACOIN specification (OECD/NEA 1989)
+    (Badea and Bolado 2008). The chain's values are from memory of the PSACOIN specification (OECD/NEA 1989)
     and were not checked against it.
     """
 

@@ -64,14 +64,14 @@ def inverse(z: complex) -> complex:
 
 @vectorised
 def sqrt(z: complex) -> complex:
-    """For Re z > 0."""
+    """The complex square root, for Re z > 0."""
     real = math.sqrt(0.5 * (math.sqrt(z.real**2 + z.imag**2) + z.real))
     return complex(real, 0.5 * z.imag / real)
 
 
 @vectorised
 def exp(z: complex) -> complex:
-    """For Re z < 700. Values under exp(-200) become 0, since subnormal products would be slow."""
+    """The complex exponential, for Re z < 700. Under exp(-200) it is 0: subnormal products are slow."""
     real = max(z.real, -200.0)
     twos = np.rint(real * (1 / math.log(2)))
     size = _exp(real - twos * math.log(2)) * _float_from_bits((np.int64(np.int32(twos)) + 1023) << 52)
@@ -110,7 +110,7 @@ class _Path(NamedTuple):
     """4 d / v, times R_I or gamma_C."""
 
 
-class _Run(NamedTuple):
+class _Parameters(NamedTuple):
     start: float
     iodine: _Path
     chain: _Path
@@ -132,7 +132,7 @@ def _node(term: int, elapsed: float) -> complex:
 
 
 @vectorised
-def _iodine_dose(run: _Run, nuclides: Nuclides, elapsed: float) -> float:
+def _iodine_dose(run: _Parameters, nuclides: Nuclides, elapsed: float) -> float:
     path, weights, total = run.iodine, run.weights, 0.0
     for term in range(len(weights)):
         a = _node(term, elapsed) + nuclides.decay[0]
@@ -162,7 +162,7 @@ def _cross(
 
 
 @vectorised
-def _chain_dose(run: _Run, nuclides: Nuclides, elapsed: float) -> float:
+def _chain_dose(run: _Parameters, nuclides: Nuclides, elapsed: float) -> float:
     path, weights, total = run.chain, run.weights, 0.0
     decay, factors, retardation = nuclides.decay[1:], nuclides.dose_factors[1:], nuclides.retardations
     for term in range(len(weights)):
@@ -198,7 +198,7 @@ def _weights(peclet: float) -> Floats:
 
 
 @compiled
-def _set_up(x: Floats, nuclides: Nuclides) -> _Run:
+def _set_up(x: Floats, nuclides: Nuclides) -> _Parameters:
     start, k_iodine, k_chain, v1, l1, r1, gamma1, v2, l2, r2, gamma2, flow = x
     d1, d2 = nuclides.dispersion
     half_peclet = l1 / (2 * d1), l2 / (2 * d2)
@@ -217,7 +217,7 @@ def _set_up(x: Floats, nuclides: Nuclides) -> _Run:
         second + first_second * first,
         third + second_third * second + first_third * first,
     )
-    return _Run(
+    return _Parameters(
         start,
         _Path(k_iodine, half_peclet, (4 * d1 / v1 * r1, 4 * d2 / v2 * r2)),
         _Path(k_chain, half_peclet, (4 * d1 / v1 * gamma1, 4 * d2 / v2 * gamma2)),
@@ -246,7 +246,7 @@ def _bound(
 
 
 @compiled
-def _curve(run: _Run, nuclides: Nuclides, elapsed: Floats, out: Floats) -> None:
+def _curve(run: _Parameters, nuclides: Nuclides, elapsed: Floats, out: Floats) -> None:
     """The dose at each time, skipping those that a bound shows to be under the floor."""
     bounds = np.empty((2, len(elapsed)))
     iodine_source = run.iodine.leach * run.stock[0] * nuclides.dose_factors[0]
@@ -286,7 +286,7 @@ def _transit(path: _Path) -> float:
 
 
 @compiled
-def _climb(run: _Run, nuclides: Nuclides, log_time: float, step: float) -> tuple[float, float]:
+def _climb(run: _Parameters, nuclides: Nuclides, log_time: float, step: float) -> tuple[float, float]:
     """The local maximum near a scanned point, by parabolas through ever closer points."""
     doses = np.empty(3)
     for _ in range(4):

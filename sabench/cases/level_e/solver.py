@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sabench.cases.level_e.constants import LAWS, NUCLIDES, Constants
+from sabench.cases.level_e.constants import DISTRIBUTIONS, NUCLIDES, Constants
 from sabench.support.errors import InputError, unknown_name
 from sabench.support.numbers import real_array
 from sabench.support.types import Floats
@@ -37,10 +37,20 @@ def dose(x: ArrayLike, times: ArrayLike, nuclide: str | None = None, **constants
         Replacements for `inventories`, `decay_constants`, `dose_factors`, `chain_retardations`,
         `dispersion_lengths` or `water_intake`.
 
+    Returns
+    -------
+    array, shape (runs, times)
+
     Notes
     -----
     The error is far below 1e-4 of a run's peak. A dose under 1e-9 of the largest one that a run returns is
     given as 0.
+
+    Examples
+    --------
+    >>> x = [[each.median() for each in sabench.case("level_e").inputs.values()]]
+    >>> sabench.cases.level_e.dose(x, [1e3, 1e5]).shape
+    (1, 2)
     """
     return dose_curves(x, times, nuclide, Constants.parse(constants, "constant"))
 
@@ -78,21 +88,21 @@ def _blocks(points: Floats, size: int = 8192) -> Iterator[tuple[slice, Floats]]:
 
 
 def _points(x: Any, constants: Constants) -> Floats:
-    if hasattr(x, "columns") and set(LAWS) & set(x.columns):
-        if absent := [name for name in LAWS if name not in x.columns]:
+    if hasattr(x, "columns") and set(DISTRIBUTIONS) & set(x.columns):
+        if absent := [name for name in DISTRIBUTIONS if name not in x.columns]:
             raise InputError(f"x lacks the columns {', '.join(absent)}")
-        x = x[list(LAWS)]
+        x = x[list(DISTRIBUTIONS)]
     points = real_array(x, "x")
-    if points.ndim != 2 or points.shape[1] != len(LAWS):
+    if points.ndim != 2 or points.shape[1] != len(DISTRIBUTIONS):
         raise InputError(
-            f"x must have shape (runs, 12), with the columns {', '.join(LAWS)}; got {points.shape}"
+            f"x must have shape (runs, 12), with the columns {', '.join(DISTRIBUTIONS)}; got {points.shape}"
         )
     for rows, block in _blocks(points):
-        smallest = np.where(np.arange(len(LAWS)) == 0, 0, _SMALLEST)  # Containment may end at once.
+        smallest = np.where(np.arange(len(DISTRIBUTIONS)) == 0, 0, _SMALLEST)  # Containment may end at once.
         for row, column in np.argwhere(~((block >= smallest) & (block <= _LARGEST)))[:1]:
             raise InputError(
-                f"{list(LAWS)[column]} = {block[row, column]:g} in row {rows.start + row} is not physical: "
-                f"it must be from {smallest[column]:g} to {_LARGEST:g}"
+                f"{list(DISTRIBUTIONS)[column]} = {block[row, column]:g} in row {rows.start + row} is not "
+                f"physical: it must be from {smallest[column]:g} to {_LARGEST:g}"
             )
         peclet = block[:, [4, 8]] @ (1 / np.array(constants.dispersion_lengths))
         for row in np.flatnonzero((peclet < PECLET_RANGE[0]) | (peclet > PECLET_RANGE[1]))[:1]:

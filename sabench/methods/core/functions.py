@@ -3,25 +3,25 @@
 import hashlib
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
-from sabench.methods.core.method import Method
+from sabench.methods.core.indices import common
+from sabench.methods.core.method import GivenData, Method
 from sabench.methods.core.outputs import CONSTANT_OUTPUT, is_constant
-from sabench.methods.core.ranks import GivenData
-from sabench.methods.core.runs import Fitted, ModelRuns, Runs, Unavailable
+from sabench.methods.core.runs import AdaptiveRuns, Estimates, Runs, Unavailable
 from sabench.plugins import calls
 from sabench.plugins.sandbox import PluginError
 from sabench.sampling.cube import AnySample
-from sabench.sampling.design import OwnPoints
+from sabench.sampling.design import AdaptiveDesign
 from sabench.support.errors import quoted
 from sabench.support.numbers import real_array
 from sabench.support.types import Floats
 
 
 class FunctionMethod(Method):
-    indices: ClassVar[tuple[str, ...]] = ("S1", "ST")
+    indices = common("S1", "ST")
 
     @abstractmethod
     def call(
@@ -29,8 +29,14 @@ class FunctionMethod(Method):
     ) -> calls.Answer:
         """Run the function through `how`, which is from `calls`."""
 
-    def _collect(self, answers: list[calls.Answer | None], k: int, evaluations: int) -> Fitted:
-        """An answer for each output, or None for a constant one."""
+    @abstractmethod
+    def answers(self, runs: Runs) -> list[calls.Answer | None]:
+        """One for each output, or None for a constant one."""
+
+    def estimate(self, runs: Runs) -> Estimates:
+        with runs.untimed():  # The function times itself, without the journey to its process.
+            answers, k = self.answers(runs), len(runs.names)
+        runs.seconds += sum(answer[1] for answer in answers if answer)
         by_output = [None if answer is None else _indices(answer[0], k) for answer in answers]
         given = [found for found in by_output if found is not None]
         estimates: dict[str, Floats | Unavailable] = {
@@ -42,7 +48,7 @@ class FunctionMethod(Method):
             for index in self.indices
         }
         constant = {column: CONSTANT_OUTPUT for column, answer in enumerate(answers) if answer is None}
-        return Fitted(estimates, evaluations, sum(answer[1] for answer in answers if answer), constant)
+        return Estimates(estimates, undefined=constant)
 
 
 def _indices(returned: Any, k: int) -> dict[str, Floats]:
@@ -63,26 +69,25 @@ def _indices(returned: Any, k: int) -> dict[str, Floats]:
 
 
 class GivenDataFunction(FunctionMethod, GivenData):
-    """`estimate(x, y)`, with x (n, k) in physical units and y (n,)."""
+    """A function `estimate(x, y)` as a method, with x (n, k) in physical units and y (n,)."""
 
     design: AnySample = AnySample()
 
     def points(self, runs: Runs) -> Floats:
-        return runs.data()[0].x
+        return runs.sample.x
 
-    def fit(self, runs: Runs) -> Fitted:
-        x, outputs, seed = self.points(runs), runs.data()[1], self.seed(runs.stream)
-        answers = [
+    def answers(self, runs: Runs) -> list[calls.Answer | None]:
+        x, outputs, seed = self.points(runs), runs.outputs, self.seed(runs.stream)
+        return [
             None if constant else self.call(calls.given_data, (x, y, seed), seed)
             for y, constant in zip(outputs.original.T, outputs.constant, strict=True)
         ]
-        return self._collect(answers, x.shape[1], len(x))
 
 
 class _Meter:
     """The model of one output on the unit cube. It counts the runs, and remembers the first fault."""
 
-    def __init__(self, runs: ModelRuns, column: int, budget: int, known: dict[bytes, Floats]) -> None:
+    def __init__(self, runs: AdaptiveRuns, column: int, budget: int, known: dict[bytes, Floats]) -> None:
         self._runs, self._column, self._budget, self._known = runs, column, budget, known
         self.spent = 0
         # Of each input, then of the output.
@@ -98,7 +103,7 @@ class _Meter:
 
     @property
     def is_constant(self) -> bool:
-        """Equal outputs tell nothing if an input never moved."""
+        """Whether the output never changed although every input did."""
         return bool(
             (self._highest[:-1] > self._lowest[:-1]).all()
             and is_constant(self._lowest[-1], self._highest[-1])
@@ -126,17 +131,20 @@ class _Meter:
 
 
 class BlackBoxFunction(FunctionMethod):
-    """`f(model, k, n, rng)`, with a model of unit-cube points (m, k). Each output has the whole budget."""
+    """A function `f(model, k, n, rng)` as a method. Its model takes unit-cube points (m, k).
 
-    design: OwnPoints = OwnPoints()
+    Each output has the whole budget.
+    """
 
-    def fit(self, runs: Runs) -> Fitted:
-        assert isinstance(runs, ModelRuns)
+    design: AdaptiveDesign = AdaptiveDesign()
+
+    def answers(self, runs: Runs) -> list[calls.Answer | None]:
+        assert isinstance(runs, AdaptiveRuns)
         k, seed = len(runs.names), self.seed(runs.stream)
         budget, known = self.design.budget(runs.inputs, runs.n, runs.size_means), dict[bytes, Floats]()
         answers: list[calls.Answer | None] = []
         runs.evaluations = 0
-        while len(answers) < (runs.outputs or 1):
+        while len(answers) < (runs.output_count or 1):
             meter, answer = _Meter(runs, len(answers), budget, known), None
             try:
                 answer = self.call(calls.black_box, (k, self.design.size(runs.n), seed), seed, meter)
@@ -146,4 +154,4 @@ class BlackBoxFunction(FunctionMethod):
             if meter.fault:  # Even if the function caught it and went on.
                 raise meter.fault
             answers.append(None if meter.is_constant else answer)
-        return self._collect(answers, k, runs.evaluations)
+        return answers

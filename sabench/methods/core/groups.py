@@ -7,16 +7,20 @@ from typing import Any
 import numpy as np
 
 from sabench.inputs.groups import GroupOptions
+from sabench.methods.core.indices import common
 from sabench.methods.core.method import Method
-from sabench.methods.core.runs import Estimates, Unavailable
+from sabench.methods.core.runs import Unavailable, Values
 from sabench.support.types import Floats, Group
 
 
 class GroupIndices(GroupOptions, Method):
     """Adds `S2` and `S_closed` to a method. List it after the base class that gives the design.
 
-    An estimator supplies `closed`. Each hook gets what `prepare` returned, and a group in the user's order.
+    The estimator supplies `closed` and calls `of_groups`. Each hook gets the runs as it arranged them, and
+    a group in the user's order.
     """
+
+    optional_indices = common("S2", "S_closed")
 
     @abstractmethod
     def closed(self, runs: Any, group: Group, /) -> Floats:
@@ -33,12 +37,13 @@ class GroupIndices(GroupOptions, Method):
     def targets(self, names: tuple[str, ...]) -> dict[str, list[Group]]:
         return super().targets(names) | self.group_targets(names)
 
-    def apply(self, runs: Any, names: tuple[str, ...]) -> Estimates:
-        targets, estimates = self.targets(names), dict(super().apply(runs, names))
-        for index, formula in (("S2", self.second_order), ("S_closed", self.closed)):
-            if index in targets:
-                estimates[index] = self._of_each(formula, runs, targets[index])
-        return estimates
+    def of_groups(self, runs: Any, names: tuple[str, ...]) -> Values:
+        """`S2` and `S_closed`, as far as the options ask for them."""
+        formulas = {"S2": self.second_order, "S_closed": self.closed}
+        return {
+            index: self._of_each(formulas[index], runs, groups)
+            for index, groups in self.group_targets(names).items()
+        }
 
     def _of_each(
         self, formula: Callable[[Any, Group], Floats], runs: Any, groups: list[Group]
@@ -47,5 +52,4 @@ class GroupIndices(GroupOptions, Method):
         if needed:
             shown = f"at least {needed}" if needed < 10**12 else "more than 1e12"
             return Unavailable(f"needs n of {shown} for a group of {size}")
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return np.array([formula(runs, group) for group in groups])
+        return np.array([formula(runs, group) for group in groups])

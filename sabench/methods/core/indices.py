@@ -1,11 +1,12 @@
-"""What each index is. Tables, intervals, scores, plots and the contract tests all read this."""
+"""What an index is, and those that several methods give. A method declares any other in its own file."""
 
 from dataclasses import dataclass
-from functools import partial
 
 
 @dataclass(frozen=True)
 class Index:
+    """What tables, intervals, scores, plots and the contract tests need to know of a measure."""
+
     title: str
     of_inputs: bool = True
     """Whether inputs or their groups each have one. If not, the output has one as a whole."""
@@ -15,67 +16,38 @@ class Index:
     """Whether it changes with the output's unit or origin."""
     ranks: bool = False
     """Whether a larger absolute value means a more important input."""
+    interval: bool = True
+    """False where an interval has no meaning or no valid procedure, as for a p-value or a maximum."""
+
+    @property
+    def is_level(self) -> bool:
+        """Whether it is in the output's unit and of no input, so that a constant output has it too."""
+        return self.has_unit and not self.of_inputs
 
 
-_share = partial(Index, share=True)
-_measure = partial(Index, ranks=True)
-_statistic = partial(Index, of_inputs=False)
-_level = partial(Index, of_inputs=False, has_unit=True)
-
-INDICES = {
-    "S1": _share("first-order index", ranks=True),
-    "ST": _share("total effect", ranks=True),
-    "S2": _share("second-order index"),
-    "S_closed": _share("closed index"),
-    "ST_group": _share("total effect of a group"),
-    "R2": _statistic("R²", share=True),
-    "R2_rank": _statistic("rank R²", share=True),
-    "Q2": _statistic("Q²"),
-    "mean": _level("mean"),
-    "variance": _level("variance"),
-    "skewness": _statistic("skewness"),
-    "kurtosis": _statistic("excess kurtosis"),
-    "minimum": _level("minimum"),
-    "q05": _level("5% quantile"),
-    "q25": _level("lower quartile"),
-    "median": _level("median"),
-    "q75": _level("upper quartile"),
-    "q95": _level("95% quantile"),
-    "maximum": _level("maximum"),
-    "range": _level("range"),
-    "ESS": _statistic("effective sample size"),
-    "pearson": _measure("Pearson correlation"),
-    "spearman": _measure("Spearman correlation"),
-    "SRC": _measure("SRC"),
-    "SRRC": _measure("SRRC"),
-    "PCC": _measure("PCC"),
-    "PRCC": _measure("PRCC"),
-    "SRC2": Index("SRC of a square or product"),
-    "step": Index("step of entry"),
-    "R2_step": Index("R² after entry"),
-    "smirnov": _measure("Smirnov distance"),
-    "mann_whitney": _measure("Mann-Whitney z"),
-    "t": _measure("t statistic"),
-    "p_smirnov": Index("p-value of the Smirnov test"),
-    "p_mann_whitney": Index("p-value of the Mann-Whitney test"),
-    "p_t": Index("p-value of the t test"),
-    "CSM": _measure("distance of the CSM curve", has_unit=True),
-    "p_CSM": Index("p-value of the CSM test"),
-    "effect": _measure("effect", has_unit=True),
-    "effect2": Index("effect of a pair", has_unit=True),
-    "active": Index("found active"),
-    "active2": Index("pair found active"),
-    "p_anova": Index("p-value of the ANOVA test"),
-    "p_anova2": Index("p-value of a pair's ANOVA test"),
-    "mu": Index("μ", has_unit=True),
-    "mu_star": _measure("μ*", has_unit=True),
-    "sigma": Index("σ", has_unit=True),
-    "mu_std": Index("standardised μ"),
-    "mu_star_std": _measure("standardised μ*"),
-    "sigma_std": Index("standardised σ"),
+_LEVELS = {
+    "mean": "mean",
+    "variance": "variance",
+    "q05": "5% quantile",
+    "q25": "lower quartile",
+    "median": "median",
+    "q75": "upper quartile",
+    "q95": "95% quantile",
 }
-SHARES = frozenset(name for name, index in INDICES.items() if index.share)
+_COMMON = {
+    "S1": Index("first-order index", share=True, ranks=True),
+    "ST": Index("total effect", share=True, ranks=True),
+    "S2": Index("second-order index", share=True),
+    "S_closed": Index("closed index", share=True),
+    "ST_group": Index("total effect of a group", share=True),
+    "R2": Index("R²", of_inputs=False, share=True),
+    "R2_rank": Index("rank R²", of_inputs=False, share=True),
+    "Q2": Index("Q²", of_inputs=False, interval=False),
+    "effect": Index("effect", has_unit=True, ranks=True, interval=False),
+    "active": Index("found active", interval=False),
+    **{name: Index(title, of_inputs=False, has_unit=True) for name, title in _LEVELS.items()},
+}
 
 
-def index_name(index: str) -> str:
-    return INDICES[index].title if index in INDICES else index
+def common(*names: str) -> dict[str, Index]:
+    return {name: _COMMON[name] for name in names}

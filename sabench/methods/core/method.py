@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from abc import abstractmethod
 from bisect import bisect_right
 from collections.abc import Mapping
 from decimal import Decimal
@@ -11,25 +12,31 @@ import numpy as np
 from pydantic.fields import FieldInfo
 
 from sabench.inputs.distributions import Inputs
-from sabench.methods.core.indices import INDICES
-from sabench.methods.core.outputs import Outputs
-from sabench.methods.core.runs import Estimates, Fitted, Runs, Unavailable, timed
+from sabench.methods.core.indices import Index
+from sabench.methods.core.outputs import CONSTANT_OUTPUT, PARTLY_CONSTANT_OUTPUT
+from sabench.methods.core.runs import Bounds, Estimates, Runs, Unavailable, Values
+from sabench.sampling.cube import AnySample
 from sabench.sampling.design import Design
 from sabench.support.errors import InputError, NotApplicableError
 from sabench.support.options import Options, refuse_unknown
-from sabench.support.types import Floats, Group, SizeMeans
+from sabench.support.types import Group, SizeMeans
 
 MAX_DESIGN_VALUES = 200_000_000
 """Model runs × inputs in one design: 1.6 GB of points."""
 
 
 class Method(Options):
-    """A design and an estimator. The options are the fields of both."""
+    """A design and an estimator. The options are the fields of both.
+
+    The docstring's first line describes the method in lists, and the rest gives its formula.
+    """
 
     name: ClassVar[str]
-    indices: ClassVar[tuple[str, ...]]
-    without_intervals: ClassVar[frozenset[str]] = frozenset()
-    """Indices for which an interval has no meaning or no valid procedure, such as a p-value or a maximum."""
+    source: ClassVar[str]
+    """Where it was published."""
+    indices: ClassVar[Mapping[str, Index]]
+    optional_indices: ClassVar[Mapping[str, Index]] = {}
+    """Those that an option adds to `targets`."""
     truncated: ClassVar[frozenset[str]] = frozenset()
     """Indices that miss what a fit of fixed size cannot follow, by more than their intervals allow for."""
     declares_indices: ClassVar[bool] = True
@@ -42,36 +49,21 @@ class Method(Options):
         """Indices for which these options estimate something other than a case's true value."""
         return frozenset()
 
-    @staticmethod
-    def prepare(sample: Any, outputs: Outputs) -> Any:
-        """Arrange the runs for `estimate`. Methods in a cell that share this function share its result."""
-        return sample, outputs
+    @abstractmethod
+    def estimate(self, runs: Runs) -> Estimates:
+        """A value for each of `targets`. The caller deals with constant outputs, and with 0 / 0."""
 
-    def estimate(self, runs: Any, /) -> Estimates:
-        """The formula. A method that does more than apply one to a sample overrides `fit` instead."""
-        raise NotImplementedError
-
-    def fit(self, runs: Runs) -> Fitted:
-        arranged, shared_seconds = runs.prepared(self.prepare)
-        estimates, seconds = timed(self.apply, arranged, runs.names)
-        sample, outputs = runs.data()
-        finite = all(isinstance(part, Unavailable) or np.isfinite(part).all() for part in estimates.values())
-        undefined = {} if finite else outputs.why_undefined(len(runs.names))
-        return Fitted(
-            estimates, len(sample.x), shared_seconds + seconds, undefined, getattr(estimates, "notes", ())
-        )
-
-    def bounds(self, runs: Runs, fitted: Fitted, confidence: float) -> Mapping[str, Floats]:
-        """Intervals (2, groups, outputs) where the method knows better than the general procedures."""
+    def bounds(self, runs: Runs, values: Values, confidence: float) -> Bounds:
+        """Intervals for the estimated `values`, where the method knows better than the general procedures."""
         return {}
 
     def seed(self, stream: tuple[int, ...]) -> int:
-        """For an estimator's own randomness: from the cell's stream and the options."""
+        """The seed of an estimator's own randomness, from the cell's stream and the options."""
         identity = json.dumps([stream, self.name, self.changed_settings()], sort_keys=True)
         return int(hashlib.sha256(identity.encode()).hexdigest()[:16], 16)
 
     def check(self, inputs: Inputs | None) -> None:
-        """Raise `NotApplicableError` if the estimator cannot run at any size. None means unknown laws."""
+        """Raise `NotApplicableError` if the estimator cannot run at any size. `inputs` is None if unknown."""
 
     def smallest_sample(self, k: int) -> int:
         """The fewest model runs that the estimator needs, beyond what its design needs."""
@@ -84,8 +76,13 @@ class Method(Options):
         """
         k = len(names)
         return {
-            index: [(i,) for i in range(k)] if INDICES[index].of_inputs else [()] for index in self.indices
+            name: [(i,) for i in range(k)] if index.of_inputs else [()]
+            for name, index in self.indices.items()
         }
+
+    @classmethod
+    def all_indices(cls) -> dict[str, Index]:
+        return {**cls.indices, **cls.optional_indices}
 
     @classmethod
     def default_design(cls) -> Design:
@@ -138,10 +135,27 @@ class Method(Options):
             )
         return base
 
-    def apply(self, runs: Any, names: tuple[str, ...]) -> Estimates:
-        """All of `targets`, with 0 / 0 for a constant output left to the caller to explain."""
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return self.estimate(runs)
+
+class GivenData(Method):
+    """A method that takes any sample."""
+
+    design: AnySample = AnySample()
+
+
+def apply_method(method: Method, runs: Runs) -> Estimates:
+    """Call an estimator, time it, and give the reasons for a NaN that hold for every method."""
+    with np.errstate(divide="ignore", invalid="ignore"), runs.timing():
+        found = method.estimate(runs)
+    values, undefined, constant = dict(found.values), dict(found.undefined), runs.outputs.constant
+    if constant.any():
+        for name, part in values.items():
+            if not (isinstance(part, Unavailable) or method.all_indices()[name].is_level):
+                values[name] = np.where(constant, np.nan, part)
+        undefined |= dict.fromkeys(np.flatnonzero(constant).tolist(), CONSTANT_OUTPUT)
+    if not all(isinstance(part, Unavailable) or np.isfinite(part).all() for part in values.values()):
+        for column in runs.outputs.partly_constant(len(runs.names)):
+            undefined.setdefault(column, PARTLY_CONSTANT_OUTPUT)
+    return Estimates(values, found.notes, undefined)
 
 
 def factor_name(group: Group, names: tuple[str, ...]) -> str | None:

@@ -60,11 +60,13 @@ class Outputs:
         values.flags.writeable = False
         return cls(values, middle + offset * scale, scale, constant, y)
 
-    def why_undefined(self, k: int) -> dict[int, str]:
+    @classmethod
+    def empty(cls) -> "Outputs":
+        nothing = np.empty((0, 0))
+        return cls(nothing, np.empty(0), np.empty(0), np.empty(0, dtype=bool), nothing)
+
+    def partly_constant(self, k: int) -> list[int]:
         """The outputs on which an estimator may come to 0 / 0."""
         # No design has more than 2k + 2 parts, so a constant part shows as one value in that share of runs.
-        return {
-            column: CONSTANT_OUTPUT if self.constant[column] else PARTLY_CONSTANT_OUTPUT
-            for column, y in enumerate(self.values.T)
-            if np.unique(y, return_counts=True)[1].max() * (2 * k + 2) >= len(y)
-        }
+        commonest = [np.unique(y, return_counts=True)[1].max() for y in self.values.T]
+        return [column for column, count in enumerate(commonest) if count * (2 * k + 2) >= len(self.values)]

@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 from sabench.methods.core.functions import BlackBoxFunction, FunctionMethod, GivenDataFunction
 from sabench.methods.core.method import Method
@@ -11,11 +11,11 @@ from sabench.plugins.calls import Answer
 from sabench.plugins.options import PluginOptions
 from sabench.plugins.sandbox import call_isolated
 from sabench.sampling.cube import AnySample
-from sabench.sampling.design import OwnPoints
+from sabench.sampling.design import AdaptiveDesign
 
 
 class _PluginMethod(PluginOptions, FunctionMethod):  # type: ignore[override]
-    declares_indices: ClassVar[bool] = False
+    declares_indices = False
 
     def settings(self) -> dict[str, Any]:
         return self.plugin.settings() | self.design.settings()
@@ -31,7 +31,7 @@ class GivenDataPlugin(_PluginMethod, GivenDataFunction):  # type: ignore[overrid
 
 
 class BlackBoxPlugin(_PluginMethod, BlackBoxFunction):  # type: ignore[override]
-    design: OwnPoints = OwnPoints()
+    design: AdaptiveDesign = AdaptiveDesign()
 
 
 PLUGIN_KINDS: dict[str, tuple[type[_PluginMethod], int]] = {
@@ -48,7 +48,7 @@ def configure_plugin(kind: str, written: Any, options: Mapping[str, Any], folder
 
 
 def kind_of(function: Callable[..., Any]) -> str:
-    """A function that needs four positional arguments is a black-box method."""
+    """The kind of a user's function: `black_box` if it needs four positional arguments."""
     try:
         parameters = list(inspect.signature(function).parameters.values())[:4]
     except ValueError:
@@ -81,7 +81,7 @@ class _DirectGivenData(_Direct, GivenDataFunction):
 
 
 class _DirectBlackBox(_Direct, BlackBoxFunction):
-    design: OwnPoints = OwnPoints()
+    design: AdaptiveDesign = AdaptiveDesign()
 
 
 def configure_function(function: Callable[..., Any], options: Mapping[str, Any]) -> Method:

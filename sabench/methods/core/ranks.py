@@ -8,9 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from sabench.methods.core.method import Method
 from sabench.methods.core.outputs import Outputs
-from sabench.sampling.cube import AnySample
 from sabench.sampling.design import Sample
 from sabench.support.types import Floats, Group, Integers
 
@@ -27,12 +25,12 @@ class Fit(NamedTuple):
     """Fitted parameters, not counting the mean."""
 
 
-def rule_of_thumb(n: int) -> int:
-    """ceil(√n) bins."""
+def sqrt_bins(n: int) -> int:
+    """The usual number of bins for n runs, ceil(√n)."""
     return math.isqrt(n - 1) + 1
 
 
-def without_bias(share: Floats, freedom: Integers | int, n: int) -> Floats:
+def adjusted_r2(share: Floats, freedom: Integers | int, n: int) -> Floats:
     """Take off what fitting noise explains (Kelley 1935): 1 - residual mean square / total mean square."""
     return 1 - (1 - share) * (n - 1) / (n - 1 - freedom)
 
@@ -101,14 +99,14 @@ class RankedInput:
     def sort(cls, sample: Sample, column: int) -> "RankedInput":
         x = sample.x[:, column]
         order, ties = sort_with_ties(x)
-        discrete = ties is not None and (column in sample.nominal or len(ties) <= rule_of_thumb(len(x)))
+        discrete = ties is not None and (column in sample.nominal or len(ties) <= sqrt_bins(len(x)))
         low, high = (np.nan, np.nan) if sample.inputs is None else sample.inputs.support[column]
         support = (low if math.isfinite(low) else x[order[0]], high if math.isfinite(high) else x[order[-1]])
         return cls(order, x, ties, discrete, support)
 
     @property
     def x(self) -> Floats:
-        """Not kept: most methods never ask, and it would be one more copy of the data."""
+        """The sorted values. Most methods never ask, so they are not kept as one more copy of the data."""
         return self.unsorted.take(self.order)
 
     def bin_starts(self, bins: int, partition: Partition) -> Integers:
@@ -189,7 +187,7 @@ class RankedSample:
     def share(self, fitted: Fit, unbiased: bool) -> Floats:
         # A constant input explains nothing, not a rounding error.
         share = fitted.explained * (fitted.freedom > 0) / self.sum_of_squares
-        return without_bias(share, fitted.freedom, self.n) if unbiased else share
+        return adjusted_r2(share, fitted.freedom, self.n) if unbiased else share
 
     def split(self, group: Group) -> tuple[list[RankedInput], list[RankedInput]]:
         """A group's discrete inputs, and the others."""
@@ -209,13 +207,3 @@ class RankedSample:
             elif len(varying) > 1:
                 explained[i] = fit([j for j in varying if j != i])
         return 1 - explained / self.sum_of_squares
-
-
-class GivenData(Method):
-    """A method that takes any sample."""
-
-    design: AnySample = AnySample()
-
-    @staticmethod
-    def prepare(sample: Sample, outputs: Outputs) -> RankedSample:
-        return RankedSample(sample, outputs)

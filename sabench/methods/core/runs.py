@@ -1,18 +1,22 @@
-"""What a method is given to work on, and what it hands back."""
+"""What an estimator is given to work on, and what it hands back."""
 
 import time
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 import numpy as np
 
 from sabench.inputs.distributions import Inputs
 from sabench.methods.core.outputs import Outputs
-from sabench.sampling.design import Design, Sample
+from sabench.methods.core.ranks import RankedSample
+from sabench.sampling.design import Sample
 from sabench.support.errors import InputError
 from sabench.support.numbers import real_array
 from sabench.support.types import Floats, Model, SizeMeans
+
+Prepared = TypeVar("Prepared")
 
 
 @dataclass(frozen=True)
@@ -22,100 +26,95 @@ class Unavailable:
     reason: str
 
 
-Estimates = Mapping[str, Floats | Unavailable]
+Values = Mapping[str, Floats | Unavailable]
 """For each index an array (groups, outputs), in the order of `Method.targets`."""
-
-
-class Noted(dict[str, Floats | Unavailable]):
-    """Estimates with what their reader must know."""
-
-    def __init__(self, estimates: Estimates, *notes: str) -> None:
-        super().__init__(estimates)
-        self.notes = notes
+Bounds = dict[str, Floats]
+"""For each index an array (2, groups, outputs): the low ends of its intervals, then the high ones."""
 
 
 @dataclass(frozen=True)
-class Fitted:
-    estimates: Estimates
-    evaluations: int
-    seconds: float
+class Estimates:
+    """What every estimator returns."""
+
+    values: Values
+    notes: Sequence[str] = ()
+    """What their reader must know. A study lists each distinct note, so they hold no measured figure."""
     undefined: Mapping[int, str] = field(default_factory=dict)
     """For each output on which a NaN is to be expected, why."""
-    notes: tuple[str, ...] = ()
-
-
-def timed(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
-    start = time.perf_counter()
-    return function(*arguments), time.perf_counter() - start
 
 
 class Runs:
-    """Points and outputs that several methods may read."""
+    """Points and outputs that several methods may read, with the work that those methods share."""
 
-    def __init__(
-        self, names: tuple[str, ...], stream: tuple[int, ...], data: tuple[Sample, Outputs] | None = None
-    ) -> None:
-        self.names, self.stream, self._data = names, stream, data
-        self.notes: tuple[str, ...] = ()
-        self.evaluations = 0 if data is None else len(data[0].x)
-        """Model runs spent so far."""
-        self._prepared: dict[Callable[..., Any], tuple[Any, float]] = {}
+    def __init__(self, names: tuple[str, ...], sample: Sample, outputs: Outputs) -> None:
+        self.names, self.stream, self.sample, self.outputs = names, sample.stream, sample, outputs
+        self.evaluations = len(sample.x)
+        self.seconds = 0.0
+        """What the last method took, without the model."""
+        self._shared: dict[Hashable, tuple[Any, float]] = {}
+        self._charged: set[Hashable] = set()
 
-    def data(self) -> tuple[Sample, Outputs]:
-        assert self._data is not None
-        return self._data
+    def shared(self, prepare: Callable[..., Prepared], *settings: Hashable) -> Prepared:
+        """`prepare(sample, outputs, *settings)`, computed once.
 
-    def prepared(self, prepare: Callable[[Any, Outputs], Any]) -> tuple[Any, float]:
-        """Computed once. Its time counts for each method, so that none depends on its company."""
-        if prepare not in self._prepared:
-            self._prepared[prepare] = timed(prepare, *self.data())
-        return self._prepared[prepare]
+        Its time counts for each method that asks, so that none depends on its company.
+        """
+        if (key := (prepare, *settings)) not in self._shared:
+            start = time.perf_counter()
+            self._shared[key] = prepare(self.sample, self.outputs, *settings), time.perf_counter() - start
+        elif key not in self._charged:
+            self.seconds += self._shared[key][1]
+        self._charged.add(key)
+        return self._shared[key][0]
+
+    @property
+    def ranked(self) -> RankedSample:
+        return self.shared(RankedSample)
+
+    @contextmanager
+    def timing(self) -> Iterator[None]:
+        """Set `seconds` to the time of one method."""
+        self.seconds, self._charged, start = 0.0, set(), time.perf_counter()
+        yield
+        self.seconds += time.perf_counter() - start
+
+    @contextmanager
+    def untimed(self) -> Iterator[None]:
+        """Stop the clock for the model and users' functions, and give them NumPy's usual warnings back."""
+        start = time.perf_counter()
+        with np.errstate(divide="warn", invalid="warn"):
+            yield
+        self.seconds -= time.perf_counter() - start
 
 
-class ModelRuns(Runs):
-    """Runs that are made when a method first asks. One that chooses its own points calls `evaluate`."""
+class AdaptiveRuns(Runs):
+    """No runs yet, but a model and a budget, for a method that chooses its points as it goes."""
 
     def __init__(
         self,
         model: Model,
         inputs: Inputs,
-        design: Design,
         n: int,
         size_means: SizeMeans,
         stream: tuple[int, ...],
-        outputs: int | None = None,
+        output_count: int | None,
     ) -> None:
-        super().__init__(inputs.names, stream)
-        self.inputs, self.n, self.size_means = inputs, n, size_means
-        self.notes = tuple(design.notes(inputs, n))
-        self.outputs = outputs
+        nothing = np.empty((0, len(inputs)))
+        super().__init__(inputs.names, Sample(x=nothing, inputs=inputs, stream=stream), Outputs.empty())
+        self.inputs, self.n, self.size_means, self._model = inputs, n, size_means, model
+        self.output_count = output_count
         """How many the model has, once that is known."""
         self.returned: Any = None
         """The model's last answer as it came, for its shape and column names."""
-        self._model, self._design = model, design
-        self._failure: Exception | None = None
-
-    def draw(self) -> Sample:
-        sample = self._design.draw(self.inputs, self.n, np.random.default_rng(self.stream))
-        sample.x.flags.writeable = False  # Several methods read it.
-        return replace(sample, inputs=self.inputs, stream=self.stream, nominal=self.inputs.nominal)
 
     def evaluate(self, x: Floats) -> Outputs:
         self.returned = self._model(x)
         outputs = Outputs.standardise(real_array(self.returned, "the output"), len(x))
-        if self.outputs not in (None, found := len(outputs.constant)):
-            raise InputError(f"the model gave {found} outputs, and the case names {self.outputs}")
-        self.outputs = found
+        self.output_count = counted_outputs(len(outputs.constant), self.output_count)
         return outputs
 
-    def data(self) -> tuple[Sample, Outputs]:
-        if self._failure:
-            raise self._failure
-        if self._data is None:
-            try:
-                sample = self.draw()
-                self._data, self.evaluations = (sample, self.evaluate(sample.x)), len(sample.x)
-            except Exception as error:
-                self._failure = error  # The next method must not run the model again.
-                raise
-        return self._data
+
+def counted_outputs(found: int, expected: int | None) -> int:
+    if expected not in (None, found):
+        raise InputError(f"the model gave {found} outputs, and the case names {expected}")
+    return found

@@ -1,15 +1,16 @@
 """Contribution to the sample mean, and its permutation test (the PAMINA review, section 5.1.3)."""
 
 from collections.abc import Iterator
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from pydantic import Field
 
-from sabench.methods.core.explained import Explaining, Findings
+from sabench.methods.core.indices import Index
+from sabench.methods.core.method import GivenData
 from sabench.methods.core.outputs import CONSTANT_OUTPUT, Outputs
 from sabench.methods.core.ranks import RankedSample, run_lengths
-from sabench.methods.core.runs import Runs, Unavailable
+from sabench.methods.core.runs import Estimates, Runs, Unavailable
 from sabench.sampling.design import Sample
 from sabench.support.errors import InputError
 from sabench.support.options import Count
@@ -142,15 +143,18 @@ def csm_curves(
     )
 
 
-class Csm(Explaining):
+class Csm(GivenData):
     """Contribution to the sample mean: each curve's distance from the diagonal, and a permutation test.
 
     The curve is the share of the output's mean that comes from the runs with the input below each quantile.
     """
 
-    name: ClassVar[str] = "csm"
-    indices: ClassVar[tuple[str, ...]] = ("CSM", "p_CSM")
-    without_intervals: ClassVar[frozenset[str]] = frozenset(indices)
+    name = "csm"
+    source = "Badea and Bolado 2008, 5.1.3"
+    indices = {
+        "CSM": Index("distance of the CSM curve", has_unit=True, ranks=True, interval=False),
+        "p_CSM": Index("p-value of the CSM test", interval=False),
+    }
 
     permutations: Count = Field(
         default=PERMUTATIONS,
@@ -158,11 +162,11 @@ class Csm(Explaining):
         description="Random orders for the test. No p-value is below 1 / (permutations + 1).",
     )
 
-    def examine(self, sample: RankedSample, runs: Runs) -> Findings:
-        excess = _excess(sample.outputs)
+    def estimate(self, runs: Runs) -> Estimates:
+        sample, excess = runs.ranked, _excess(runs.outputs)
         distances = _distances(sample, excess)
         batches = _permuted(sample, excess, self.permutations, self.seed(runs.stream))
         reason = _too_costly(sample, self.permutations)
         p = Unavailable(reason) if reason else _p_values(distances, batches, self.permutations)
         notes = (SHIFTED,) if _has_both_signs(sample.outputs).any() else ()
-        return Findings({"CSM": distances, "p_CSM": p}, {}, notes)
+        return Estimates({"CSM": distances, "p_CSM": p}, notes)

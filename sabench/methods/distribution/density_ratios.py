@@ -1,4 +1,4 @@
-"""Input laws as a method's option, and the weights that turn a sample of one law into one of another."""
+"""Input distributions as a method's option, and the weights that carry a sample from one to another."""
 
 from collections.abc import Mapping
 from functools import cached_property
@@ -9,32 +9,34 @@ from pydantic import PlainSerializer, PlainValidator
 
 from sabench.inputs.distributions import Inputs
 from sabench.support.errors import InputError, NotApplicableError, quoted
-from sabench.support.types import Floats, Law
+from sabench.support.types import Distribution, Floats
 
 MAX_UNSEEN = 0.05
-"""The probability that a new law may put where there is no run, beyond what the old law puts there."""
+"""The probability that a new distribution may put where there is no run, beyond what the old one does."""
 
 
-class NamedLaws:
-    """Frozen laws or entries of an inputs file, by input. Options must hash, pickle and print as JSON."""
+class NamedDistributions:
+    """Distributions or entries of an inputs file, by input. Options must hash, pickle and print as JSON."""
 
     def __init__(self, entries: Mapping[str, Any]) -> None:
         self.entries = {str(name): entry for name, entry in entries.items()}
 
     @classmethod
-    def validate(cls, given: Any) -> "NamedLaws":
-        if isinstance(given, NamedLaws):
+    def validate(cls, given: Any) -> "NamedDistributions":
+        if isinstance(given, NamedDistributions):
             return given
         if not isinstance(given, Mapping):
-            raise ValueError("should give laws by input, such as {x1: {law: uniform, low: 0, high: 1}}")
+            raise ValueError(
+                "should give distributions by input, such as {x1: {law: uniform, low: 0, high: 1}}"
+            )
         if isinstance(given, Inputs) and not given.independent:
-            raise ValueError("should be independent laws")
+            raise ValueError("should be independent distributions")
         found = cls(given)
-        found.laws  # noqa: B018  # A bad law is refused before any model run.
+        found.laws  # noqa: B018  # A bad distribution is refused before any model run.
         return found
 
     @cached_property
-    def laws(self) -> dict[str, Law]:
+    def laws(self) -> dict[str, Distribution]:
         return {name: _read(name, entry) for name, entry in self.entries.items()}
 
     def described(self) -> dict[str, Any]:
@@ -44,64 +46,76 @@ class NamedLaws:
         }
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, NamedLaws) and self.entries == other.entries
+        return isinstance(other, NamedDistributions) and self.entries == other.entries
 
     def __hash__(self) -> int:
         return hash(frozenset(self.entries))
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return NamedLaws, (self.entries,)  # A truncated law is of a local class, so it is read again.
+        return NamedDistributions, (
+            self.entries,
+        )  # A truncated distribution is of a local class, so it is read again.
 
 
-LawsOption = Annotated[NamedLaws, PlainValidator(NamedLaws.validate), PlainSerializer(NamedLaws.described)]
+DistributionsOption = Annotated[
+    NamedDistributions,
+    PlainValidator(NamedDistributions.validate),
+    PlainSerializer(NamedDistributions.described),
+]
 
 
-def _read(name: str, entry: Any) -> Law:
-    from sabench.inputs.written_distributions import read_law
+def _read(name: str, entry: Any) -> Distribution:
+    from sabench.inputs.written_distributions import read_distribution
 
     try:
-        law, labels = read_law(entry) if isinstance(entry, dict) else (entry, ())
-        Inputs({name: law})
+        distribution, labels = read_distribution(entry) if isinstance(entry, dict) else (entry, ())
+        Inputs({name: distribution})
     except InputError as error:
-        raise ValueError(f"has a bad law for {quoted(name)}: {error}") from None
+        raise ValueError(f"has a bad distribution for {quoted(name)}: {error}") from None
     if labels:
         raise ValueError(f"has words for {quoted(name)}. Number its levels to change their probabilities")
-    return law
+    return distribution
 
 
-def _is_discrete(law: Law) -> bool:
-    return hasattr(law.dist, "pmf")
+def _is_discrete(distribution: Distribution) -> bool:
+    return hasattr(distribution.dist, "pmf")
 
 
-def _log_density(law: Law, x: Floats) -> Floats:
+def _log_density(distribution: Distribution, x: Floats) -> Floats:
     with np.errstate(divide="ignore"):
-        return law.logpmf(x) if _is_discrete(law) else law.logpdf(x)
+        return distribution.logpmf(x) if _is_discrete(distribution) else distribution.logpdf(x)
 
 
-def require_covered(name: str, new: Law, old: Law) -> None:
+def require_covered(name: str, new: Distribution, old: Distribution) -> None:
     """No weight can stand in for values that are never drawn."""
     if _is_discrete(new) != _is_discrete(old):
-        raise NotApplicableError(f"needs the old and the new law of {name} both discrete or both continuous")
+        raise NotApplicableError(
+            f"needs the old and the new distribution of {name} both discrete or both continuous"
+        )
     (low, high), (first, last) = new.support(), old.support()
     # SciPy keeps a start and a width, so equal ends may differ by rounding.
     slack = 8 * np.finfo(float).eps * max((abs(end) for end in (first, last) if np.isfinite(end)), default=0)
     if low < first - slack or high > last + slack:
         raise NotApplicableError(
-            f"needs a new law of {name} within the sampled range {first:g} to {last:g}, and this one spans "
-            f"{low:g} to {high:g}. Truncate it, or run the model again"
+            f"needs a new distribution of {name} within the sampled range {first:g} to {last:g}, and this "
+            f"one spans {low:g} to {high:g}. Truncate it, or run the model again"
         )
     values = new.ppf((np.arange(1000) + 0.5) / 1000)
     if (gaps := values[np.isneginf(_log_density(old, values))]).size:
         raise NotApplicableError(
-            f"needs a new law of {name} within the sampled range, which lacks {gaps[0]:g}"
+            f"needs a new distribution of {name} within the sampled range, which lacks {gaps[0]:g}"
         )
 
 
-def _unseen(law: Law, x: Floats) -> float:
-    return 1 - law.pmf(np.unique(x)).sum() if _is_discrete(law) else law.cdf(x.min()) + law.sf(x.max())
+def _unseen(distribution: Distribution, x: Floats) -> float:
+    return (
+        1 - distribution.pmf(np.unique(x)).sum()
+        if _is_discrete(distribution)
+        else distribution.cdf(x.min()) + distribution.sf(x.max())
+    )
 
 
-def log_ratio(name: str, new: Law, old: Law, x: Floats) -> Floats:
+def log_ratio(name: str, new: Distribution, old: Distribution, x: Floats) -> Floats:
     """The logarithm of the new density over the old one, at the sampled values of one input."""
     require_covered(name, new, old)
     # A value that was rounded in a file can lie on an end of the range, where a density may be 0 or infinite.
@@ -109,13 +123,15 @@ def log_ratio(name: str, new: Law, old: Law, x: Floats) -> Floats:
     low, high = old.support()
     before = _log_density(old, inside)
     if (impossible := x[np.isneginf(before) | (np.abs(x - np.clip(x, low, high)) > 1e-5 * np.abs(x))]).size:
-        raise InputError(f"{name} has the value {impossible[0]:g}, which its original law cannot give")
+        raise InputError(
+            f"{name} has the value {impossible[0]:g}, which its original distribution cannot give"
+        )
     if (unseen := _unseen(new, x)) > MAX_UNSEEN + _unseen(old, x):
         raise NotApplicableError(
-            f"the new law of {name} leaves the sampled range: {unseen:.0%} of it lies beyond the runs, "
-            f"which span {x.min():g} to {x.max():g}"
+            f"the new distribution of {name} leaves the sampled range: {unseen:.0%} of it lies beyond the "
+            f"runs, which span {x.min():g} to {x.max():g}"
         )
     ratio = _log_density(new, inside) - before
     if np.isposinf(ratio).any():
-        raise NotApplicableError(f"the new law of {name} has an infinite density at one of the runs")
+        raise NotApplicableError(f"the new distribution of {name} has an infinite density at one of the runs")
     return ratio

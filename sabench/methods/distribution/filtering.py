@@ -1,29 +1,29 @@
 """Monte Carlo filtering: do the runs with a high output have other inputs? (The PAMINA review, 5.2.2.)"""
 
 import warnings
-from typing import ClassVar, Self
+from typing import Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from sabench.methods.core.explained import Explaining, Findings
+from sabench.methods.core.indices import Index
 from sabench.methods.core.least_squares import input_ranks, unit_columns
-from sabench.methods.core.ranks import RankedSample
-from sabench.methods.core.runs import Runs
+from sabench.methods.core.method import GivenData
+from sabench.methods.core.runs import Estimates, Runs
 from sabench.support.errors import the_first
 from sabench.support.options import Number
 from sabench.support.types import Floats, Mask
 
 _QUANTILE = 0.9
 _FEW = 10
-"""Below this many runs on one side, the normal and Student laws of the statistics are rough."""
+"""Below this many runs on one side, the normal and Student distributions of the statistics are rough."""
 
 
 def _smirnov(x: Floats, high: Mask) -> tuple[Floats, Floats]:
     from scipy.stats import ks_2samp
 
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "ks_2samp: Exact")  # It then uses the asymptotic law.
+        warnings.filterwarnings("ignore", "ks_2samp: Exact")  # It then uses the asymptotic distribution.
         test = ks_2samp(x[high], x[~high], axis=0)
     return test.statistic, test.pvalue
 
@@ -38,23 +38,23 @@ def _between_levels(codes: Floats, high: Mask) -> tuple[float, float]:
     return np.abs(shares[0] - shares[1]).sum() / 2, chi2_contingency(counts).pvalue
 
 
-class Filtering(Explaining):
+class Filtering(GivenData):
     """Monte Carlo filtering: Smirnov, Mann-Whitney and t tests of each input, high outputs against the rest.
 
     The statistics are positive where the runs with a high output have the larger input. All tests are
     two-sided, and not corrected for the number of inputs.
     """
 
-    name: ClassVar[str] = "filtering"
-    indices: ClassVar[tuple[str, ...]] = (
-        "smirnov",
-        "p_smirnov",
-        "mann_whitney",
-        "p_mann_whitney",
-        "t",
-        "p_t",
-    )
-    without_intervals: ClassVar[frozenset[str]] = frozenset(indices)
+    name = "filtering"
+    source = "Badea and Bolado 2008, 5.2.2"
+    indices = {
+        "smirnov": Index("Smirnov distance", ranks=True, interval=False),
+        "p_smirnov": Index("p-value of the Smirnov test", interval=False),
+        "mann_whitney": Index("Mann-Whitney z", ranks=True, interval=False),
+        "p_mann_whitney": Index("p-value of the Mann-Whitney test", interval=False),
+        "t": Index("t statistic", ranks=True, interval=False),
+        "p_t": Index("p-value of the t test", interval=False),
+    }
 
     quantile: Number = Field(
         default=_QUANTILE, gt=0, lt=1, description="Split at this quantile of the output."
@@ -80,10 +80,10 @@ class Filtering(Explaining):
         # If the quantile is the maximum, as for an indicator of failure, the runs that reach it are high.
         return np.where(cut < y.max(axis=0), y > cut, y >= cut)
 
-    def examine(self, sample: RankedSample, runs: Runs) -> Findings:
+    def estimate(self, runs: Runs) -> Estimates:
         from scipy.special import ndtr, stdtr
 
-        n, high = sample.n, self.split(sample.outputs.original)
+        sample, n, high = runs.ranked, runs.evaluations, self.split(runs.outputs.original)
         smaller = np.minimum(high.sum(axis=0), n - high.sum(axis=0))
         # Both statistics are functions of the correlation between the input and the side of the split.
         sides = unit_columns(high.astype(float))
@@ -115,4 +115,4 @@ class Filtering(Explaining):
             index: np.where(smaller > 0, found, np.nan)
             for index, found in zip(self.indices, values, strict=True)
         }
-        return Findings({**estimates}, undefined, tuple(notes))
+        return Estimates(estimates, notes, undefined)

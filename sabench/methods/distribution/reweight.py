@@ -1,24 +1,31 @@
-"""The output's law under changed input laws, with no new runs (the PAMINA review, section 5.4)."""
+"""The output's distribution under changed input distributions, with no new runs."""
 
-from collections.abc import Iterator, Mapping
-from typing import ClassVar, Literal
+from collections.abc import Iterator
+from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
 from sabench.inputs.distributions import Inputs, default_names
-from sabench.methods.core.outputs import CONSTANT_OUTPUT, Outputs
-from sabench.methods.core.ranks import GivenData
-from sabench.methods.core.runs import Estimates, Fitted, Runs, timed
-from sabench.methods.distribution.density_ratios import LawsOption, NamedLaws, log_ratio, require_covered
+from sabench.methods.core.indices import Index, common
+from sabench.methods.core.method import GivenData
+from sabench.methods.core.runs import Bounds, Estimates, Runs, Values
+from sabench.methods.distribution.density_ratios import (
+    DistributionsOption,
+    NamedDistributions,
+    log_ratio,
+    require_covered,
+)
 from sabench.methods.intervals.general import student_quantile
 from sabench.sampling.design import Sample
 from sabench.support.errors import FieldError, InputError, NotApplicableError, unknown_name
-from sabench.support.types import Floats, Group, Law
+from sabench.support.types import Distribution, Floats, Group
 
 _LEVELS = {"q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
 _FEW = 100
-_DEPENDENT = "needs independent inputs: changing one of several dependent ones changes the others' laws too"
+_DEPENDENT = (
+    "needs independent inputs: changing one of several dependent ones changes the others' distributions too"
+)
 
 
 def effective_size(weights: Floats) -> float:
@@ -38,20 +45,25 @@ def _quantiles(y: Floats, shares: Floats, levels: Floats) -> Floats:
 
 
 class Reweight(GivenData):
-    """The output's mean, variance and quantiles under changed input laws, from the runs that you have."""
+    """The output's mean, variance and quantiles under changed input distributions, with no new runs.
 
-    name: ClassVar[str] = "reweight"
-    indices: ClassVar[tuple[str, ...]] = ("mean", "variance", *_LEVELS, "ESS")
-    without_intervals: ClassVar[frozenset[str]] = frozenset({"ESS"})
+    Each run counts with the weight w = new density / old density, so the mean is Σ w y / Σ w.
+    """
 
-    laws: LawsOption = Field(
-        default=NamedLaws({}),
-        description="The new law of each input that changes, such as `{x1: {law: uniform, low: 0, high: "
-        "0.5}}`. From Python, also frozen `scipy.stats` laws.",
+    name = "reweight"
+    source = "Badea and Bolado 2008, 5.4"
+    indices = common("mean", "variance", *_LEVELS) | {
+        "ESS": Index("effective sample size", of_inputs=False, interval=False)
+    }
+
+    laws: DistributionsOption = Field(
+        default=NamedDistributions({}),
+        description="The new distribution of each input that changes, such as "
+        "`{x1: {law: uniform, low: 0, high: 0.5}}`. From Python, also frozen `scipy.stats` distributions.",
     )
-    original: LawsOption = Field(
-        default=NamedLaws({}),
-        description="The laws that those inputs were drawn from, where only runs are given.",
+    original: DistributionsOption = Field(
+        default=NamedDistributions({}),
+        description="The distributions that those inputs were drawn from, where only runs are given.",
     )
     estimator: Literal["extended_rejection", "rejection", "weighting"] = Field(
         default="extended_rejection",
@@ -62,7 +74,7 @@ class Reweight(GivenData):
 
     @property
     def without_reference(self) -> frozenset[str]:
-        """A case's true values are those under its own laws."""
+        """A case's true values are those under its own distributions."""
         return frozenset(self.indices if self.laws.entries else ())
 
     def targets(self, names: tuple[str, ...]) -> dict[str, list[Group]]:
@@ -78,23 +90,27 @@ class Reweight(GivenData):
         for name, new, old in self._changes(inputs):
             require_covered(name, new, old)
 
-    def _changes(self, inputs: Inputs | None) -> Iterator[tuple[str, Law, Law]]:
+    def _changes(self, inputs: Inputs | None) -> Iterator[tuple[str, Distribution, Distribution]]:
         if inputs is not None:
             self.targets(inputs.names)
             if self.original.entries:
-                raise InputError("'original' is for runs whose laws are not known, and these are known")
+                raise InputError(
+                    "'original' is for runs whose distributions are not known, and these are known"
+                )
             if self.laws.entries and not inputs.independent:
                 raise NotApplicableError(_DEPENDENT)
         known = self.original.laws if inputs is None else inputs
         for name, new in self.laws.laws.items():
             if name not in known:
-                raise InputError(f"reweight needs the law that {name} was drawn from: give it in 'original'")
+                raise InputError(
+                    f"reweight needs the distribution that {name} was drawn from: give it in 'original'"
+                )
             yield name, new, known[name]
 
     def weights(self, sample: Sample, names: tuple[str, ...] | None = None) -> Floats:
         """For each run, the new density over the old one; under `rejection`, 1 if it is kept and else 0.
 
-        `names` are needed if the sample has no laws and its inputs are not x1, x2, ...
+        `names` are needed if the sample has no distributions and its inputs are not x1, x2, ...
         """
         names = names or (default_names(sample.x.shape[1]) if sample.inputs is None else sample.inputs.names)
         self.targets(names)
@@ -110,47 +126,45 @@ class Reweight(GivenData):
             draws[np.lexsort(sample.x.T)] = np.random.default_rng(self.seed(sample.stream)).random(len(draws))
             weights = (draws * weights.max() < weights).astype(float)
         if np.count_nonzero(weights) < 2 or not effective_size(weights) > 1 + 1e-6:
-            raise NotApplicableError("the new laws leave fewer than two runs with any weight")
+            raise NotApplicableError("the new distributions leave fewer than two runs with any weight")
         return weights
 
-    def fit(self, runs: Runs) -> Fitted:
-        sample, outputs = runs.data()
-        weights, weighing = timed(self.weights, sample, runs.names)
-        estimates, seconds = timed(self._statistics, weights, outputs)
-        constant = dict.fromkeys(np.flatnonzero(outputs.constant).tolist(), CONSTANT_OUTPUT)
-        notes = tuple(self._notes(sample, runs.names, weights))
-        return Fitted(estimates, len(weights), weighing + seconds, constant, notes)
-
-    def _statistics(self, weights: Floats, outputs: Outputs) -> Estimates:
-        shares, y, size = weights / weights.sum(), outputs.original, effective_size(weights)
+    def estimate(self, runs: Runs) -> Estimates:
+        weights = self.weights(runs.sample, runs.names)
+        shares, y, size = weights / weights.sum(), runs.outputs.original, effective_size(weights)
         mean, deviations = _centred(y, shares)
         levels = np.outer([*_LEVELS.values()], np.ones(y.shape[1]))
         statistics = {
             "mean": mean * weights.mean() if self.estimator == "weighting" else mean,
             "variance": shares @ deviations**2 * size / (size - 1),
             **dict(zip(_LEVELS, _quantiles(y, shares, levels), strict=True)),
-            "ESS": np.where(outputs.constant, np.nan, size),
+            "ESS": np.full(y.shape[1], size),
         }
-        return {index: values[None] for index, values in statistics.items()}
+        notes = list(self._notes(runs.sample, runs.names, weights))
+        return Estimates({index: values[None] for index, values in statistics.items()}, notes)
 
     def _notes(self, sample: Sample, names: tuple[str, ...], weights: Floats) -> Iterator[str]:
         from scipy.stats import ks_1samp
 
         if not self.laws.entries:
-            yield "no law is changed, so these are the statistics of the runs as they are. Set 'laws'"
+            yield (
+                "no distribution is changed, so these are the statistics of the runs as they are. Set 'laws'"
+            )
         elif effective_size(weights) < _FEW:
             yield f"the effective sample size is under {_FEW}, so estimates and intervals may be far off"
         for name, _, old in self._changes(None) if sample.inputs is None else ():
             x = sample.x[:, names.index(name)]
             if hasattr(old.dist, "pdf") and ks_1samp(x, old.cdf, method="asymp").pvalue < 1e-4:
-                yield f"the runs of {name} do not follow the law in 'original', so the weights may be wrong"
+                yield (
+                    f"the runs of {name} do not follow the distribution in 'original', so the weights may "
+                    "be wrong"
+                )
 
-    def bounds(self, runs: Runs, fitted: Fitted, confidence: float) -> Mapping[str, Floats]:
-        """By the delta method. A quantile's interval is that of its probability, mapped back (Woodruff)."""
-        sample, outputs = runs.data()
-        weights = self.weights(sample, runs.names)
-        shares, y, size = weights / weights.sum(), outputs.original, effective_size(weights)
-        found = {index: np.asarray(values)[0] for index, values in fitted.estimates.items()}
+    def bounds(self, runs: Runs, values: Values, confidence: float) -> Bounds:
+        """Intervals by the delta method. A quantile's is that of its probability, mapped back (Woodruff)."""
+        weights = self.weights(runs.sample, runs.names)
+        shares, y, size = weights / weights.sum(), runs.outputs.original, effective_size(weights)
+        found = {index: np.asarray(part)[0] for index, part in values.items()}
         sides = np.array([[-1], [1]]) * student_quantile(confidence, size - 1) * np.sqrt(size / (size - 1))
 
         def margins(parts: Floats) -> Floats:

@@ -1,16 +1,18 @@
 """Statistics of the output as a whole."""
 
-from collections.abc import Mapping
-from typing import ClassVar
+from functools import partial
 
 import numpy as np
 
+from sabench.methods.core.indices import Index, common
 from sabench.methods.core.least_squares import explained_by, input_ranks
-from sabench.methods.core.ranks import GivenData, RankedSample, doubled_ranks, sort_with_ties
-from sabench.methods.core.runs import Estimates, Fitted, Runs
+from sabench.methods.core.method import GivenData
+from sabench.methods.core.ranks import RankedSample, doubled_ranks, sort_with_ties
+from sabench.methods.core.runs import Bounds, Estimates, Runs, Values
 from sabench.support.types import Floats, Integers
 
 _QUARTILES = {"q25": 0.25, "median": 0.5, "q75": 0.75}
+_extreme = partial(Index, of_inputs=False, has_unit=True, interval=False)
 
 
 def _determination(x: Floats, nominal: frozenset[int], y: Floats) -> Floats:
@@ -21,7 +23,7 @@ def _determination(x: Floats, nominal: frozenset[int], y: Floats) -> Floats:
     terms = terms[np.ptp(terms, axis=1) > 0]
     terms -= terms.mean(axis=1, keepdims=True)
     terms /= np.ptp(terms, axis=1, keepdims=True)
-    return explained_by(terms, y)[None] / np.einsum("ij,ij->j", y, y)
+    return explained_by(terms, y) / np.einsum("ij,ij->j", y, y)
 
 
 def _moments(sample: RankedSample) -> dict[str, Floats]:
@@ -46,20 +48,29 @@ def _ranks_and_order_statistics(y: Floats, places: Integers) -> tuple[Floats, Fl
 
 
 class Summary(GivenData):
-    """Moments, quartiles and range of the output, and R² of a linear regression on values and on ranks."""
+    """Moments, quartiles and range of the output, and R² of a linear regression on values and on ranks.
 
-    name: ClassVar[str] = "summary"
-    indices: ClassVar[tuple[str, ...]] = (
-        *("mean", "variance", "skewness", "kurtosis"),
-        *("minimum", *_QUARTILES, "maximum", "range"),
-        *("R2", "R2_rank"),
-    )
-    without_intervals: ClassVar[frozenset[str]] = frozenset({"minimum", "maximum", "range"})
+    The variance divides by n - 1, and the kurtosis is the excess over a normal distribution's.
+    """
+
+    name = "summary"
+    source = "Textbook statistics"
+    indices = {
+        **common("mean", "variance"),
+        "skewness": Index("skewness", of_inputs=False),
+        "kurtosis": Index("excess kurtosis", of_inputs=False),
+        "minimum": _extreme("minimum"),
+        **common(*_QUARTILES),
+        "maximum": _extreme("maximum"),
+        "range": _extreme("range"),
+        **common("R2", "R2_rank"),
+    }
 
     def smallest_sample(self, k: int) -> int:
         return k + 2
 
-    def estimate(self, sample: RankedSample) -> Estimates:
+    def estimate(self, runs: Runs) -> Estimates:
+        sample = runs.ranked
         places = (sample.n - 1) * np.array([*_QUARTILES.values()])
         below, past = places.astype(int), places[:, None] % 1
         ranks, picked = _ranks_and_order_statistics(sample.outputs.original, np.r_[0, below, below + 1, -1])
@@ -70,17 +81,16 @@ class Summary(GivenData):
             **dict(zip(_QUARTILES, lower + past * (upper - lower), strict=True)),
             "maximum": highest,
             "range": highest - lowest,
-        }
-        return {index: values[None] for index, values in statistics.items()} | {
             "R2": _determination(sample.x, sample.nominal, sample.y),
             "R2_rank": _determination(input_ranks(sample), sample.nominal, ranks),
         }
+        return Estimates({index: values[None] for index, values in statistics.items()})
 
-    def bounds(self, runs: Runs, fitted: Fitted, confidence: float) -> Mapping[str, Floats]:
-        """For quartiles, two order statistics: the count of runs below one is binomial, whatever the law."""
+    def bounds(self, runs: Runs, values: Values, confidence: float) -> Bounds:
+        """Two order statistics for each quartile: the count of runs below one is always binomial."""
         from scipy.stats import binom
 
-        y = runs.data()[1].original
+        y = runs.outputs.original
         open_end = np.full_like(y[:1], np.nan)  # A few runs cannot bound a quartile at this confidence.
         ordered = np.vstack([open_end, np.sort(y, axis=0), open_end])
         tails = (1 - confidence) / 2, (1 + confidence) / 2

@@ -3,26 +3,15 @@
 None resamples with replacement: a repeated point fits itself, which biases estimators on bins or ranks.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 
 import numpy as np
 
-from sabench.methods.core.indices import SHARES
-from sabench.methods.core.method import Method
-from sabench.methods.core.ranks import (
-    GivenData,
-    RankedInput,
-    RankedSample,
-    rule_of_thumb,
-    run_lengths,
-    without_bias,
-)
-from sabench.methods.core.runs import Fitted, Runs, Unavailable
+from sabench.methods.core.method import Method, apply_method
+from sabench.methods.core.outputs import Outputs
+from sabench.methods.core.ranks import RankedInput, RankedSample, adjusted_r2, run_lengths, sqrt_bins
+from sabench.methods.core.runs import Bounds, Runs, Unavailable, Values
 from sabench.support.types import Floats, Integers
-
-Bounds = dict[str, Floats]
-"""For each index an array (2, groups, outputs): the low ends, then the high ones."""
 
 _JACKKNIFE_GROUPS = 20
 _FINER = 3
@@ -34,57 +23,47 @@ def student_quantile(confidence: float, freedom: Floats | float) -> Floats:
     return stdtrit(freedom, (1 + confidence) / 2)
 
 
-def over_repeats(fits: Sequence[Fitted], confidence: float) -> Bounds:
-    """Student's interval for the mean of independent estimates."""
-    bounds = {}
-    for index in available(fits):
-        values = np.array([fit.estimates[index] for fit in fits])
-        half = student_quantile(confidence, len(fits) - 1) * values.std(axis=0, ddof=1) / np.sqrt(len(fits))
-        bounds[index] = values.mean(axis=0) + np.array([-half, half])
+def interval_bounds(
+    method: Method, repeats: Sequence[Runs], found: Sequence[Values], confidence: float
+) -> Bounds:
+    """Intervals for the indices that can have one: over repeats, else the method's own, else general ones."""
+    indices, runs = available(found), repeats[0]
+    if len(found) > 1:
+        return {
+            index: _student_bounds(np.array([one[index] for one in found]), confidence) for index in indices
+        }
+    bounds = method.bounds(runs, found[0], confidence)
+    if "S1" in indices and "S1" not in bounds and method.design.pairs_at_random:
+        bounds["S1"] = first_order_bounds(runs.ranked, confidence)
+    rest = [index for index in indices if index not in bounds and method.all_indices()[index].interval]
+    units = None if method.design.intervals_need_repeats else method.design.unit_of_runs(runs.sample)
+    if rest and units is not None:
+        bounds |= _jackknife(method, runs, {index: found[0][index] for index in rest}, units, confidence)
     return bounds
 
 
-def within_sample(method: Method, runs: Runs, fitted: Fitted, confidence: float) -> Bounds:
-    bounds = dict(method.bounds(runs, fitted, confidence))
-    if "S1" in available([fitted]) and "S1" not in bounds and method.design.pairs_at_random:
-        bounds["S1"] = first_order_bounds(runs.prepared(GivenData.prepare)[0], confidence)
-    rest = [
-        index
-        for index in available([fitted])
-        if index not in bounds and index not in method.without_intervals
-    ]
-    if (
-        rest
-        and not method.design.intervals_need_repeats
-        and (units := method.design.unit_of_runs(runs.data()[0])) is not None
-    ):
-        bounds |= _jackknife(method, runs, fitted, rest, units, confidence)
-    return bounds
+def _student_bounds(values: Floats, confidence: float) -> Floats:
+    """For the mean of independent estimates, which lie along the first axis."""
+    half = student_quantile(confidence, len(values) - 1) * values.std(axis=0, ddof=1) / np.sqrt(len(values))
+    return values.mean(axis=0) + np.array([-half, half])
 
 
-def available(fits: Sequence[Fitted]) -> list[str]:
-    return [
-        index
-        for index in fits[0].estimates
-        if not any(isinstance(fit.estimates[index], Unavailable) for fit in fits)
-    ]
+def available(found: Sequence[Values]) -> list[str]:
+    return [index for index in found[0] if not any(isinstance(one[index], Unavailable) for one in found)]
 
 
-def around(estimates: Mapping[str, Floats], bounds: Bounds) -> Bounds:
+def around(estimate: Floats, ends: Floats, share: bool) -> Floats:
     """A true share lies in [0, 1], so its interval does too, except that it always reaches the estimate."""
-    finished = {}
-    for index, ends in bounds.items():
-        low, high = np.clip(ends, 0, 1) if index in SHARES else ends
-        finished[index] = np.array([np.minimum(low, estimates[index]), np.maximum(high, estimates[index])])
-    return finished
+    low, high = np.clip(ends, 0, 1) if share else ends
+    return np.array([np.minimum(low, estimate), np.maximum(high, estimate)])
 
 
 def first_order_bounds(sample: RankedSample, confidence: float) -> Floats:
-    """For the true S1, whatever estimated it: from unbiased correlation ratios and their influence functions.
+    """An interval for the true S1, whatever estimated it: from correlation ratios and influence functions.
 
     Bins miss some variance, so √n of them err low. That suits the low end; the high end also uses finer ones.
     """
-    coarse = rule_of_thumb(sample.n)
+    coarse = sqrt_bins(sample.n)
     fine = max(coarse, min(_FINER * coarse, sample.n // 3))
     bounds = np.empty((2, sample.k, sample.y.shape[1]))
     squares = sample.sum_of_squares / sample.n
@@ -115,31 +94,26 @@ def _ratio_bounds(
     # Satterthwaite: a variance that rests on a few runs has few degrees of freedom.
     freedom = np.clip(np.nan_to_num(2 / (fourth / second**2 - 1 / n), nan=n), 2, n)
     half = student_quantile(confidence, freedom) * np.sqrt(second) / ((n - len(starts)) * variance)
-    unbiased = without_bias(share, len(starts) - 1, n)
+    unbiased = adjusted_r2(share, len(starts) - 1, n)
     return unbiased - half, unbiased + half
 
 
-def _jackknife(
-    method: Method, runs: Runs, fitted: Fitted, indices: list[str], units: Integers, confidence: float
-) -> Bounds:
+def _jackknife(method: Method, runs: Runs, values: Values, units: Integers, confidence: float) -> Bounds:
     """Leave out one random group of independent units at a time. This also measures a bias of order 1 / n."""
-    sample, outputs = runs.data()
-    group_of_run = jackknife_groups(sample.x, outputs.original[:, 0], units)
-    groups, fits = int(group_of_run.max()) + 1, []
+    y = runs.outputs.original
+    group_of_run = jackknife_groups(runs.sample.x, y[:, 0], units)
+    groups, found = int(group_of_run.max()) + 1, []
     for group in range(groups):
         kept = group_of_run != group
-        if kept.sum() < method.smallest_sample(sample.x.shape[1]) or groups < 3:
+        if kept.sum() < method.smallest_sample(len(runs.names)) or groups < 3:
             return {}
-        part = (
-            replace(sample, x=np.asfortranarray(sample.x[kept])),
-            outputs.standardise(outputs.original[kept], int(kept.sum())),
-        )
-        fits.append(method.fit(Runs(runs.names, runs.stream, part)))
+        part = Runs(runs.names, runs.sample.subset(kept), Outputs.standardise(y[kept], int(kept.sum())))
+        found.append(apply_method(method, part).values)
     return {
         index: jackknife_bounds(
-            np.asarray(fitted.estimates[index]), np.array([fit.estimates[index] for fit in fits]), confidence
+            np.asarray(values[index]), np.array([one[index] for one in found]), confidence
         )
-        for index in set(indices) & set(available(fits))
+        for index in values.keys() & available(found)
     }
 
 
@@ -155,7 +129,7 @@ def jackknife_groups(x: Floats, y: Floats, units: Integers) -> Integers:
 
 
 def jackknife_bounds(estimate: Floats, left_out: Floats, confidence: float) -> Floats:
-    """From the estimates without each group. It reaches around the estimate with and without its bias."""
+    """The jackknife interval, from the estimates without each group. It spans the bias that they show."""
     groups = len(left_out)
     corrected = groups * estimate - (groups - 1) * left_out.mean(axis=0)
     half = student_quantile(confidence, groups - 1) * np.sqrt(groups - 1) * left_out.std(axis=0)

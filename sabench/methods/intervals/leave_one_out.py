@@ -12,12 +12,12 @@ Mean = Callable[[Floats, Floats], Floats]
 
 
 def mean_product(a: Floats, b: Floats) -> Floats:
-    """(..., outputs)"""
+    """The mean of a × b over the rows, (..., outputs)."""
     return np.einsum("...ij,...ij->...j", a, b) / a.shape[-2]
 
 
 def mean_product_without_each(a: Floats, b: Floats) -> Floats:
-    """(..., rows, outputs)"""
+    """The mean of a × b with each row left out in turn, (..., rows, outputs)."""
     products = a * b
     return (products.sum(axis=-2, keepdims=True) - products) / (a.shape[-2] - 1)
 

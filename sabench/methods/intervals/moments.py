@@ -33,7 +33,7 @@ def deviation_interval(values: Floats, confidence: float) -> Floats:
     """Around the logarithm of the variance, whose standard error follows from the kurtosis.
 
     A small sample tends to lack the extremes that make up both, so the kurtosis is at least that of a normal
-    law, and the high end has the factor n / (n - t) of Bonett (2006).
+    distribution, and the high end has the factor n / (n - t) of Bonett (2006).
     """
     n = values.shape[1]
     t, (deviation, scores) = float(student_quantile(confidence, n - 1)), _scores(values)

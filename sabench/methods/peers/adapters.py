@@ -14,10 +14,11 @@ from pydantic import Field
 
 from sabench.inputs.distributions import Inputs, default_names
 from sabench.methods.core.functions import BlackBoxFunction, FunctionMethod, GivenDataFunction
+from sabench.methods.core.indices import common
 from sabench.methods.core.runs import Runs
 from sabench.plugins.calls import Answer, ModelCall
 from sabench.sampling.cube import AnySample
-from sabench.sampling.design import OwnPoints
+from sabench.sampling.design import AdaptiveDesign
 from sabench.support.errors import NotApplicableError
 from sabench.support.options import Count
 from sabench.support.types import Floats
@@ -62,7 +63,7 @@ def _seed(rng: Generator) -> int:
     return int(rng.integers(1, 2**31))  # SALib takes 0 for no seed.
 
 
-class _SaltelliCost(OwnPoints):
+class _SaltelliCost(AdaptiveDesign):
     """A power of two, times k + 2."""
 
     def size(self, n: int) -> int:
@@ -72,7 +73,7 @@ class _SaltelliCost(OwnPoints):
         return self.size(n) * (len(inputs) + 2)
 
 
-class _CurveCost(OwnPoints):
+class _CurveCost(AdaptiveDesign):
     """n runs on each of k curves, with n > 4M² for M = 4."""
 
     def runs(self, inputs: Inputs, n: int) -> int:
@@ -85,9 +86,9 @@ class _CurveCost(OwnPoints):
 class SalibSobol(_Peer, BlackBoxFunction):
     """SALib's `sobol`, without second-order indices."""
 
-    name: ClassVar[str] = "salib_sobol"
-    module: ClassVar[str] = "SALib.analyze.sobol"
-    design: OwnPoints = _SaltelliCost()
+    name = "salib_sobol"
+    module = "SALib.analyze.sobol"
+    design: AdaptiveDesign = _SaltelliCost()
 
     def function(self, model: ModelCall, k: int, n: int, rng: Generator) -> Any:
         from SALib.sample import sobol
@@ -101,9 +102,9 @@ class SalibSobol(_Peer, BlackBoxFunction):
 class SalibFast(_Peer, BlackBoxFunction):
     """SALib's `fast`, which is extended FAST."""
 
-    name: ClassVar[str] = "salib_fast"
-    module: ClassVar[str] = "SALib.analyze.fast"
-    design: OwnPoints = _CurveCost()
+    name = "salib_fast"
+    module = "SALib.analyze.fast"
+    design: AdaptiveDesign = _CurveCost()
 
     def function(self, model: ModelCall, k: int, n: int, rng: Generator) -> Any:
         from SALib.sample import fast_sampler
@@ -115,9 +116,9 @@ class SalibFast(_Peer, BlackBoxFunction):
 class ScipySobol(_Peer, BlackBoxFunction):
     """`scipy.stats.sobol_indices`."""
 
-    name: ClassVar[str] = "scipy_sobol"
-    module: ClassVar[str] = "scipy.stats"
-    design: OwnPoints = _SaltelliCost()
+    name = "scipy_sobol"
+    module = "scipy.stats"
+    design: AdaptiveDesign = _SaltelliCost()
 
     def function(self, model: ModelCall, k: int, n: int, rng: Generator) -> Any:
         # SciPy lays points out as (inputs, runs).
@@ -128,7 +129,7 @@ class ScipySobol(_Peer, BlackBoxFunction):
 
 
 class _FirstOrderPeer(_Peer, GivenDataFunction):
-    indices: ClassVar[tuple[str, ...]] = ("S1",)
+    indices = common("S1")
     design: AnySample = AnySample()
 
     def smallest_sample(self, k: int) -> int:
@@ -138,8 +139,8 @@ class _FirstOrderPeer(_Peer, GivenDataFunction):
 class SalibRbdFast(_FirstOrderPeer):
     """SALib's `rbd_fast`, which is EASI with ten harmonics and a bias correction."""
 
-    name: ClassVar[str] = "salib_rbd_fast"
-    module: ClassVar[str] = "SALib.analyze.rbd_fast"
+    name = "salib_rbd_fast"
+    module = "SALib.analyze.rbd_fast"
 
     def function(self, x: Floats, y: Floats, rng: Generator) -> Any:
         return self.library.analyze(
@@ -150,8 +151,8 @@ class SalibRbdFast(_FirstOrderPeer):
 class SalibDelta(_FirstOrderPeer):
     """The S1 of SALib's `delta`, which is a correlation ratio."""
 
-    name: ClassVar[str] = "salib_delta"
-    module: ClassVar[str] = "SALib.analyze.delta"
+    name = "salib_delta"
+    module = "SALib.analyze.delta"
 
     def function(self, x: Floats, y: Floats, rng: Generator) -> Any:
         return self.library.analyze(
@@ -162,8 +163,8 @@ class SalibDelta(_FirstOrderPeer):
 class OpenturnsRank(_FirstOrderPeer):
     """OpenTURNS's `RankSobolSensitivityAlgorithm`."""
 
-    name: ClassVar[str] = "openturns_rank"
-    module: ClassVar[str] = "openturns"
+    name = "openturns_rank"
+    module = "openturns"
 
     def function(self, x: Floats, y: Floats) -> Any:
         ot = self.library
@@ -175,21 +176,20 @@ class OpenturnsRank(_FirstOrderPeer):
 class OpenturnsChaos(_FirstOrderPeer):
     """OpenTURNS's sparse chaos: Legendre terms chosen by LARS and the corrected leave-one-out error."""
 
-    name: ClassVar[str] = "openturns_chaos"
-    module: ClassVar[str] = "openturns"
-    indices: ClassVar[tuple[str, ...]] = ("S1", "ST")
+    name = "openturns_chaos"
+    module = "openturns"
+    indices = common("S1", "ST")
 
     terms: Count = Field(default=400, ge=2, le=100_000, description="Candidate terms.")
 
     def check(self, inputs: Inputs | None) -> None:
         super().check(inputs)
         if inputs is None or not inputs.independent:
-            raise NotApplicableError("needs independent inputs with known laws")
+            raise NotApplicableError("needs independent inputs with known distributions")
 
     def points(self, runs: Runs) -> Floats:
-        sample = runs.data()[0]
-        assert sample.inputs is not None
-        return sample.inputs.probabilities(sample.x)
+        assert runs.sample.inputs is not None
+        return runs.sample.inputs.probabilities(runs.sample.x)
 
     def function(self, x: Floats, y: Floats) -> Any:
         ot, k = self.library, x.shape[1]
@@ -209,6 +209,3 @@ class OpenturnsChaos(_FirstOrderPeer):
             "S1": [found.getSobolIndex(i) for i in range(k)],
             "ST": [found.getSobolTotalIndex(i) for i in range(k)],
         }
-
-
-ADAPTERS = (SalibSobol, SalibFast, SalibRbdFast, SalibDelta, ScipySobol, OpenturnsRank, OpenturnsChaos)

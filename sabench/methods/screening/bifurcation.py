@@ -4,15 +4,15 @@ Switching on the first j inputs gives a response r(j), and the inputs i + 1 to j
 If all effects have one sign, a group with a small effect holds no large one, and need not be split.
 """
 
-import time
-from typing import Annotated, Any, ClassVar, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from pydantic import BeforeValidator, Field
 
+from sabench.methods.core.indices import common
 from sabench.methods.core.method import Method
 from sabench.methods.core.outputs import CONSTANT_OUTPUT, is_constant
-from sabench.methods.core.runs import Fitted, ModelRuns, Runs, timed
+from sabench.methods.core.runs import AdaptiveRuns, Estimates, Runs
 from sabench.sampling.levels import Halving, two_levels
 from sabench.support.errors import FieldError, the_first, unknown_name
 from sabench.support.options import Number, listed
@@ -36,7 +36,7 @@ class Groups(NamedTuple):
 
     @property
     def shares(self) -> Floats:
-        """Of the summed sizes of the effects, which is the effect of all inputs if the signs are right."""
+        """Each group's share of the summed sizes of the effects: of the whole, if the signs are right."""
         total = np.abs(self.effects).sum(axis=0)
         return np.abs(self.effects) / np.where(total > 0, total, 1.0)
 
@@ -51,11 +51,14 @@ class Groups(NamedTuple):
 
 
 class Bifurcation(Method):
-    """Sequential bifurcation: halves the group with the largest effect. Each effect's sign must be known."""
+    """Sequential bifurcation: halves the group with the largest effect. Each effect's sign must be known.
 
-    name: ClassVar[str] = "bifurcation"
-    indices: ClassVar[tuple[str, ...]] = ("effect", "active")
-    without_intervals: ClassVar[frozenset[str]] = frozenset(indices)
+    With r(j) the output when the first j inputs are on, the inputs i + 1 to j have the effect r(j) - r(i).
+    """
+
+    name = "bifurcation"
+    source = "Bettonvil and Kleijnen 1996"
+    indices = common("effect", "active")
     design: Halving = Halving()
 
     decreasing: Annotated[tuple[str, ...], BeforeValidator(listed)] = Field(
@@ -77,10 +80,9 @@ class Bifurcation(Method):
                 )
         return super().targets(names)
 
-    def fit(self, runs: Runs) -> Fitted:
-        assert isinstance(runs, ModelRuns)
-        started, in_model, k = time.perf_counter(), 0.0, len(runs.names)
-        falls = np.isin(runs.names, self.decreasing)
+    def estimate(self, runs: Runs) -> Estimates:
+        assert isinstance(runs, AdaptiveRuns)
+        k, falls = len(runs.names), np.isin(runs.names, self.decreasing)
         levels = two_levels(runs.inputs)
         off, on = np.where(falls, levels[::-1], levels)
         outputs: dict[int, Floats] = {}
@@ -88,9 +90,8 @@ class Bifurcation(Method):
         while cut:
             points = self.design.points(off, on, cut)
             runs.evaluations += len(points)
-            answer, seconds = timed(runs.evaluate, points)
-            in_model += seconds
-            outputs[cut] = answer.original.copy()  # A model may reuse its array.
+            with runs.untimed():
+                outputs[cut] = runs.evaluate(points).original.copy()  # A model may reuse its array.
             outputs.setdefault(0, outputs[k][::-1])
             groups = self._groups(outputs)
             cut = self._next_cut(groups) if runs.evaluations + self.design.runs_per_cut <= runs.n else 0
@@ -99,12 +100,10 @@ class Bifurcation(Method):
         effect, active = self._of_inputs(groups)
         effect[:, constant] = active[:, constant] = np.nan
         unchanged = CONSTANT_OUTPUT if len(groups.effects) == k else _NO_CHANGE
-        return Fitted(
+        return Estimates(
             {"effect": np.where(falls[:, None], 0.0 - effect, effect), "active": active},
-            runs.evaluations,
-            time.perf_counter() - started - in_model,
+            self._notes(groups, runs.names),
             {column: unchanged if flat else _NOT_ISOLATED for column, flat in enumerate(constant)},
-            tuple(self._notes(groups, runs.names)),
         )
 
     def _groups(self, outputs: dict[int, Floats]) -> Groups:

@@ -6,14 +6,13 @@ that counts as their noise: an exactly linear model has no other.
 
 from functools import cache
 from itertools import combinations
-from typing import ClassVar, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
+from sabench.methods.core.indices import Index, common
 from sabench.methods.core.method import Method
-from sabench.methods.core.outputs import Outputs
-from sabench.methods.core.runs import Estimates, Noted, Unavailable
+from sabench.methods.core.runs import Estimates, Runs, Unavailable
 from sabench.sampling.factorial import FactorialSample, TwoLevel
 from sabench.sampling.fractions import Fraction, generated_fraction
 from sabench.support.types import Floats, Group, Mask
@@ -60,15 +59,7 @@ def anova(contrasts: Floats, residual: Mask, floor: Floats) -> Floats:
     return fdtrc(1, residual.sum(), squares / np.maximum(squares[residual].mean(axis=0), floor**2))
 
 
-_OF_INPUTS, _OF_PAIRS = ("effect", "active", "p_anova"), ("effect2", "active2", "p_anova2")
 _ROUNDING = 8 * np.finfo(float).eps
-
-
-class Contrasts(NamedTuple):
-    values: Floats
-    """(runs - 1, outputs) in units of `outputs.scale`, for the masks 1, 2, ..."""
-    fraction: Fraction
-    outputs: Outputs
 
 
 def yates(y: Floats) -> Floats:
@@ -81,11 +72,19 @@ def yates(y: Floats) -> Floats:
 
 
 class Factorial(Method):
-    """Effects of a move from the low level to the high one, with MAD and ANOVA tests for the active ones."""
+    """Effects of a move from the low level to the high one, with MAD and ANOVA tests for the active ones.
 
-    name: ClassVar[str] = "factorial"
-    indices: ClassVar[tuple[str, ...]] = _OF_INPUTS
-    without_intervals: ClassVar[frozenset[str]] = frozenset(_OF_INPUTS + _OF_PAIRS)
+    An effect is the mean output of the runs at the high level, less that of the runs at the low one.
+    """
+
+    name = "factorial"
+    source = "Badea and Bolado 2008, 4.1 and 4.2"
+    indices = common("effect", "active") | {"p_anova": Index("p-value of the ANOVA test", interval=False)}
+    optional_indices = {
+        "effect2": Index("effect of a pair", has_unit=True, interval=False),
+        "active2": Index("pair found active", interval=False),
+        "p_anova2": Index("p-value of a pair's ANOVA test", interval=False),
+    }
     design: TwoLevel = TwoLevel()
 
     pairs: bool = Field(
@@ -98,33 +97,30 @@ class Factorial(Method):
         if self.design.generators is not None:
             generated_fraction(self.design.generators, names)
         pairs: list[Group] = list(combinations(range(len(names)), 2)) if self.pairs else []
-        return super().targets(names) | (dict.fromkeys(_OF_PAIRS, pairs) if pairs else {})
+        return super().targets(names) | (dict.fromkeys(self.optional_indices, pairs) if pairs else {})
 
-    @staticmethod
-    def prepare(sample: FactorialSample, outputs: Outputs) -> Contrasts:
-        return Contrasts(yates(outputs.values), Fraction(sample.masks, sample.signs), outputs)
-
-    def estimate(self, runs: Contrasts) -> Estimates:
-        contrasts, fraction, outputs = runs
-        terms = {_OF_INPUTS: fraction}
+    def estimate(self, runs: Runs) -> Estimates:
+        sample, outputs = runs.sample, runs.outputs
+        assert isinstance(sample, FactorialSample)
+        contrasts, fraction = yates(outputs.values), Fraction(sample.masks, sample.signs)
+        terms = {tuple(self.indices): fraction}
         if self.pairs and len(fraction.masks) > 1:
-            terms[_OF_PAIRS] = fraction.pairs()
+            terms[tuple(self.optional_indices)] = fraction.pairs()
         residual = np.ones(len(contrasts), dtype=bool)
         for masks, signs in terms.values():
             residual[masks[signs != 0] - 1] = False
         floor = _ROUNDING * np.abs(outputs.original).max(axis=0) / outputs.scale
         active = mad_test(contrasts, floor)
         p_values = anova(contrasts, residual, floor) if residual.any() else None
-        defined = np.where(outputs.constant, np.nan, 1.0)
         estimates: dict[str, Floats | Unavailable] = {}
         for (effect, found, p_value), (masks, signs) in terms.items():
             moved = signs[:, None] != 0
-            estimates[effect] = signs[:, None] * contrasts[masks - 1] * outputs.scale * defined + 0.0
-            estimates[found] = (moved & active[masks - 1]) * defined
+            estimates[effect] = signs[:, None] * contrasts[masks - 1] * outputs.scale + 0.0
+            estimates[found] = (moved & active[masks - 1]).astype(float)
             estimates[p_value] = (
                 Unavailable("the effects use up the runs, and leave the ANOVA no residual")
                 if p_values is None
-                else np.where(moved, p_values[masks - 1], 1.0) * defined
+                else np.where(moved, p_values[masks - 1], 1.0)
             )
         notes = ["the tests take interactions for noise, so on a deterministic model they are only a guide"]
         if not (active.any(axis=0) | outputs.constant).all():
@@ -132,4 +128,4 @@ class Factorial(Method):
                 "the MAD test finds nothing active for an output, as it also does when many effects are "
                 "large or the runs are few. Compare the effects themselves"
             )
-        return Noted(estimates, *notes)
+        return Estimates(estimates, notes)

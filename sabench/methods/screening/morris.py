@@ -1,23 +1,22 @@
 """Statistics of elementary effects (Morris 1991; Campolongo et al. 2007; Sin and Gernaey 2009)."""
 
-from collections.abc import Mapping
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from sabench.methods.core.indices import Index
 from sabench.methods.core.method import Method
 from sabench.methods.core.outputs import Outputs, centred
-from sabench.methods.core.runs import Estimates, Fitted, Noted, Runs
+from sabench.methods.core.runs import Bounds, Estimates, Runs, Values
 from sabench.methods.intervals.moments import deviation_interval, mean_interval, student_margin
 from sabench.sampling.morris import OneAtATime, OneAtATimeSample
 from sabench.support.errors import the_first
 from sabench.support.types import Floats
 
-_PLAIN, _STANDARDISED = ("mu", "mu_star", "sigma"), ("mu_std", "mu_star_std", "sigma_std")
 _ROUNDING = 1e-12
 
 
-class Effects(NamedTuple):
+class ElementaryEffects(NamedTuple):
     plain: Floats
     """Δy / Δu (inputs, blocks, outputs), with u the input's probability and y in units of `scale`."""
     standardised: Floats
@@ -45,6 +44,7 @@ def _spread(values: Floats, blocks: int) -> tuple[Floats, Floats]:
 
 
 def _statistics(effects: Floats) -> Floats:
+    """μ, μ* and σ: the mean, the mean absolute value and the standard deviation over the blocks."""
     return np.array(
         [effects.mean(axis=1), np.abs(effects).mean(axis=1), centred(effects).std(axis=1, ddof=1)]
     )
@@ -55,45 +55,53 @@ def _intervals(effects: Floats, confidence: float) -> Floats:
     return np.array([*means, deviation_interval(effects, confidence)])
 
 
-class Morris(Method):
-    """Morris screening: the mean, mean size and spread of each input's elementary effects."""
+def elementary_effects(sample: OneAtATimeSample, outputs: Outputs) -> ElementaryEffects:
+    before, after = sample.steps()
+    start, end = (np.take_along_axis(sample.x, runs, axis=0) for runs in (before, after))
+    rise = outputs.values[after.T] - outputs.values[before.T]
+    (sd_x, of_x), (sd_y, of_y) = (_spread(values, len(start)) for values in (sample.x, outputs.values))
+    defined = np.where(outputs.constant, np.nan, 1.0)
+    return ElementaryEffects(
+        _slopes(rise, sample.probabilities(end) - sample.probabilities(start)),
+        _slopes(rise, (end - start) / np.where(sd_x > 0, sd_x, 1.0)) / (sd_y * defined),
+        outputs.scale * defined,
+        (of_x.T[..., None] - of_y) / 2,
+    )
 
-    name: ClassVar[str] = "morris"
-    indices: ClassVar[tuple[str, ...]] = _PLAIN + _STANDARDISED
+
+class Morris(Method):
+    """Morris screening: the mean, mean size and spread of each input's elementary effects.
+
+    An elementary effect is d = Δy / Δu, over a step Δu in the input's probability. Over the blocks,
+    μ = mean d, μ* = mean abs(d), and σ is the standard deviation of d.
+    """
+
+    name = "morris"
+    source = "Morris 1991; Campolongo et al. 2007"
+    indices = {
+        "mu": Index("μ", has_unit=True),
+        "mu_star": Index("μ*", has_unit=True, ranks=True),
+        "sigma": Index("σ", has_unit=True),
+        "mu_std": Index("standardised μ"),
+        "mu_star_std": Index("standardised μ*", ranks=True),
+        "sigma_std": Index("standardised σ"),
+    }
     design: OneAtATime = OneAtATime()
 
-    @staticmethod
-    def prepare(sample: OneAtATimeSample, outputs: Outputs) -> Effects:
-        before, after = sample.steps()
-        start, end = (np.take_along_axis(sample.x, runs, axis=0) for runs in (before, after))
-        rise = outputs.values[after.T] - outputs.values[before.T]
-        (sd_x, of_x), (sd_y, of_y) = (_spread(values, len(start)) for values in (sample.x, outputs.values))
-        defined = np.where(outputs.constant, np.nan, 1.0)
-        return Effects(
-            _slopes(rise, sample.probabilities(end) - sample.probabilities(start)),
-            _slopes(rise, (end - start) / np.where(sd_x > 0, sd_x, 1.0)) / (sd_y * defined),
-            outputs.scale * defined,
-            (of_x.T[..., None] - of_y) / 2,
-        )
-
-    def estimate(self, effects: Effects) -> Estimates:
+    def estimate(self, runs: Runs) -> Estimates:
+        effects, notes = runs.shared(elementary_effects), []
         statistics = [*_statistics(effects.plain) * effects.scale, *_statistics(effects.standardised)]
-        return dict(zip(self.indices, statistics, strict=True))
-
-    def apply(self, effects: Effects, names: tuple[str, ...]) -> Estimates:
-        estimates = super().apply(effects, names)
         unseen = np.flatnonzero(np.abs(effects.plain).max(axis=(1, 2)) < _ROUNDING)
-        if self.design.radial or not unseen.size:
-            return estimates
-        return Noted(
-            estimates,
-            f"no step of {the_first([names[i] for i in unseen])} changed the output. A grid can miss a "
-            "periodic or symmetric effect, which the option radial would find",
-        )
+        if unseen.size and not self.design.radial:
+            notes.append(
+                f"no step of {the_first([runs.names[i] for i in unseen])} changed the output. A grid can "
+                "miss a periodic or symmetric effect, which the option radial would find"
+            )
+        return Estimates(dict(zip(self.indices, statistics, strict=True)), notes)
 
-    def bounds(self, runs: Runs, fitted: Fitted, confidence: float) -> Mapping[str, Floats]:
+    def bounds(self, runs: Runs, values: Values, confidence: float) -> Bounds:
         """An input has one effect in each block, and the blocks are independent."""
-        effects = runs.prepared(self.prepare)[0]
+        effects = runs.shared(elementary_effects)
         # The standardised statistics also have the error of sd x / sd y. The margins add in squares.
         found = _statistics(effects.standardised)[:, None]
         margins = np.hypot(

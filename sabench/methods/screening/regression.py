@@ -2,17 +2,16 @@
 
 from collections.abc import Iterator
 from itertools import combinations
-from typing import ClassVar, Self
+from typing import Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from sabench.inputs.distributions import Inputs
-from sabench.methods.core.explained import Explaining, Findings
+from sabench.methods.core.indices import Index, common
 from sabench.methods.core.least_squares import input_ranks
-from sabench.methods.core.method import MAX_DESIGN_VALUES, factor_name
-from sabench.methods.core.ranks import RankedSample
-from sabench.methods.core.runs import Runs, Unavailable
+from sabench.methods.core.method import MAX_DESIGN_VALUES, GivenData, factor_name
+from sabench.methods.core.runs import Estimates, Runs, Unavailable
 from sabench.methods.screening.regression_terms import Response, Terms
 from sabench.methods.surrogates.fit_quality import of_outputs
 from sabench.support.errors import NotApplicableError, the_first
@@ -27,24 +26,25 @@ _RELIABLE = 0.6
 """The review's least R² for trusting a regression."""
 
 
-class Regression(Explaining):
+class Regression(GivenData):
     """Pearson and Spearman correlations, and signed standardised and partial coefficients of a regression.
 
     SRC and PCC describe the model only as far as R² is near 1, and SRRC and PRCC as far as the rank R² is.
     """
 
-    name: ClassVar[str] = "regression"
-    indices: ClassVar[tuple[str, ...]] = (
-        "pearson",
-        "spearman",
-        "SRC",
-        "SRRC",
-        "PCC",
-        "PRCC",
-        "R2",
-        "R2_rank",
-    )
-    without_intervals: ClassVar[frozenset[str]] = frozenset({"step", "R2_step"})
+    name = "regression"
+    source = "Badea and Bolado 2008, 5.2.1"
+    indices = {
+        "pearson": Index("Pearson correlation", ranks=True),
+        "spearman": Index("Spearman correlation", ranks=True),
+        **{name: Index(name, ranks=True) for name in ("SRC", "SRRC", "PCC", "PRCC")},
+        **common("R2", "R2_rank"),
+    }
+    optional_indices = {
+        "SRC2": Index("SRC of a square or product"),
+        "step": Index("step of entry", interval=False),
+        "R2_step": Index("R² after entry", interval=False),
+    }
 
     quadratic: bool = Field(default=False, description="Add each input's square, and give its `SRC2`.")
     interactions: bool = Field(default=False, description="Add each pair's product, and give its `SRC2`.")
@@ -96,9 +96,10 @@ class Regression(Explaining):
                 "options"
             )
 
-    def examine(self, sample: RankedSample, runs: Runs) -> Findings:
+    def estimate(self, runs: Runs) -> Estimates:
         from scipy.stats import rankdata
 
+        sample = runs.ranked
         k, outputs, groups = sample.k, sample.outputs, self._groups(sample.k)
         widths = [ranked.levels - 1 if i in sample.nominal else 1 for i, ranked in enumerate(sample.inputs)]
         columns = sum(
@@ -117,7 +118,7 @@ class Regression(Explaining):
         targets = self.targets(runs.names)
         if sample.n < columns + 2:
             too_few = Unavailable(f"needs at least {columns + 2} runs, with a term for each level of text")
-            return Findings(dict.fromkeys(targets, too_few) | estimates, {})
+            return Estimates(dict.fromkeys(targets, too_few) | estimates)
         (src, pcc, r2), (srrc, prcc, rank_r2) = values.fit(y), ranks.fit(ranked_y)
         # Ranks bend an exact relation between inputs, which separates nothing.
         srrc[values.collinear] = prcc[values.collinear] = np.nan
@@ -138,7 +139,7 @@ class Regression(Explaining):
             text = the_first([runs.names[i] for i in sorted(sample.nominal)])
             notes.append(f"text has no order ({text}): its measures are of all its levels, and have no sign")
         undefined = dict.fromkeys(range(len(y.rounding)), "; ".join(reasons)) if reasons else {}
-        return Findings({index: estimates[index] for index in targets}, undefined, tuple(notes))
+        return Estimates({index: estimates[index] for index in targets}, notes, undefined)
 
 
 def _doubts(terms: Terms, labels: np.ndarray, best_fits: Floats) -> Iterator[str]:

@@ -23,7 +23,7 @@ class Response(NamedTuple):
 
     @classmethod
     def of(cls, y: Floats, offset: Floats | float = 0.0) -> "Response":
-        """`offset` is what was taken off values of order 1, and has cost them digits."""
+        """The response of y. `offset` is what was taken off values of order 1, and has cost them digits."""
         return cls(unit_columns(y), 1e-20 + (16 * np.finfo(float).eps * offset / y.std(axis=0)) ** 2)
 
 

@@ -1,16 +1,14 @@
 """The default estimator: a sparse fit where it holds, and estimates without a model where it does not."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
 from sabench.inputs.distributions import Inputs
-from sabench.methods.core.outputs import Outputs
-from sabench.methods.core.runs import Estimates, Fitted, Noted, Runs, Unavailable
+from sabench.methods.core.runs import Bounds, Estimates, Runs, Unavailable, Values
 from sabench.methods.intervals.general import first_order_bounds
 from sabench.methods.surrogates.expansion.fits import Expansions
 from sabench.methods.surrogates.fit_quality import POOR_FIT, of_outputs
@@ -18,7 +16,7 @@ from sabench.methods.surrogates.pce import ExpansionMethod, tail_notes
 from sabench.methods.variance.correlation_ratio import CrEcv
 from sabench.methods.variance.cosi import adaptive_cosi
 from sabench.methods.variance.neighbours import NeighbourEffects, neighbour_effects
-from sabench.methods.variance.rank import Rank
+from sabench.methods.variance.rank import rank_first_order
 from sabench.sampling.cube import AnySample
 from sabench.sampling.design import Design, Sample
 from sabench.support.errors import NotApplicableError
@@ -41,6 +39,10 @@ class _EvenSample(AnySample):
 
 
 class _Checked(Expansions):
+    """The fits of `auto`, with the checks that decide whether each is used."""
+
+    knots = True
+
     @cached_property
     def faults(self) -> dict[int, str]:
         """Why the fit of an output is not used."""
@@ -67,8 +69,7 @@ class _Checked(Expansions):
     @cached_property
     def first_order(self) -> tuple[Floats, Mask]:
         """S1 without a model, and where it is by ranks: cosines smear a narrow step or peak."""
-        with np.errstate(divide="ignore", invalid="ignore"):
-            smooth, sharp = adaptive_cosi(self.sample), np.asarray(Rank().estimate(self.sample)["S1"])
+        smooth, sharp = adaptive_cosi(self.sample), rank_first_order(self.sample)
         # Neighbours among Sobol' points are alike or unlike by pattern, which misleads the ranks.
         narrow = (sharp - smooth > 0.05 + 4 / np.sqrt(self.sample.n)) & (not self.stratified)
         return np.where(narrow, sharp, smooth), narrow
@@ -94,27 +95,23 @@ class Auto(ExpansionMethod):
     Without the fit, S1 is from `cosi` or `rank`, ST from `neighbours`, and pairs and groups from `cr_ecv`.
     """
 
-    name: ClassVar[str] = "auto"
+    name = "auto"
+    source = "Our own"
     design: AnySample = _EvenSample(sampling="sobol")
 
     @classmethod
     def split_options(cls, options: Mapping[str, Any]) -> tuple[Design, dict[str, Any]]:
-        """With any other `sampling`, it shares the runs of the other methods on that sample."""
+        """Split the options. Without Sobol' points, it shares its runs with other methods on that sample."""
         design, rest = super().split_options(options)
         settings = design.settings()
         return design if settings["sampling"] == "sobol" else AnySample.parse(settings), rest
 
-    def prepare(self, sample: Sample, outputs: Outputs) -> _Checked:  # type: ignore[override]
-        return _Checked(sample, outputs, self.use_laws, None, knots=True)
-
-    def fit(self, runs: Runs) -> Fitted:
-        fitted, faults = super().fit(runs), runs.prepared(self.prepare)[0].faults
-        return replace(fitted, undefined={**fitted.undefined, **dict.fromkeys(faults, _NO_TOTALS)})
-
-    def apply(self, found: _Checked, names: tuple[str, ...]) -> Estimates:
-        estimates = self._fitted(found, names, found.used)
+    def estimate(self, runs: Runs) -> Estimates:
+        found = runs.shared(_Checked, self.use_laws)
+        estimates = self._fitted(found, runs.names, found.used)
         if faulty := list(found.faults):
-            for index, values in self._without_model(found, names).items():
+            of_groups = CrEcv(pairs=self.pairs, groups=self.groups).of_groups(found.sample, runs.names)
+            for index, values in {"S1": found.first_order[0], **of_groups}.items():
                 if not isinstance(values, Unavailable):
                     estimates[index][:, faulty] = values[:, faulty]
         if found.resolved and found.neighbours:
@@ -122,14 +119,10 @@ class Auto(ExpansionMethod):
         notes = [*found.notes, *_account(found), *tail_notes(found, found.used)]
         if faulty and (self.pairs or self.groups):
             notes.append("model-free indices of pairs and groups are by cr_ecv, and have no intervals")
-        return Noted(estimates, *notes)
+        return Estimates(estimates, notes, dict.fromkeys(faulty, _NO_TOTALS))
 
-    def _without_model(self, found: _Checked, names: tuple[str, ...]) -> Estimates:
-        cells = CrEcv(pairs=self.pairs, groups=self.groups)
-        return {**cells.apply(found.sample, names), "S1": found.first_order[0]}
-
-    def bounds(self, runs: Runs, fitted: Fitted, confidence: float) -> Mapping[str, Floats]:
-        found = runs.prepared(self.prepare)[0]
+    def bounds(self, runs: Runs, values: Values, confidence: float) -> Bounds:
+        found = runs.shared(_Checked, self.use_laws)
         bounds = self._fitted_bounds(found, runs.names, found.used, confidence)
         if faulty := list(found.faults):
             (low, high), (first, narrow) = first_order_bounds(found.sample, confidence), found.first_order
@@ -137,7 +130,7 @@ class Auto(ExpansionMethod):
             bounds["S1"][..., faulty] = np.array([low, np.where(narrow | (first > high), 1, high)])[
                 ..., faulty
             ]
-        if found.resolved:
+        if found.resolved and found.neighbours:
             bounds["ST"][..., found.resolved] = found.neighbours.bounds(confidence)[..., found.resolved]
         return bounds
 
@@ -146,9 +139,12 @@ def _account(found: _Checked) -> list[str]:
     """What was done, in words."""
     notes = []
     if any(used := [found.used[column] for column in found.fits]):
-        laws = "the inputs' laws" if found.knows_laws else "the inputs taken as independent"
+        distributions = (
+            "the inputs' distributions" if found.knows_distributions else "the inputs taken as independent"
+        )
         notes.append(
-            f"the indices{of_outputs(used)} are those of a sparse fit, with {laws}. Q² is its quality"
+            f"the indices{of_outputs(used)} are those of a sparse fit, with {distributions}. Q² is its "
+            "quality"
         )
     if any(rough := [found.used[i] and fit.unexplained > 1 - POOR_FIT for i, fit in found.fits.items()]):
         notes.append(

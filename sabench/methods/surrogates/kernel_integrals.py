@@ -12,14 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from sabench.methods.core.ranks import RankedInput
-from sabench.support.types import Floats, Integers, Law, Mask
+from sabench.support.types import Distribution, Floats, Integers, Mask
 
 _BLOCK = 32_768
 """Entries of a matrix to work on at once: few enough for the processor's cache."""
 
 
-class Factor(NamedTuple):
-    """One input's kernels, at the nodes of a quadrature rule for its law."""
+class InputKernels(NamedTuple):
+    """One input's kernels, at the nodes of a quadrature rule for its distribution."""
 
     values: Floats
     """(nodes, runs)"""
@@ -27,7 +27,7 @@ class Factor(NamedTuple):
     """(nodes,), which sum to 1."""
 
 
-def kernel_indices(factors: Sequence[Factor], weights: Floats) -> Floats:
+def kernel_indices(factors: Sequence[InputKernels], weights: Floats) -> Floats:
     """S1, then ST, (2, inputs)."""
     k, n = len(factors), len(weights)
     means = np.array([masses @ values for values, masses in factors])
@@ -78,23 +78,27 @@ class Axis:
     nodes: Floats
     """(nodes, columns)"""
     masses: Floats | None = None
-    """Of the nodes, if the law is known."""
+    """Of the nodes, if the distribution is known."""
     node_of_run: Integers | None = None
     """If it is not, the runs stand in for it."""
 
     @classmethod
-    def of(cls, ranked: RankedInput, law: Law | None, unordered: bool) -> "Axis":
+    def of(cls, ranked: RankedInput, distribution: Distribution | None, unordered: bool) -> "Axis":
         x, node = ranked.unsorted, ranked.bin_numbers(min(_NODES, len(ranked.order)), "count")
         if unordered:
             return cls(np.eye(ranked.levels)[node], np.eye(ranked.levels), node_of_run=node)
         x = (x - x.min()) / np.ptp(x)  # Squares of the values themselves might overflow.
         warped = not ranked.discrete and _bunched(x)
-        if law is None:
+        if distribution is None:
             x = ranked.doubled_ranks.astype(float) if warped else x
             x = (x - x.mean()) / x.std()
             return cls(x[:, None], (np.bincount(node, x) / np.bincount(node))[:, None], node_of_run=node)
-        nodes, masses = _quadrature(law)
-        x, nodes = (law.cdf(ranked.unsorted), law.cdf(nodes)) if warped else (ranked.unsorted, nodes)
+        nodes, masses = _quadrature(distribution)
+        x, nodes = (
+            (distribution.cdf(ranked.unsorted), distribution.cdf(nodes))
+            if warped
+            else (ranked.unsorted, nodes)
+        )
         x, nodes = ((values - x.min()) / np.ptp(x) for values in (x, nodes))
         return cls(x[:, None] / x.std(), nodes[:, None] / x.std(), masses)
 
@@ -111,7 +115,7 @@ class Axis:
 
 
 def _bunched(x: Floats) -> bool:
-    """Skewed or long-tailed, as a log-uniform law is. One length then suits probabilities and not values."""
+    """Whether values are skewed or long-tailed. One length then suits their probabilities better."""
     z = (x - x.mean()) / x.std()
     return abs(np.mean(z**3)) > 1 or np.mean(z**4) > 5
 
@@ -122,11 +126,11 @@ def _gauss_legendre() -> tuple[Floats, Floats]:
     return (nodes + 1) / 2, masses / 2
 
 
-def _quadrature(law: Law) -> tuple[Floats, Floats]:
-    """Nodes and their masses. On a uniform law the rule integrates the kernels to rounding."""
+def _quadrature(distribution: Distribution) -> tuple[Floats, Floats]:
+    """Nodes and their masses. On a uniform distribution the rule integrates the kernels to rounding."""
     probabilities, masses = _gauss_legendre()
-    nodes = law.ppf(probabilities)
-    if hasattr(law, "pmf"):  # A value that is no node gives its mass to the next one.
+    nodes = distribution.ppf(probabilities)
+    if hasattr(distribution, "pmf"):  # A value that is no node gives its mass to the next one.
         nodes = np.unique(nodes)
-        masses = np.diff(law.cdf(nodes[:-1]), prepend=0, append=1)
+        masses = np.diff(distribution.cdf(nodes[:-1]), prepend=0, append=1)
     return nodes, masses

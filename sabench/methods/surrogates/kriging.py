@@ -1,19 +1,20 @@
 """Kriging: the Sobol' indices of a Gaussian process's mean."""
 
-from collections.abc import Mapping
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from sabench.inputs.distributions import Inputs
 from sabench.methods.core.dependence import correlated_pair
+from sabench.methods.core.indices import common
+from sabench.methods.core.method import GivenData
 from sabench.methods.core.outputs import Outputs
-from sabench.methods.core.ranks import GivenData, RankedSample
-from sabench.methods.core.runs import Estimates, Fitted, Noted, Runs
+from sabench.methods.core.ranks import RankedSample
+from sabench.methods.core.runs import Bounds, Estimates, Runs, Values
 from sabench.methods.intervals.general import jackknife_bounds, jackknife_groups, student_quantile
 from sabench.methods.surrogates.fit_quality import NEEDS_INDEPENDENCE, POOR_FIT, poor_fit
 from sabench.methods.surrogates.gaussian_process import GaussianProcess
-from sabench.methods.surrogates.kernel_integrals import Axis, Factor, kernel_indices
+from sabench.methods.surrogates.kernel_integrals import Axis, InputKernels, kernel_indices
 from sabench.sampling.design import Sample
 from sabench.support.errors import NotApplicableError, naming
 from sabench.support.types import Floats, Mask, SizeMeans
@@ -45,8 +46,8 @@ class _Surrogates:
         _check_size(ranked.n, sum(widths))
         if ranked.n < (needed := _RUNS_AN_INPUT * sum(widths)):
             raise NotApplicableError(f"needs at least {needed} runs with these text levels, got {ranked.n}")
-        laws = [None] * ranked.k if sample.inputs is None else list(sample.inputs.values())
-        self.axes = {i: Axis.of(ranked.inputs[i], laws[i], ranked.columns(i) > 1) for i in varying}
+        distributions = [None] * ranked.k if sample.inputs is None else list(sample.inputs.values())
+        self.axes = {i: Axis.of(ranked.inputs[i], distributions[i], ranked.columns(i) > 1) for i in varying}
         groups = jackknife_groups(sample.x, outputs.original[:, 0], np.arange(ranked.n))
         self.subsets: list[Mask] = [groups != group for group in range(-1, groups.max() + 1)]
         """All runs, then all but each group of the jackknife."""
@@ -69,7 +70,7 @@ class _Surrogates:
                 masses = [axis.masses_from(self.subsets[subset]) for axis in self.axes.values()]
                 of_subset[:] = 0
                 of_subset[:, list(self.axes)] = kernel_indices(
-                    list(map(Factor, kernels, masses)), fit.weights[subset]
+                    list(map(InputKernels, kernels, masses)), fit.weights[subset]
                 )
         return shares
 
@@ -97,16 +98,16 @@ class Kriging(GivenData):
     fitted mean's variance, so they leave out noise and whatever else the fit misses.
     """
 
-    name: ClassVar[str] = "kriging"
-    indices: ClassVar[tuple[str, ...]] = ("S1", "ST", "Q2")
-    without_intervals: ClassVar[frozenset[str]] = frozenset({"Q2"})
+    name = "kriging"
+    source = "Oakley and O'Hagan 2004"
+    indices = common("S1", "ST", "Q2")
 
     def check(self, inputs: Inputs | None) -> None:
         if inputs is not None and not inputs.independent:
             raise NotApplicableError(NEEDS_INDEPENDENCE)
 
     def smallest_sample(self, k: int) -> int:
-        """With fewer, tuning the lengths lets pure noise pass for a fit."""
+        """Ten runs an input. With fewer, tuning the lengths lets pure noise pass for a fit."""
         return _RUNS_AN_INPUT * min(k, MAX_COLUMNS)
 
     def base_size(self, inputs: Inputs, n: int, size_means: SizeMeans) -> int:
@@ -115,37 +116,28 @@ class Kriging(GivenData):
         _check_size(self.design.runs(inputs, base), len(inputs))
         return base
 
-    @staticmethod
-    def prepare(sample: Sample, outputs: Outputs) -> _Surrogates:  # type: ignore[override]
-        return _Surrogates(sample, outputs)
-
-    def fit(self, runs: Runs) -> Fitted:
-        sample = runs.data()[0]
+    def estimate(self, runs: Runs) -> Estimates:
         with naming(self.name):
-            self.check(sample.inputs)
-            if sample.inputs is None and (pair := correlated_pair(sample, runs.names)):
+            self.check(runs.sample.inputs)
+            if runs.sample.inputs is None and (pair := correlated_pair(runs.sample, runs.names)):
                 raise NotApplicableError(f"{NEEDS_INDEPENDENCE}, and {pair}")
-            return super().fit(runs)
+            surrogates = runs.shared(_Surrogates)
+        [(first, total)], explained, notes = surrogates.shares(range(1)), 1 - surrogates.unexplained(), []
+        if (poor := explained < POOR_FIT).any():
+            notes.append(
+                f"{poor_fit(poor)}. S1 and ST are shares of the part that it explains, and may be far from "
+                "those of the output"
+            )
+        return Estimates({"S1": first, "ST": total, "Q2": explained[None]}, notes)
 
-    def estimate(self, surrogates: _Surrogates) -> Estimates:
-        [(first, total)], explained = surrogates.shares(range(1)), 1 - surrogates.unexplained()
-        estimates = {"S1": first, "ST": total, "Q2": explained[None]}
-        if not (explained < POOR_FIT).any():
-            return estimates
-        return Noted(
-            estimates,
-            f"{poor_fit(explained < POOR_FIT)}. S1 and ST are "
-            "shares of the part that it explains, and may be far from those of the output",
-        )
-
-    def bounds(self, runs: Runs, fitted: Fitted, confidence: float) -> Mapping[str, Floats]:
+    def bounds(self, runs: Runs, values: Values, confidence: float) -> Bounds:
         """A jackknife, widened because any part of the unexplained variance may belong to an input."""
-        surrogates: _Surrogates = runs.prepared(self.prepare)[0]
-        estimates = np.array([fitted.estimates["S1"], fitted.estimates["ST"]])
+        surrogates = runs.shared(_Surrogates)
+        estimates = np.array([values["S1"], values["ST"]])
         left_out = surrogates.shares(range(1, len(surrogates.subsets)))
         low, high = jackknife_bounds(estimates, left_out, confidence)
         rest = np.minimum(
-            surrogates.unexplained(float(student_quantile(confidence, fitted.evaluations - 1))), 1
+            surrogates.unexplained(float(student_quantile(confidence, runs.evaluations - 1))), 1
         )
         first, total = np.stack([np.maximum(low, 0) * (1 - rest), high * (1 - rest) + rest], axis=1)
         return {"S1": first, "ST": total}

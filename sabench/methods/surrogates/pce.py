@@ -1,19 +1,17 @@
 """Sparse polynomial chaos: indices from the coefficients of a fit (Sudret 2008)."""
 
-from collections.abc import Iterator, Mapping
-from typing import ClassVar
+from collections.abc import Iterator
 
 import numpy as np
 from pydantic import Field
 
 from sabench.inputs.distributions import Inputs
 from sabench.inputs.groups import GroupOptions
-from sabench.methods.core.outputs import Outputs
-from sabench.methods.core.ranks import GivenData
-from sabench.methods.core.runs import Estimates, Fitted, Noted, Runs, Unavailable
+from sabench.methods.core.indices import common
+from sabench.methods.core.method import GivenData
+from sabench.methods.core.runs import Bounds, Estimates, Runs, Unavailable, Values
 from sabench.methods.surrogates.expansion.fits import FEWEST_RUNS, Expansions
 from sabench.methods.surrogates.fit_quality import NEEDS_INDEPENDENCE, POOR_FIT, of_outputs, poor_fit
-from sabench.sampling.design import Sample
 from sabench.support.errors import NotApplicableError
 from sabench.support.options import Count
 from sabench.support.types import Floats, Group
@@ -22,17 +20,19 @@ from sabench.support.types import Floats, Group
 def tail_notes(found: Expansions, used: list[bool]) -> Iterator[str]:
     if any(flagged := [used[column] and fit.rests_on_tails for column, fit in found.fits.items()]):
         yield (
-            f"the indices{of_outputs(flagged)} depend on what the model does in a law's tail, beyond the "
-            "runs. Truncate that law to the range in which the model holds"
+            f"the indices{of_outputs(flagged)} depend on what the model does in a distribution's tail, "
+            "beyond the runs. Truncate that distribution to the range in which the model holds"
         )
 
 
 class ExpansionMethod(GivenData, GroupOptions):
-    indices: ClassVar[tuple[str, ...]] = ("S1", "ST", "Q2")
-    without_intervals: ClassVar[frozenset[str]] = frozenset({"Q2"})
+    indices = common("S1", "ST", "Q2")
+
+    optional_indices = common("S2", "S_closed")
 
     use_laws: bool = Field(
-        default=True, description="Use the inputs' laws where they are known. If not, the sample stands in."
+        default=True,
+        description="Use the inputs' distributions where they are known. If not, the sample stands in.",
     )
 
     def smallest_sample(self, k: int) -> int:
@@ -70,7 +70,8 @@ class Pce(ExpansionMethod):
     The indices are shares of the output's variance, so they fall short by what the fit leaves: 1 - Q².
     """
 
-    name: ClassVar[str] = "pce"
+    name = "pce"
+    source = "Sudret 2008"
 
     degree: Count | None = Field(
         default=None, le=40, description="The highest degree in one input. Default: √n, and at most 24."
@@ -80,14 +81,15 @@ class Pce(ExpansionMethod):
         if inputs is not None and not inputs.independent:
             raise NotApplicableError(NEEDS_INDEPENDENCE)
 
-    def prepare(self, sample: Sample, outputs: Outputs) -> Expansions:  # type: ignore[override]
-        return Expansions(sample, outputs, self.use_laws, self.degree, knots=False)
+    def _expansions(self, runs: Runs) -> Expansions:
+        return runs.shared(Expansions, self.use_laws, self.degree)
 
-    def apply(self, found: Expansions, names: tuple[str, ...]) -> Estimates:
-        estimates: dict[str, Floats | Unavailable] = {**self._fitted(found, names, found.varying)}
+    def estimate(self, runs: Runs) -> Estimates:
+        found = self._expansions(runs)
+        estimates = self._fitted(found, runs.names, found.varying)
         if any(map(found.dependence_matters, found.fits)):
             refusal = Unavailable(f"pce {NEEDS_INDEPENDENCE}, and these are not")
-            return dict.fromkeys(estimates, refusal) | {"Q2": estimates["Q2"]}
+            return Estimates({**dict.fromkeys(estimates, refusal), "Q2": estimates["Q2"]})
         notes, fits = [*found.notes, *tail_notes(found, found.varying)], found.fits.values()
         if any(poor := [fit.unexplained > 1 - POOR_FIT for fit in fits]):
             notes.append(f"{poor_fit(poor)}. Any index may lack up to 1 - Q²")
@@ -100,9 +102,9 @@ class Pce(ExpansionMethod):
                 f"the fit{of_outputs(wild)} has much of its variance where there are no runs, "
                 "so do not trust its indices"
             )
-        return Noted(estimates, *notes)
+        return Estimates(estimates, notes)
 
-    def bounds(self, runs: Runs, fitted: Fitted, confidence: float) -> Mapping[str, Floats]:
-        found = runs.prepared(self.prepare)[0]
-        refused = isinstance(fitted.estimates["S1"], Unavailable)
+    def bounds(self, runs: Runs, values: Values, confidence: float) -> Bounds:
+        found = self._expansions(runs)
+        refused = isinstance(values["S1"], Unavailable)
         return {} if refused else self._fitted_bounds(found, runs.names, found.varying, confidence)

@@ -1,21 +1,14 @@
 """Conditional linear model (Plischke et al. 2009, section 4.3)."""
 
 import math
-from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
 
-from sabench.methods.core.ranks import (
-    PARTITION_HELP,
-    Fit,
-    GivenData,
-    Partition,
-    RankedSample,
-    run_lengths,
-    step_fit,
-)
-from sabench.methods.core.runs import Estimates, Unavailable
+from sabench.methods.core.indices import common
+from sabench.methods.core.method import GivenData
+from sabench.methods.core.ranks import PARTITION_HELP, Fit, Partition, RankedSample, run_lengths, step_fit
+from sabench.methods.core.runs import Estimates, Runs, Unavailable
 from sabench.support.options import Count
 from sabench.support.types import Floats, Integers
 
@@ -48,9 +41,10 @@ class Clm(GivenData):
     The total effect is one minus that of a plane in each cell of a grid over all other inputs.
     """
 
-    name: ClassVar[str] = "clm"
-    indices: ClassVar[tuple[str, ...]] = ("S1", "ST")
-    truncated: ClassVar[frozenset[str]] = frozenset({"ST"})
+    name = "clm"
+    source = "Plischke et al. 2009, 4.3"
+    indices = common("S1", "ST")
+    truncated = frozenset({"ST"})
 
     bins: Count = Field(default=5, description="Bins on each input.")
     partition: Partition = Field(default="count", description=PARTITION_HELP)
@@ -58,11 +52,12 @@ class Clm(GivenData):
     def smallest_sample(self, k: int) -> int:
         return 3 * self.bins
 
-    def estimate(self, sample: RankedSample) -> Estimates:
+    def estimate(self, runs: Runs) -> Estimates:
+        sample = runs.ranked
         first = sample.first_order(
             lambda x, y: piecewise_linear_fit(x.x[None], y, x.bin_starts(self.bins, self.partition))
         )
-        return {"S1": first, "ST": self._total(sample)}
+        return Estimates({"S1": first, "ST": self._total(sample)})
 
     def _total(self, sample: RankedSample) -> Floats | Unavailable:
         starts = [ranked.bin_starts(self.bins, self.partition) for ranked in sample.inputs]

@@ -7,16 +7,17 @@ from typing import ClassVar, Self
 from pydantic import Field, model_validator
 
 from sabench.methods.core.groups import GroupIndices
+from sabench.methods.core.indices import common
+from sabench.methods.core.method import GivenData
 from sabench.methods.core.ranks import (
     PARTITION_HELP,
-    GivenData,
     Partition,
     RankedSample,
-    rule_of_thumb,
     sort_into_cells,
+    sqrt_bins,
     step_fit,
 )
-from sabench.methods.core.runs import Estimates
+from sabench.methods.core.runs import Estimates, Runs
 from sabench.support.options import Count
 from sabench.support.types import Floats, Group, Integers
 
@@ -27,7 +28,7 @@ def _root(value: int, degree: int) -> int:
 
 
 class CorrelationRatio(GivenData, GroupIndices):
-    indices: ClassVar[tuple[str, ...]] = ("S1",)
+    indices = common("S1")
     unbiased: ClassVar[bool]
 
     bins: Count | None = Field(
@@ -47,12 +48,13 @@ class CorrelationRatio(GivenData, GroupIndices):
     def smallest_sample(self, k: int) -> int:
         return 2 * (self.bins or self.per_bin or 2)
 
-    def estimate(self, sample: RankedSample) -> Estimates:
+    def estimate(self, runs: Runs) -> Estimates:
+        sample = runs.ranked
         bins = self._bins(sample.n, 1, 1)
         first = sample.first_order(
             lambda x, y: step_fit(y, x.bin_starts(bins, self.partition)), self.unbiased
         )
-        return {"S1": first}
+        return Estimates({"S1": first, **self.of_groups(sample, runs.names)})
 
     def larger_n_needed(self, sample: RankedSample, group: Group) -> int | None:
         discrete, continuous = sample.split(group)
@@ -74,7 +76,7 @@ class CorrelationRatio(GivenData, GroupIndices):
         if self.per_bin:
             return _root(runs // self.per_bin, dimensions)
         if self.bins or dimensions == 1:
-            return self.bins or rule_of_thumb(runs)
+            return self.bins or sqrt_bins(runs)
         # The rule of thumb puts as many runs in a cell as an input has bins. A cell needs two.
         return min(_root(runs - 1, dimensions + 1) + 1, _root(runs // 2, dimensions))
 
@@ -94,15 +96,18 @@ class CrVce(CorrelationRatio):
     S = Σ n_m (ȳ_m - ȳ)² / Σ (y - ȳ)². Noise adds about (1 - S)(bins - 1) / n; `cr_ecv` removes that.
     """
 
-    name: ClassVar[str] = "cr_vce"
-    unbiased: ClassVar[bool] = False
+    name = "cr_vce"
+    source = "Plischke et al. 2009, 4.1"
+    unbiased = False
 
 
 class CrEcv(CorrelationRatio):
     """Correlation ratio by the mean variance within bins.
 
-    S = 1 - [SS_within / (n - bins)] / [SS_total / (n - 1)]. The report misprints this formula.
+    ECV, the expected conditional variance: S = 1 - [SS_within / (n - bins)] / [SS_total / (n - 1)]. The
+    report misprints this formula.
     """
 
-    name: ClassVar[str] = "cr_ecv"
-    unbiased: ClassVar[bool] = True
+    name = "cr_ecv"
+    source = "Plischke et al. 2009, 4.1"
+    unbiased = True

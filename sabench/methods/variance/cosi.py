@@ -1,12 +1,12 @@
 """COSI: a cosine transform of given data (Plischke 2012)."""
 
-from typing import ClassVar
-
 import numpy as np
 from pydantic import Field
 
-from sabench.methods.core.ranks import Fit, GivenData, RankedInput, RankedSample, rule_of_thumb
-from sabench.methods.core.runs import Estimates
+from sabench.methods.core.indices import common
+from sabench.methods.core.method import GivenData
+from sabench.methods.core.ranks import Fit, RankedInput, RankedSample, sqrt_bins
+from sabench.methods.core.runs import Estimates, Runs
 from sabench.support.options import Count
 from sabench.support.types import Floats
 
@@ -39,8 +39,9 @@ class Cosi(GivenData):
     as much: about M(1 - S) / n.
     """
 
-    name: ClassVar[str] = "cosi"
-    indices: ClassVar[tuple[str, ...]] = ("S1",)
+    name = "cosi"
+    source = "Plischke 2012"
+    indices = common("S1")
 
     harmonics: Count | None = Field(default=None, description="M, the number of cosines. Default: ceil(√n).")
     bias_correction: bool = Field(
@@ -50,10 +51,11 @@ class Cosi(GivenData):
     def smallest_sample(self, k: int) -> int:
         return (self.harmonics or 3) + 2
 
-    def estimate(self, sample: RankedSample) -> Estimates:
-        harmonics = self.harmonics or rule_of_thumb(sample.n)
+    def estimate(self, runs: Runs) -> Estimates:
+        sample = runs.ranked
+        harmonics = self.harmonics or sqrt_bins(sample.n)
 
         def fit(ranked: RankedInput, y: Floats) -> Fit:
             return Fit(_squared_cosines(ranked, y, harmonics).sum(axis=0), harmonics)
 
-        return {"S1": sample.first_order(fit, self.bias_correction)}
+        return Estimates({"S1": sample.first_order(fit, self.bias_correction)})

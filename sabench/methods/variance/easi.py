@@ -1,15 +1,15 @@
 """EASI: a Fourier analysis of given data (Plischke 2010)."""
 
 import math
-from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
 
 from sabench.methods.core.groups import GroupIndices
+from sabench.methods.core.indices import common
+from sabench.methods.core.method import GivenData
 from sabench.methods.core.ranks import (
     Fit,
-    GivenData,
     RankedInput,
     RankedSample,
     cell_means,
@@ -17,7 +17,7 @@ from sabench.methods.core.ranks import (
     sort_into_cells,
     step_fit,
 )
-from sabench.methods.core.runs import Estimates
+from sabench.methods.core.runs import Estimates, Runs
 from sabench.methods.variance.fourier import (
     BIAS_CORRECTION_HELP,
     HARMONICS_HELP,
@@ -95,8 +95,9 @@ class Easi(GivenData, GroupIndices):
     along a plough track, and needs more than (2M + 1)^g runs.
     """
 
-    name: ClassVar[str] = "easi"
-    indices: ClassVar[tuple[str, ...]] = ("S1",)
+    name = "easi"
+    source = "Plischke 2010"
+    indices = common("S1")
 
     harmonics: Count = Field(default=6, description=HARMONICS_HELP)
     bias_correction: bool = Field(default=False, description=BIAS_CORRECTION_HELP)
@@ -104,7 +105,8 @@ class Easi(GivenData, GroupIndices):
     def smallest_sample(self, k: int) -> int:
         return 2 * self.harmonics + 2
 
-    def estimate(self, sample: RankedSample) -> Estimates:
+    def estimate(self, runs: Runs) -> Estimates:
+        sample = runs.ranked
         worth_it = self.harmonics <= _FEW_HARMONICS and sample.y.size >= _MANY_VALUES
         few = FoldedHarmonics(sample.n, self.harmonics) if worth_it else None
 
@@ -113,7 +115,8 @@ class Easi(GivenData, GroupIndices):
             explained = few.explained(y) if few else line_spectrum(fold(y), self.harmonics).sum(axis=0)
             return Fit(explained, 2 * self.harmonics)
 
-        return {"S1": sample.first_order(fit, self.bias_correction)}
+        first = sample.first_order(fit, self.bias_correction)
+        return Estimates({"S1": first, **self.of_groups(sample, runs.names)})
 
     @property
     def _tracks(self) -> int:

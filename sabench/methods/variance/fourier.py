@@ -2,18 +2,17 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
 
 from sabench.inputs.distributions import Inputs
 from sabench.methods.core.groups import GroupIndices
-from sabench.methods.core.indices import SHARES
+from sabench.methods.core.indices import common
 from sabench.methods.core.method import Method
 from sabench.methods.core.outputs import Outputs, centred
-from sabench.methods.core.ranks import without_bias
-from sabench.methods.core.runs import Estimates
+from sabench.methods.core.ranks import adjusted_r2
+from sabench.methods.core.runs import Estimates, Runs
 from sabench.sampling.curves import BalanceSample, CurveSample, ExtendedCurves, FastCurve, RandomBalance
 from sabench.sampling.frequencies import ORDER
 from sabench.sampling.shared_curves import ClassicCurve, HybridBalance, HybridSample
@@ -63,17 +62,15 @@ class Spectra:
         return self.shares[curve, self.frequencies[curve, i] * np.arange(1, self.harmonics + 1)].sum(axis=0)
 
 
-class CurveMethod(Method):
-    indices: ClassVar[tuple[str, ...]] = ("S1", "ST")
-    truncated: ClassVar[frozenset[str]] = SHARES
+def curve_spectra(sample: CurveSample, outputs: Outputs) -> Spectra:
+    y = centred(outputs.values.reshape(len(sample.frequencies), -1, outputs.values.shape[1]))
+    shares = line_spectrum(y, (y.shape[1] - 1) // 2) / np.einsum("cij,cij->cj", y, y)[:, None]
+    return Spectra(shares, sample.frequencies, sample.harmonics)
 
-    @staticmethod
-    def prepare(sample: CurveSample, outputs: Outputs) -> Spectra:
-        y = centred(outputs.values.reshape(len(sample.frequencies), -1, outputs.values.shape[1]))
-        runs = y.shape[1]
-        with np.errstate(invalid="ignore"):
-            shares = line_spectrum(y, (runs - 1) // 2) / np.einsum("cij,cij->cj", y, y)[:, None]
-        return Spectra(shares, sample.frequencies, sample.harmonics)
+
+class CurveMethod(Method):
+    indices = common("S1", "ST")
+    truncated = frozenset({"S1", "ST", "S2", "S_closed"})
 
 
 class Fast(CurveMethod, GroupIndices):
@@ -83,16 +80,15 @@ class Fast(CurveMethod, GroupIndices):
     7^k runs, and what lies beyond harmonic M is lost to S1.
     """
 
-    name: ClassVar[str] = "fast"
+    name = "fast"
+    source = "Plischke et al. 2009, 4.4.2"
     design: FastCurve = FastCurve()
 
-    def estimate(self, spectra: Spectra) -> Estimates:
-        k = spectra.frequencies.shape[1]
-        without_input = ~spectra.involved
-        return {
-            "S1": np.array([spectra.main_effect(0, i) for i in range(k)]),
-            "ST": 1 - without_input @ spectra.shares[0, : without_input.shape[1]],
-        }
+    def estimate(self, runs: Runs) -> Estimates:
+        spectra = runs.shared(curve_spectra)
+        first = np.array([spectra.main_effect(0, i) for i in range(len(runs.names))])
+        total = 1 - ~spectra.involved @ spectra.shares[0, : spectra.involved.shape[1]]
+        return Estimates({"S1": first, "ST": total, **self.of_groups(spectra, runs.names)})
 
     def closed(self, spectra: Spectra, group: Group) -> Floats:
         outside = np.delete(spectra.involved, group, axis=0).any(axis=0)
@@ -106,14 +102,15 @@ class Efast(CurveMethod):
     frequencies the other inputs move together, and the estimates need not converge.
     """
 
-    name: ClassVar[str] = "efast"
+    name = "efast"
+    source = "Saltelli, Tarantola and Chan 1999"
     design: ExtendedCurves = ExtendedCurves()
 
-    def estimate(self, spectra: Spectra) -> Estimates:
-        return {
-            "S1": np.array([spectra.main_effect(i, i) for i in range(len(spectra.frequencies))]),
-            "ST": 1 - spectra.shares[:, : spectra.frequencies[0, 0] // 2 + 1].sum(axis=1),
-        }
+    def estimate(self, runs: Runs) -> Estimates:
+        spectra = runs.shared(curve_spectra)
+        first = np.array([spectra.main_effect(i, i) for i in range(len(runs.names))])
+        total = 1 - spectra.shares[:, : spectra.frequencies[0, 0] // 2 + 1].sum(axis=1)
+        return Estimates({"S1": first, "ST": total})
 
 
 class Rbd(Method):
@@ -122,8 +119,9 @@ class Rbd(Method):
     It has the biases of `easi`.
     """
 
-    name: ClassVar[str] = "rbd"
-    indices: ClassVar[tuple[str, ...]] = ("S1",)
+    name = "rbd"
+    source = "Tarantola, Gatelli and Mara 2006"
+    indices = common("S1")
     design: RandomBalance = RandomBalance()
 
     harmonics: Count = Field(default=6, description=HARMONICS_HELP)
@@ -132,18 +130,18 @@ class Rbd(Method):
     def smallest_sample(self, k: int) -> int:
         return 2 * self.harmonics + 2
 
-    @staticmethod
-    def prepare(sample: BalanceSample, outputs: Outputs) -> tuple[BalanceSample, Floats]:
-        return sample, outputs.values
-
-    def estimate(self, runs: tuple[BalanceSample, Floats]) -> Estimates:
-        sample, y = runs
+    def estimate(self, runs: Runs) -> Estimates:
+        sample, y = runs.sample, runs.outputs.values
+        assert isinstance(sample, BalanceSample)
         explained = [
             line_spectrum(y.take(order, axis=0), self.harmonics * frequency)[::frequency].sum(axis=0)
             for order, frequency in zip(sample.orders, sample.frequencies, strict=True)
         ]
         first = np.array(explained) / (y**2).sum(axis=0)
-        return {"S1": without_bias(first, 2 * self.harmonics, len(y)) if self.bias_correction else first}
+        return Estimates({"S1": self._corrected(first, sample) if self.bias_correction else first})
+
+    def _corrected(self, first: Floats, sample: BalanceSample) -> Floats:
+        return adjusted_r2(first, 2 * self.harmonics, len(sample.x))
 
 
 class ClassicFast(CurveMethod):
@@ -153,12 +151,14 @@ class ClassicFast(CurveMethod):
     on the inputs' harmonics, and more runs do not remove that error.
     """
 
-    name: ClassVar[str] = "classic_fast"
-    indices: ClassVar[tuple[str, ...]] = ("S1",)
+    name = "classic_fast"
+    source = "Cukier et al. 1973"
+    indices = common("S1")
     design: ClassicCurve = ClassicCurve()
 
-    def estimate(self, spectra: Spectra) -> Estimates:
-        return {"S1": np.array([spectra.main_effect(0, i) for i in range(spectra.frequencies.shape[1])])}
+    def estimate(self, runs: Runs) -> Estimates:
+        spectra = runs.shared(curve_spectra)
+        return Estimates({"S1": np.array([spectra.main_effect(0, i) for i in range(len(runs.names))])})
 
 
 class Hfr(Rbd):
@@ -167,8 +167,9 @@ class Hfr(Rbd):
     Inputs that share a shuffle add no noise to each other's spectrum, so the bias is below that of `rbd`.
     """
 
-    name: ClassVar[str] = "hfr"
-    truncated: ClassVar[frozenset[str]] = frozenset({"S1"})
+    name = "hfr"
+    source = "Tarantola, Gatelli and Mara 2006"
+    truncated = frozenset({"S1"})
     design: HybridBalance = HybridBalance()  # type: ignore[assignment]  # Frozen, and it draws a BalanceSample.
 
     harmonics: Count = Field(default=ORDER, description=HARMONICS_HELP)
@@ -180,14 +181,9 @@ class Hfr(Rbd):
         self.design.require_separate_lines(len(inputs), self.harmonics)
         return super().base_size(inputs, n, size_means)
 
-    def estimate(self, runs: tuple[BalanceSample, Floats]) -> Estimates:
-        if not self.bias_correction:
-            return super().estimate(runs)
-        sample, y = runs
-        first = self.model_copy(update={"bias_correction": False}).estimate(runs)["S1"]
+    def _corrected(self, first: Floats, sample: BalanceSample) -> Floats:
+        """Noise is what no input on the same curve explains, so `rbd`'s correction would take too much."""
         assert isinstance(sample, HybridSample)
-        assert isinstance(first, np.ndarray)
-        # Noise is what no input on the same curve explains, so the correction of `rbd` would take too much.
         together, terms = sample.shuffles[:, None] == sample.shuffles, 2 * self.harmonics
-        freedom = len(y) - 1 - terms * together.sum(axis=1, keepdims=True)
-        return {"S1": first - terms * (1 - together @ first) / freedom}
+        freedom = len(sample.x) - 1 - terms * together.sum(axis=1, keepdims=True)
+        return first - terms * (1 - together @ first) / freedom

@@ -1,15 +1,16 @@
 """Total effects from nearest neighbours (Broto, Bachoc and Depecker 2020; with noise, Huang and Joseph)."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sabench.inputs.distributions import Inputs
+from sabench.methods.core.indices import common
+from sabench.methods.core.method import GivenData
 from sabench.methods.core.outputs import Outputs
-from sabench.methods.core.ranks import GivenData, RankedSample
-from sabench.methods.core.runs import Estimates, Fitted, Noted, Runs
+from sabench.methods.core.ranks import RankedSample
+from sabench.methods.core.runs import Bounds, Estimates, Runs, Values
 from sabench.methods.intervals.general import student_quantile
 from sabench.sampling.design import Sample
 from sabench.support.errors import NotApplicableError, naming
@@ -148,6 +149,10 @@ def _nearest(places: Floats, shared: np.ndarray) -> "csr_array":
     return csr_array((np.ones(len(at[0])), at), shape=(len(places), len(places)))
 
 
+def _effects(sample: Sample, outputs: Outputs) -> NeighbourEffects:
+    return neighbour_effects(RankedSample(sample, outputs))
+
+
 class Neighbours(GivenData):
     """Total effects from the change in the output between runs that are nearest in all other inputs.
 
@@ -155,8 +160,9 @@ class Neighbours(GivenData):
     variance. T_all takes off noise. Its bias falls only as n^(-2/k), so past about five inputs it is rough.
     """
 
-    name: ClassVar[str] = "neighbours"
-    indices: ClassVar[tuple[str, ...]] = ("ST",)
+    name = "neighbours"
+    source = "Broto, Bachoc and Depecker 2020"
+    indices = common("ST")
 
     def smallest_sample(self, k: int) -> int:
         return 10
@@ -166,13 +172,10 @@ class Neighbours(GivenData):
         _check_size(self.design.runs(inputs, base), len(inputs))
         return base
 
-    @staticmethod
-    def prepare(sample: Sample, outputs: Outputs) -> NeighbourEffects:  # type: ignore[override]
-        with naming(Neighbours.name):
-            return neighbour_effects(RankedSample(sample, outputs))
+    def estimate(self, runs: Runs) -> Estimates:
+        with naming(self.name):
+            effects = runs.shared(_effects)
+        return Estimates({"ST": effects.total}, effects.notes)
 
-    def estimate(self, effects: NeighbourEffects) -> Estimates:
-        return Noted({"ST": effects.total}, *effects.notes)
-
-    def bounds(self, runs: Runs, fitted: Fitted, confidence: float) -> Mapping[str, Floats]:
-        return {"ST": runs.prepared(self.prepare)[0].bounds(confidence)}
+    def bounds(self, runs: Runs, values: Values, confidence: float) -> Bounds:
+        return {"ST": runs.shared(_effects).bounds(confidence)}

@@ -1,66 +1,66 @@
 """Methods that compare runs with some inputs frozen."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
-from typing import ClassVar, Literal
+from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
+from sabench.methods.core.indices import common
 from sabench.methods.core.method import Method
 from sabench.methods.core.outputs import Outputs
-from sabench.methods.core.runs import Estimates, Fitted, Runs, Unavailable
+from sabench.methods.core.runs import Bounds, Estimates, Runs, Unavailable, Values
 from sabench.methods.intervals.leave_one_out import mean_product, share_interval
 from sabench.methods.variance import pick_freeze_formulas as formulas
-from sabench.methods.variance.pick_freeze_formulas import Formula, Pairs, PickFreezeRuns
-from sabench.sampling.design import Sample
+from sabench.methods.variance.pick_freeze_formulas import Formula, PairedRuns, PickFreezeRuns
 from sabench.sampling.pick_freeze import (
     MirroredPickFreeze,
     Pairing,
     PickFreeze,
     PickFreezeSample,
-    Stairs,
     ThreeSamplePickFreeze,
+    WindingStairsDesign,
 )
 from sabench.support.types import Floats, Group
+
+
+def _arranged(sample: PickFreezeSample, outputs: Outputs) -> PickFreezeRuns:
+    y = outputs.values.reshape(sample.blocks, -1, outputs.values.shape[1])
+    # Hybrids repeat values of A and B, so only those two give the mean.
+    y = y - y[0, 0]
+    y -= y[:2].mean(axis=(0, 1))
+
+    def pairs(pairing: Pairing) -> PairedRuns:
+        return PairedRuns(y[pairing.base], y[pairing.other], y[pairing.hybrids])
+
+    f_ba, f_bc = (y[family or slice(0)] for family in (sample.ba, sample.bc))
+    return PickFreezeRuns(pairs(sample.first_order), pairs(sample.total), f_ba, f_bc)
 
 
 class PickFreezeMethod(Method):
     """A first-order formula and a total one. On a group's hybrids they give `S_closed` and `ST_group`."""
 
-    indices: ClassVar[tuple[str, ...]] = ("S1", "ST")
+    indices = common("S1", "ST")
+    optional_indices = common("S2", "S_closed", "ST_group")
     design: PickFreeze
 
     @abstractmethod
     def first_and_total(self) -> tuple[Formula, Formula]: ...
 
-    @staticmethod
-    def prepare(sample: PickFreezeSample, outputs: Outputs) -> PickFreezeRuns:
-        y = outputs.values.reshape(sample.blocks, -1, outputs.values.shape[1])
-        # Hybrids repeat values of A and B, so only those two give the mean.
-        y = y - y[0, 0]
-        y -= y[:2].mean(axis=(0, 1))
-
-        def pairs(pairing: Pairing) -> Pairs:
-            return Pairs(y[pairing.base], y[pairing.other], y[pairing.hybrids])
-
-        mirrored, renewed = (y[family or slice(0)] for family in (sample.mirrored, sample.renewed))
-        return PickFreezeRuns(pairs(sample.first_order), pairs(sample.total), mirrored, renewed)
-
     def targets(self, names: tuple[str, ...]) -> dict[str, list[Group]]:
         targets = super().targets(names) | self.design.group_targets(names)
         return targets | ({"ST_group": targets["S_closed"]} if "S_closed" in targets else {})
 
-    def apply(self, runs: PickFreezeRuns, names: tuple[str, ...]) -> Estimates:
-        found: dict[str, Floats | Unavailable] = dict(
-            self._each_index(runs, names, lambda formula: formula(runs, mean_product))
-        )
+    def estimate(self, runs: Runs) -> Estimates:
+        arranged = runs.shared(_arranged)
+        found = self._each_index(arranged, runs.names, lambda formula: formula(arranged, mean_product))
         undefined = Unavailable("the variance of a pair of dependent inputs has no unique split")
-        return {index: found.get(index, undefined) for index in self.targets(names)}
+        return Estimates({index: found.get(index, undefined) for index in self.targets(runs.names)})
 
-    def bounds(self, runs: Runs, fitted: Fitted, confidence: float) -> Mapping[str, Floats]:
-        sample, arranged = runs.data()[0], runs.prepared(self.prepare)[0]
+    def bounds(self, runs: Runs, values: Values, confidence: float) -> Bounds:
+        sample, arranged = runs.sample, runs.shared(_arranged)
         assert isinstance(sample, PickFreezeSample)
         if len(arranged.frozen.base) < 3:
             return {}
@@ -84,13 +84,12 @@ class PickFreezeMethod(Method):
     ) -> dict[str, Floats]:
         """`evaluate` gives (..., subsets, outputs)."""
         k, subsets = len(names), self.design.subsets(names)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            first, total = map(evaluate, self.first_and_total())
-            found = {"S1": first[..., :k, :], "ST": total[..., :k, :]}
-            if self.design.pairs and len(runs.mirrored) and k > 1:
-                # One input at a time: the terms of all pairs would be k / 2 times the size of the outputs.
-                parts = [evaluate(partial(formulas.second_order, i=i, k=k)) for i in range(k - 1)]
-                found["S2"] = np.concatenate(parts, axis=-2)
+        first, total = map(evaluate, self.first_and_total())
+        found = {"S1": first[..., :k, :], "ST": total[..., :k, :]}
+        if self.design.pairs and len(runs.f_ba) and k > 1:
+            # One input at a time: the terms of all pairs would be k / 2 times the size of the outputs.
+            parts = [evaluate(partial(formulas.second_order, i=i, k=k)) for i in range(k - 1)]
+            found["S2"] = np.concatenate(parts, axis=-2)
         if places := [subsets.index(tuple(sorted(group))) for group in self.design.resolved_groups(names)]:
             found |= {"S_closed": first[..., places, :], "ST_group": total[..., places, :]}
         return found
@@ -115,9 +114,13 @@ _ESTIMATOR_HELP = (
 
 
 class Ihs(PickFreezeMethod):
-    """Ishigami-Homma-Saltelli: pick-freeze on random points."""
+    """Ishigami-Homma-Saltelli: pick-freeze on random points.
 
-    name: ClassVar[str] = "ihs"
+    By default S1 = ρ(f_B, f_AB) and ST = 1 - ρ(f_A, f_AB). `pick_freeze_formulas.py` has every formula.
+    """
+
+    name = "ihs"
+    source = "Plischke et al. 2009, 4.4.1"
     design: PickFreeze = PickFreeze()
 
     estimator: Estimator = Field(default="correlation", description=_ESTIMATOR_HELP)
@@ -130,18 +133,26 @@ class Ihs(PickFreezeMethod):
 
 
 class Sobol(Ihs):
-    """Pick-freeze on Sobol' points."""
+    """Pick-freeze on Sobol' points.
 
-    name: ClassVar[str] = "sobol"
+    By default S1 = mean f_B (f_AB - f_A) / V, and ST is Jansen's total, mean (f_A - f_AB)² / 2V.
+    """
+
+    name = "sobol"
+    source = "Sobol' 1993; Saltelli et al. 2010"
     design: PickFreeze = PickFreeze(sampling="sobol", power_of_two=True)
 
     estimator: Estimator = Field(default="saltelli_2010", description=_ESTIMATOR_HELP)
 
 
 class Azzini(PickFreezeMethod):
-    """Azzini and Rosati's symmetric pick-freeze: S1 never exceeds ST, and equals it for an additive input."""
+    """Azzini and Rosati's symmetric pick-freeze: S1 never exceeds ST, and equals it for an additive input.
 
-    name: ClassVar[str] = "azzini"
+    The formulas are `azzini_first` and `azzini_total`.
+    """
+
+    name = "azzini"
+    source = "Azzini and Rosati 2021"
     design: MirroredPickFreeze = MirroredPickFreeze(sampling="sobol", power_of_two=True)
 
     def first_and_total(self) -> tuple[Formula, Formula]:
@@ -149,9 +160,13 @@ class Azzini(PickFreezeMethod):
 
 
 class Owen(PickFreezeMethod):
-    """Owen's "correlation 2": pick-freeze from three samples, for small first-order indices."""
+    """Owen's "correlation 2": pick-freeze from three samples, for small first-order indices.
 
-    name: ClassVar[str] = "owen"
+    S1 = mean (f_AB - f_A)(f_B - f_BC) / V, and ST is Jansen's total.
+    """
+
+    name = "owen"
+    source = "Owen 2013"
     design: ThreeSamplePickFreeze = ThreeSamplePickFreeze(sampling="sobol", power_of_two=True)
 
     def first_and_total(self) -> tuple[Formula, Formula]:
@@ -165,16 +180,13 @@ class WindingStairs(Method):
     S1 as a difference from 1: precise for large indices and poor for small ones.
     """
 
-    name: ClassVar[str] = "winding_stairs"
-    indices: ClassVar[tuple[str, ...]] = ("S1", "ST")
-    design: Stairs = Stairs()
+    name = "winding_stairs"
+    source = "Jansen, Rossing and Daamen 1994"
+    indices = common("S1", "ST")
+    design: WindingStairsDesign = WindingStairsDesign()
 
-    @staticmethod
-    def prepare(sample: Sample, outputs: Outputs) -> tuple[Floats, int]:
-        return outputs.values, sample.x.shape[1]
-
-    def estimate(self, runs: tuple[Floats, int]) -> Estimates:
-        y, k = runs
+    def estimate(self, runs: Runs) -> Estimates:
+        y, k = runs.outputs.values, len(runs.names)
 
         def share(start: int, steps: int) -> Floats:
             later = y[start + steps :: k]
@@ -182,7 +194,5 @@ class WindingStairs(Method):
             return mean_product(difference, difference) / 2 / variance
 
         variance = mean_product(y, y)
-        return {
-            "S1": np.array([1 - share(i, k - 1) for i in range(k)]),
-            "ST": np.array([share((i - 1) % k, 1) for i in range(k)]),
-        }
+        first = np.array([1 - share(i, k - 1) for i in range(k)])
+        return Estimates({"S1": first, "ST": np.array([share((i - 1) % k, 1) for i in range(k)])})

@@ -1,14 +1,15 @@
 """Polynomial fit (Plischke et al. 2009, section 4.2)."""
 
 import math
-from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
 
+from sabench.methods.core.indices import common
 from sabench.methods.core.least_squares import explained_by
-from sabench.methods.core.ranks import Fit, GivenData, RankedInput, RankedSample
-from sabench.methods.core.runs import Estimates, Unavailable
+from sabench.methods.core.method import GivenData
+from sabench.methods.core.ranks import Fit, RankedInput, RankedSample
+from sabench.methods.core.runs import Estimates, Runs, Unavailable
 from sabench.support.options import Count
 from sabench.support.types import Floats
 
@@ -67,21 +68,24 @@ class PolyFit(GivenData):
     Noise pushes S1 up and ST down by about terms / n. A jump is never fully captured.
     """
 
-    name: ClassVar[str] = "poly_fit"
-    indices: ClassVar[tuple[str, ...]] = ("S1", "ST")
-    truncated: ClassVar[frozenset[str]] = frozenset({"ST"})
+    name = "poly_fit"
+    source = "Plischke et al. 2009, 4.2"
+    indices = common("S1", "ST")
+    truncated = frozenset({"ST"})
 
     degree: Count = Field(default=10, le=100, description="Highest total degree.")
 
     def smallest_sample(self, k: int) -> int:
         return self.degree + 2
 
-    def estimate(self, sample: RankedSample) -> Estimates:
+    def estimate(self, runs: Runs) -> Estimates:
+        sample = runs.ranked
+
         def fit(ranked: RankedInput, y: Floats) -> Fit:
             basis = orthonormal_polynomials(ranked.x, self.degree)[1:]
             return Fit(((basis @ y) ** 2).sum(axis=0), len(basis))
 
-        return {"S1": sample.first_order(fit), "ST": self._total(sample)}
+        return Estimates({"S1": sample.first_order(fit), "ST": self._total(sample)})
 
     def _total(self, sample: RankedSample) -> Floats | Unavailable:
         terms = math.comb(self.degree + sample.k - 1, self.degree)

@@ -1,11 +1,11 @@
 """The rank estimator (Chatterjee 2021; Gamboa, Gremaud, Klein and Lagnoux 2022)."""
 
-from typing import ClassVar
-
 import numpy as np
 
-from sabench.methods.core.ranks import GivenData, RankedSample, run_lengths, step_fit
-from sabench.methods.core.runs import Estimates
+from sabench.methods.core.indices import common
+from sabench.methods.core.method import GivenData
+from sabench.methods.core.ranks import RankedSample, run_lengths, step_fit
+from sabench.methods.core.runs import Estimates, Runs
 from sabench.support.types import Floats, Integers
 
 
@@ -19,6 +19,16 @@ def neighbour_products(y: Floats, ties: Integers | None) -> Floats:
     return ((sums**2 - squares) / counts).sum(axis=0) + neighbour_products(sums / counts, None)
 
 
+def rank_first_order(sample: RankedSample) -> Floats:
+    first = np.empty((sample.k, sample.y.shape[1]))
+    for i, (ranked, y) in enumerate(sample.by_input()):
+        if ranked.discrete:  # Levels need not have an order.
+            first[i] = sample.share(step_fit(y, ranked.bin_starts(0, "count")), unbiased=True)
+        else:
+            first[i] = neighbour_products(y, ranked.ties) / sample.sum_of_squares
+    return first
+
+
 class Rank(GivenData):
     """Correlation of each output with that of the run with the next larger value of the input.
 
@@ -26,17 +36,12 @@ class Rank(GivenData):
     next to no bias, even on a jump, but an index of zero has a standard error of 1 / √n.
     """
 
-    name: ClassVar[str] = "rank"
-    indices: ClassVar[tuple[str, ...]] = ("S1",)
+    name = "rank"
+    source = "Chatterjee 2021; Gamboa et al. 2022"
+    indices = common("S1")
 
     def smallest_sample(self, k: int) -> int:
         return 4
 
-    def estimate(self, sample: RankedSample) -> Estimates:
-        first = np.empty((sample.k, sample.y.shape[1]))
-        for i, (ranked, y) in enumerate(sample.by_input()):
-            if ranked.discrete:  # Levels need not have an order.
-                first[i] = sample.share(step_fit(y, ranked.bin_starts(0, "count")), unbiased=True)
-            else:
-                first[i] = neighbour_products(y, ranked.ties) / sample.sum_of_squares
-        return {"S1": first}
+    def estimate(self, runs: Runs) -> Estimates:
+        return Estimates({"S1": rank_first_order(runs.ranked)})

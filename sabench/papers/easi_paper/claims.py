@@ -10,7 +10,7 @@ from sabench.methods.variance.easi import along_plough_track
 from sabench.methods.variance.fourier import harmonic_digits, line_spectrum
 from sabench.papers.measures import lead_over_time
 from sabench.scoring.bootstrap import (
-    Evidence,
+    Bootstrap,
     Measure,
     MissingResultsError,
     Statistic,
@@ -19,7 +19,7 @@ from sabench.scoring.bootstrap import (
     largest,
     smallest,
 )
-from sabench.scoring.claims import CLEAR_BIAS, EXACT, GOOD, MUCH, Check, Claim, Ledger, alike, as_published
+from sabench.scoring.claims import CLEAR_BIAS, EXACT, GOOD, MUCH, Check, Claim, alike, as_published
 from sabench.study.side_tables import SAMPLE
 
 SIZES = (100, 300, 1000, 3000, 10000, 30000)
@@ -35,7 +35,7 @@ _EARLY, _LATE, _ALWAYS = (0, 0.99e5), (1.01e6, math.inf), (0, math.inf)
 
 
 def _error_ratios(
-    e: Evidence, method: str, other: str, sizes: Sequence[int], factors: Sequence[str] | None
+    e: Bootstrap, method: str, other: str, sizes: Sequence[int], factors: Sequence[str] | None
 ) -> list[Statistic]:
     return [e(method, n, factors).rmse / e(other, n, factors).rmse for n in sizes]
 
@@ -47,7 +47,7 @@ def _as_good_as_easi(method: str, sizes: Sequence[int], factor: str) -> Check:
     )
 
 
-def _lines(e: Evidence, *inputs: int) -> pd.Series:
+def _lines(e: Bootstrap, *inputs: int) -> pd.Series:
     """The variance share at each frequency of figure 5 that belongs to just these inputs, from 1."""
     runs = e.table(SAMPLE, ISHIGAMI_SAMPLE)
     involved = harmonic_digits(3, ISHIGAMI_HARMONICS) != 0
@@ -58,19 +58,19 @@ def _lines(e: Evidence, *inputs: int) -> pd.Series:
     return shares[(np.isin([1, 2, 3], inputs) == involved.T).all(axis=1)]
 
 
-def _strongest_pair_lines(e: Evidence) -> Statistic:
+def _strongest_pair_lines(e: Bootstrap) -> Statistic:
     lines = pd.concat(_lines(e, *pair) for pair in ((1, 2), (1, 3), (2, 3)))
     return exactly(len({119, 123} & set(lines.nlargest(2).index)))
 
 
-def _effects(e: Evidence) -> tuple[Statistic, pd.DataFrame]:
+def _effects(e: Bootstrap) -> tuple[Statistic, pd.DataFrame]:
     """Level E's mean first- and second-order indices, with the factor and time of each."""
     parts = [e("EASI-pairs", LEVEL_E_RUNS, index=index) for index in ("S1", "S2")]
     return np.hstack([part.mean for part in parts]), pd.concat(part.quantities for part in parts)
 
 
 def _largest_effect(inputs: Sequence[str], years: tuple[float, float]) -> Measure:
-    def measure(e: Evidence) -> Statistic:
+    def measure(e: Bootstrap) -> Statistic:
         values, of = _effects(e)
         chosen = of["factor"].map(lambda factor: not set(inputs).isdisjoint(factor.split(":")))
         chosen = chosen.to_numpy() & of["time"].between(*years).to_numpy()
@@ -81,14 +81,14 @@ def _largest_effect(inputs: Sequence[str], years: tuple[float, float]) -> Measur
     return measure
 
 
-def _partners_of_v1(e: Evidence) -> Statistic:
+def _partners_of_v1(e: Bootstrap) -> Statistic:
     values, of = _effects(e)
     factors = of["factor"].to_numpy()
     pairs = [factor for factor in set(factors) if ":" in factor and "v1" in factor.split(":")]
     return np.sum([values[:, factors == pair].max(axis=1) >= EXACT for pair in pairs], axis=0, dtype=float)
 
 
-def _steps_led_by_v1_with_w(e: Evidence) -> Statistic:
+def _steps_led_by_v1_with_w(e: Bootstrap) -> Statistic:
     values, of = _effects(e)
     factors, times = of["factor"].to_numpy(), of["time"].to_numpy()
     leaders = [factors[times == time][values[:, times == time].argmax(axis=1)] for time in set(times)]
@@ -96,7 +96,7 @@ def _steps_led_by_v1_with_w(e: Evidence) -> Statistic:
 
 
 def _least_share_of_dose(part: str, years: tuple[float, float]) -> Measure:
-    def measure(e: Evidence) -> Statistic:
+    def measure(e: Bootstrap) -> Statistic:
         means = e.table("curves").pivot(index="time", columns="part", values="mean").loc[years[0] : years[1]]
         return exactly((means[part] / means["total"]).min())
 
@@ -408,4 +408,4 @@ _LEVEL_E = (
     ),
 )
 
-LEDGER = Ledger("easi-paper", (*_G_FUNCTION, *_ISHIGAMI, *_LEVEL_E))
+CLAIMS = (*_G_FUNCTION, *_ISHIGAMI, *_LEVEL_E)

@@ -3,18 +3,18 @@
 from dataclasses import replace
 
 from sabench.papers.easi_paper.claims import (
+    CLAIMS,
     ISHIGAMI_HARMONICS,
     ISHIGAMI_SAMPLE,
     LEADING,
-    LEDGER,
     LEVEL_E_RUNS,
 )
 from sabench.report.figures.boxes import Boxes
 from sabench.report.figures.illustrations import SortedSignalsAndSpectrum
 from sabench.report.figures.matrices import Matrices
 from sabench.report.figures.traces import Traces
-from sabench.report.spec import Exhibit, Paper, figure
-from sabench.report.standard import overview_exhibits
+from sabench.report.spec import FigureSpec, Paper, figure
+from sabench.report.standard import overview_figures
 
 _FIRST_AND_FOURTH = (("S1", "x1"), ("S1", "x4"))
 _WITH_GROUPS = ("EASI-5", "EASI-5-corrected", "VCE", "ECV", "FAST")
@@ -27,7 +27,7 @@ _G_FUNCTION = [
         "n runs among eight curves, and needs at least 344. Spread EFAST has n on each.",
         Boxes("sobol_g", _FIRST_AND_FOURTH, ("EASI", "RBD", "EFAST-simple", "EFAST-spread")),
     ),
-    Exhibit(
+    FigureSpec(
         "g-remedies",
         "g-function, two remedies for the bias",
         "EASI on the samples of figure 4: as it is, corrected for its degrees of freedom, and with 24 "
@@ -44,14 +44,14 @@ _ISHIGAMI = [
         "are left out.",
         SortedSignalsAndSpectrum(ISHIGAMI_SAMPLE, ISHIGAMI_HARMONICS, floor=1e-3, named=3),
     ),
-    Exhibit(
+    FigureSpec(
         "ishigami-closed",
         "Ishigami, closed index of all three inputs",
         "The paper calls it the group's total effect. EASI with five harmonics needs 1,332 runs for three "
         "inputs.",
         Boxes("ishigami", (("S_closed", "x1:x2:x3"),), _WITH_GROUPS),
     ),
-    Exhibit(
+    FigureSpec(
         "ishigami-pairs",
         "Ishigami, second-order indices",
         "EASI and the correlation ratios VCE and ECV share their Latin hypercubes; FAST has its own curve. "
@@ -86,7 +86,7 @@ _LEVEL_E = [
         "noise would add about 0.004 to every pair. Negative ones are white.",
         Matrices("level_e", "EASI-pairs", "dose", LEVEL_E_RUNS),
     ),
-    replace(overview_exhibits("level_e")[0], name="level-e-doses", title="The doses"),
+    replace(overview_figures("level_e")[0], name="level-e-doses", title="The doses"),
 ]
 
 PAPER = Paper(
@@ -96,5 +96,5 @@ PAPER = Paper(
         "Section 6: the Ishigami function": _ISHIGAMI,
         "Section 6: Level E": _LEVEL_E,
     },
-    LEDGER,
+    CLAIMS,
 )

@@ -6,19 +6,8 @@ from itertools import combinations, product
 import numpy as np
 
 from sabench.papers.measures import rmse_ratio, shrinkage
-from sabench.scoring.bootstrap import Evidence, Measure, Statistic, geometric_mean, largest, smallest
-from sabench.scoring.claims import (
-    ALIKE,
-    CLEAR_BIAS,
-    CONVERGING,
-    EXACT,
-    GOOD,
-    MUCH,
-    NEARLY_ALL,
-    Check,
-    Claim,
-    Ledger,
-)
+from sabench.scoring.bootstrap import Bootstrap, Measure, Statistic, geometric_mean, largest, smallest
+from sabench.scoring.claims import ALIKE, CLEAR_BIAS, CONVERGING, EXACT, GOOD, MUCH, NEARLY_ALL, Check, Claim
 
 GRIDS, RADIAL = ("4 levels", "8 levels", "12 levels", "20 levels"), "radial"
 QUADRATIC_BLOCKS = (40, 400, 4000)
@@ -36,24 +25,24 @@ _STATISTICS, _SHARES = ("mu_star", "sigma"), ("S1", "ST")
 _FINE = GRIDS[1:]
 
 
-def _factor_between(e: Evidence, pairs: Iterable[Sequence[str]], n: int) -> list[Statistic]:
+def _factor_between(e: Bootstrap, pairs: Iterable[Sequence[str]], n: int) -> list[Statistic]:
     """For each pair of designs, the largest ratio of an input's mean μ*, in either direction."""
     means = [[np.abs(e(method, n, index="mu_star").mean) for method in pair] for pair in pairs]
     return [(np.maximum(one, other) / np.minimum(one, other)).max(axis=1) for one, other in means]
 
 
-def _gap(e: Evidence, method: str, n: int) -> Statistic:
+def _gap(e: Bootstrap, method: str, n: int) -> Statistic:
     """Between the clouds of x1 and x3, in their summed standard deviations, along the better axis."""
     clouds = ((e(method, n, "x1", index), e(method, n, "x3", index)) for index in _STATISTICS)
     return largest(np.abs(x1.mean - x3.mean) / (x1.spread + x3.spread) for x1, x3 in clouds)
 
 
-def _share_in_order(e: Evidence, method: str, n: int, order: Sequence[str]) -> Statistic:
+def _share_in_order(e: Bootstrap, method: str, n: int, order: Sequence[str]) -> Statistic:
     values = np.dstack([e(method, n, factor, "mu_star").values for factor in order])
     return (np.diff(values) < 0).all(axis=2).mean(axis=1)
 
 
-def _unsteadiness(e: Evidence, few: int, many: int) -> Statistic:
+def _unsteadiness(e: Bootstrap, few: int, many: int) -> Statistic:
     ratios = (
         e(RADIAL, few, index=index).values / e(RADIAL, many, index=index).mean[:, None]
         for index in _STATISTICS
@@ -62,7 +51,7 @@ def _unsteadiness(e: Evidence, few: int, many: int) -> Statistic:
 
 
 def _distance(
-    e: Evidence, methods: Sequence[str], sizes: Sequence[int], printed: Mapping[str, tuple[float, ...]]
+    e: Bootstrap, methods: Sequence[str], sizes: Sequence[int], printed: Mapping[str, tuple[float, ...]]
 ) -> Statistic:
     return largest(
         np.abs(e(method, n, index=index).mean / printed[index] - 1)
@@ -238,7 +227,7 @@ def _formula_ratio(factors: Sequence[str], index: str) -> Measure:
     )
 
 
-def _worst_error(e: Evidence, methods: Sequence[str], n: int, factor: str | None) -> Statistic:
+def _worst_error(e: Bootstrap, methods: Sequence[str], n: int, factor: str | None) -> Statistic:
     return largest(e(method, n, factor, index).rmse for method, index in product(methods, _SHARES))
 
 
@@ -350,13 +339,10 @@ _ISHIGAMI_ADVICE = (
     ),
 )
 
-LEDGER = Ledger(
-    "gsa-module",
-    (
-        *_ISHIGAMI_MORRIS,
-        *_sobol_claims("ishigami", "Ishigami", "ishigami", "x1"),
-        *_ISHIGAMI_ADVICE,
-        *_QUADRATIC,
-        *_sobol_claims("g-star", "G*", "sobol_g_star", "x2"),
-    ),
+CLAIMS = (
+    *_ISHIGAMI_MORRIS,
+    *_sobol_claims("ishigami", "Ishigami", "ishigami", "x1"),
+    *_ISHIGAMI_ADVICE,
+    *_QUADRATIC,
+    *_sobol_claims("g-star", "G*", "sobol_g_star", "x2"),
 )

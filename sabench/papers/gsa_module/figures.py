@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from sabench.methods.core.indices import index_name
+from sabench.methods.registry import index_name
 from sabench.papers.gsa_module.claims import (
+    CLAIMS,
     GRIDS,
-    LEDGER,
     PICK_FREEZE,
     PRINTED_RADIAL,
     PRINTED_REFERENCE,
@@ -15,19 +15,19 @@ from sabench.papers.gsa_module.claims import (
 from sabench.report.figures.boxes import Boxes
 from sabench.report.figures.effect_clouds import EffectClouds
 from sabench.report.figures.traces import Traces
-from sabench.report.spec import Exhibit, Paper, Table
+from sabench.report.spec import FigureSpec, Paper, TableSpec
 from sabench.scoring.lookup import Lookup
 
 
-def _clouds(prefix: str, title: str, case: str, remark: str) -> list[Exhibit | Table]:
+def _clouds(prefix: str, title: str, case: str, remark: str) -> list[FigureSpec | TableSpec]:
     return [
-        Exhibit(
+        FigureSpec(
             f"{prefix}-trajectories",
             f"{title}, trajectories",
             f"One point for each input and replicate. {remark}",
             EffectClouds(case, GRIDS),
         ),
-        Exhibit(
+        FigureSpec(
             f"{prefix}-radial",
             f"{title}, radial design",
             "The manual has one design of plain Sobol' points. Ours are scrambled, so that they show a "
@@ -37,8 +37,8 @@ def _clouds(prefix: str, title: str, case: str, remark: str) -> list[Exhibit | T
     ]
 
 
-def _convergence(prefix: str, title: str, case: str, factor: str) -> Exhibit:
-    return Exhibit(
+def _convergence(prefix: str, title: str, case: str, factor: str) -> FigureSpec:
+    return FigureSpec(
         f"{prefix}-convergence",
         f"{title}, convergence of the Sobol' indices of {factor}",
         "A label names the points, the first-order formula and the total one. Both pairs of formulas are as "
@@ -77,7 +77,7 @@ PAPER = Paper(
                 "index.",
             ),
             _convergence("ishigami", "Ishigami", "ishigami", "x1"),
-            Exhibit(
+            FigureSpec(
                 "ishigami-spread",
                 "Ishigami, spread of the Sobol' indices of every input",
                 "Standard deviations over the replicates.",
@@ -100,7 +100,7 @@ PAPER = Paper(
                 "modified_morris",
                 "Every grid has the exact μ* as its limit, and a σ of its own.",
             ),
-            Table(
+            TableSpec(
                 "quadratic-table",
                 "Modified Morris function, convergence of the radial design",
                 "Means, with standard deviations in brackets. The limits of σ in a radial design are 31.09, "
@@ -110,5 +110,5 @@ PAPER = Paper(
         ],
         "The G* function": [_convergence("g-star", "G*", "sobol_g_star", "x2")],
     },
-    LEDGER,
+    CLAIMS,
 )

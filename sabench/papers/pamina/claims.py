@@ -7,8 +7,8 @@ from sabench.papers.pamina.claims_ishigami import ISHIGAMI_CLAIMS
 from sabench.papers.pamina.claims_level_e import LEVEL_E_CLAIMS
 from sabench.papers.pamina.claims_switch import SWITCH_CLAIMS
 from sabench.papers.pamina.values import CHEAP, LEVEL_E, RATIOS, SIZES, WHOLE_SAMPLE
-from sabench.scoring.bootstrap import Evidence, Statistic, average, geometric_mean, largest, smallest
-from sabench.scoring.claims import ALIKE, CONVERGING, EXACT, GOOD, NEARLY_ALL, Check, Claim, Ledger, alike
+from sabench.scoring.bootstrap import Bootstrap, Statistic, average, geometric_mean, largest, smallest
+from sabench.scoring.claims import ALIKE, CONVERGING, EXACT, GOOD, NEARLY_ALL, Check, Claim, alike
 
 _INDEPENDENT = ("ishigami", "switch", "sobol_g")
 _RANDOM_ON_G = (
@@ -25,11 +25,11 @@ _RANDOM_ON_G = (
 )
 
 
-def _over_cases(e: Evidence, method: str, to: str, sizes: tuple[int, ...] = SIZES) -> Statistic:
+def _over_cases(e: Bootstrap, method: str, to: str, sizes: tuple[int, ...] = SIZES) -> Statistic:
     return geometric_mean(rmse_ratio(e.of(case), method, to, sizes) for case in _INDEPENDENT)
 
 
-def _sum_of_indices(e: Evidence, output: str) -> Statistic:
+def _sum_of_indices(e: Bootstrap, output: str) -> Statistic:
     return e.of(output=output)("ECV", WHOLE_SAMPLE).mean.sum(axis=1)
 
 
@@ -249,7 +249,11 @@ _CONCLUSIONS = (
     ),
 )
 
-LEDGER = Ledger(
-    "pamina",
-    (*ISHIGAMI_CLAIMS, *SWITCH_CLAIMS, *DEPENDENT_CLAIMS, *G_FUNCTION_CLAIMS, *LEVEL_E_CLAIMS, *_CONCLUSIONS),
+CLAIMS = (
+    *ISHIGAMI_CLAIMS,
+    *SWITCH_CLAIMS,
+    *DEPENDENT_CLAIMS,
+    *G_FUNCTION_CLAIMS,
+    *LEVEL_E_CLAIMS,
+    *_CONCLUSIONS,
 )

@@ -7,7 +7,7 @@ import numpy as np
 from sabench.methods.variance.fourier import line_spectrum
 from sabench.papers.measures import clearest_bias, rmse, rmse_ratio, shrinkage, spread_ratio
 from sabench.papers.pamina.values import CHEAP, RATIOS, SIZES
-from sabench.scoring.bootstrap import Evidence, Statistic, exactly, geometric_mean, largest, smallest
+from sabench.scoring.bootstrap import Bootstrap, Statistic, exactly, geometric_mean, largest, smallest
 from sabench.scoring.claims import (
     ALIKE,
     AS_PUBLISHED,
@@ -29,12 +29,12 @@ _USUAL_BINS = tuple(method for method in RATIOS if method not in ("CR2P", "CR5S"
 _RUN_AT = {**dict.fromkeys((*CHEAP, "RBD"), SIZES), "FAST": _LARGE, "EFAST-simple": SIZES[1:]}
 
 
-def _weakest_line(e: Evidence) -> Statistic:
+def _weakest_line(e: Bootstrap) -> Statistic:
     y = e.table(SAMPLE, "ishigami-curve")[["y"]].to_numpy()
     return exactly(line_spectrum(y, 363)[[44, 121, 363]].min() / (len(y) * np.var(y)))
 
 
-def _range_of_errors(e: Evidence, methods: tuple[str, ...]) -> Statistic:
+def _range_of_errors(e: Bootstrap, methods: tuple[str, ...]) -> Statistic:
     errors = [rmse(e, method, SIZES, _MAIN) for method in methods]
     return largest(errors) / smallest(errors)
 

@@ -19,7 +19,7 @@ from sabench.papers.pamina.values import (
     SOBOL_SIZES,
     WHOLE_SAMPLE,
 )
-from sabench.scoring.bootstrap import Estimates, Evidence, Statistic, exactly, largest, smallest
+from sabench.scoring.bootstrap import Bootstrap, Replicates, Statistic, exactly, largest, smallest
 from sabench.scoring.claims import ALIKE, EXACT, GOOD, MUCH, Check, Claim, alike, as_published
 
 _SECTIONS = {
@@ -36,7 +36,7 @@ def _claim(name: str, figure: str, output: str, statement: str, *checks: Check, 
     return Claim(f"level-e-{name}", _SECTIONS[output], figure, LEVEL_E, statement, checks, output, comment)
 
 
-def _index(e: Evidence, factor: str, output: str | None = None, case: str | None = None) -> Statistic:
+def _index(e: Bootstrap, factor: str, output: str | None = None, case: str | None = None) -> Statistic:
     """From the 25 samples of 3,000, as in the report."""
     return e.of(case, output)("ECV", 3000, factor).mean
 
@@ -50,7 +50,7 @@ def _published(output: str, case: str = LEVEL_E) -> list[Check]:
     ]
 
 
-def _lead(found: Estimates, leaders: Sequence[str]) -> Statistic:
+def _lead(found: Replicates, leaders: Sequence[str]) -> Statistic:
     """By how much the weakest of the leaders is ahead of the strongest other input, each at its peak."""
     factors = found.quantities["factor"].to_numpy()
     peaks = {factor: found.mean[:, factors == factor].max(axis=1) for factor in dict.fromkeys(factors)}
@@ -59,17 +59,17 @@ def _lead(found: Estimates, leaders: Sequence[str]) -> Statistic:
     )
 
 
-def _mode_ratio(e: Evidence, part: str) -> Statistic:
+def _mode_ratio(e: Bootstrap, part: str) -> Statistic:
     counts = e.table("peak_times")
     return exactly(counts[counts["part"] == part].set_index("time")["runs"].idxmax() / PUBLISHED_MODES[part])
 
 
-def _largest_sum(found: Estimates) -> Statistic:
+def _largest_sum(found: Replicates) -> Statistic:
     times = found.quantities["time"].to_numpy()
     return largest(found.mean[:, times == time].sum(axis=1) for time in np.unique(times))
 
 
-def _mean_from_median(found: Estimates) -> Statistic:
+def _mean_from_median(found: Replicates) -> Statistic:
     return largest([np.abs(found.mean - np.median(found.values, axis=1))])
 
 
@@ -290,7 +290,7 @@ LEVEL_E_CLAIMS = (
         alike("iodine's mode over the published one", partial(_mode_ratio, part="iodine")),
         alike("the same for the chain", partial(_mode_ratio, part="chain")),
         comment="The chain's mode is about ten times later here, outside the printed grid. Its constants "
-        "are recalled, not sourced.",
+        "are from memory, not sourced.",
     ),
     _claim(
         "log-peak-time",

@@ -1,6 +1,6 @@
 """The PAMINA benchmark report: figures 1 to 25 here, and those of Level E beside them."""
 
-from sabench.papers.pamina.claims import LEDGER
+from sabench.papers.pamina.claims import CLAIMS
 from sabench.papers.pamina.figures_level_e import LEVEL_E_SECTIONS
 from sabench.papers.pamina.values import CHEAP, FOURIER, IHS, RATIOS, SOBOL
 from sabench.report.figures.boxes import Boxes, Panel
@@ -193,5 +193,5 @@ PAPER = Paper(
         "Section 5.4: the g-function": _G_FUNCTION,
         **LEVEL_E_SECTIONS,
     },
-    LEDGER,
+    CLAIMS,
 )

@@ -20,8 +20,8 @@ from sabench.papers.pamina.values import (
 from sabench.report.figures.boxes import Boxes
 from sabench.report.figures.overview import PeakTimes
 from sabench.report.figures.traces import Traces
-from sabench.report.spec import Exhibit, Table, figure
-from sabench.report.standard import overview_exhibits
+from sabench.report.spec import FigureSpec, TableSpec, figure
+from sabench.report.standard import overview_figures
 from sabench.scoring.lookup import Lookup
 from sabench.support.text import in_words, sentence_case
 
@@ -98,14 +98,14 @@ def _published_and_computed(results: Lookup) -> pd.DataFrame:
     return pd.DataFrame(lines).fillna("–")
 
 
-_MODEL: list[Exhibit | Table] = [
-    replace(overview_exhibits(LEVEL_E)[0], name="level-e-doses", title="The doses"),
-    Table(
+_MODEL: list[FigureSpec | TableSpec] = [
+    replace(overview_figures(LEVEL_E)[0], name="level-e-doses", title="The doses"),
+    TableSpec(
         "level-e-published",
         "Published and computed values",
         "The report gives its time grid as 10⁴ to 10⁶ years, but its indices come out on 10⁴ to 10⁷, which "
         "the figures use. The estimates are by ECV on 75,000 runs, and the references are numerical. The "
-        "constants of the decay chain are recalled from the PSACOIN specification and were not checked "
+        "constants of the decay chain are from memory of the PSACOIN specification and were not checked "
         "against it.",
         _published_and_computed,
     ),
@@ -175,7 +175,7 @@ _PEAK_TIME = [
         "grid's last step.",
         PeakTimes(tuple(_GRIDS), {case: sentence_case(grid) for case, grid in _GRIDS.items()}),
     ),
-    Exhibit(
+    FigureSpec(
         "log-peak-time",
         "Logarithm of the peak time, cheap methods",
         "Random samples of 3,000. The report gives these in its text only.",
@@ -216,7 +216,7 @@ _OVER_TIME = [
     ),
 ]
 
-LEVEL_E_SECTIONS: dict[str, Sequence[Exhibit | Table]] = {
+LEVEL_E_SECTIONS: dict[str, Sequence[FigureSpec | TableSpec]] = {
     "Section 6: Level E": _MODEL,
     "Section 6.1: the peak dose": _PEAK,
     "Section 6.2: the time of the peak": _PEAK_TIME,

@@ -31,15 +31,15 @@ from sabench.papers.rbd_paper.values import (
     inputs,
 )
 from sabench.scoring.bootstrap import (
-    Estimates,
-    Evidence,
+    Bootstrap,
     Measure,
+    Replicates,
     Statistic,
     geometric_mean,
     largest,
     smallest,
 )
-from sabench.scoring.claims import AS_PUBLISHED, CLEAR_BIAS, CONVERGING, GOOD, Check, Claim, Ledger, alike
+from sabench.scoring.claims import AS_PUBLISHED, CLEAR_BIAS, CONVERGING, GOOD, Check, Claim, alike
 
 Run = tuple[str, int]
 """A method and its size."""
@@ -58,23 +58,23 @@ _RBD_RUN, _HFR_RUN = (RBD, LEVEL_E_RUNS), (HFR_3, LEVEL_E_RUNS)
 
 
 def _select(
-    evidence: Evidence, run: Run, factors: Sequence[str] | None, years: tuple[float, float] = _PAPERS_YEARS
-) -> Estimates:
+    evidence: Bootstrap, run: Run, factors: Sequence[str] | None, years: tuple[float, float] = _PAPERS_YEARS
+) -> Replicates:
     """Without the times outside `years`, if the output has times."""
     found = evidence(*run, factors)
     times = found.quantities["time"]
     return found.only((times.isna() | times.between(*years)).to_numpy())
 
 
-def _error(estimates: Estimates) -> Statistic:
+def _error(estimates: Replicates) -> Statistic:
     return estimates.rmse
 
 
-def _spread(estimates: Estimates) -> Statistic:
+def _spread(estimates: Replicates) -> Statistic:
     return estimates.pooled_spread
 
 
-def _variance_across_inputs(estimates: Estimates) -> Statistic:
+def _variance_across_inputs(estimates: Replicates) -> Statistic:
     return estimates.values.var(axis=2, ddof=1).mean(axis=1)
 
 
@@ -82,7 +82,7 @@ def _ratio(
     run: Run,
     other: Run,
     factors: Sequence[str] | None,
-    of: Callable[[Estimates], Statistic] = _error,
+    of: Callable[[Replicates], Statistic] = _error,
     years: tuple[float, float] = _PAPERS_YEARS,
 ) -> Measure:
     return lambda e: of(_select(e, run, factors, years)) / of(_select(e, other, factors, years))
@@ -96,15 +96,15 @@ def _better(what: str, measure: Measure) -> Check:
     return Check(what, measure, at_most=1)
 
 
-def _hybrid_wins(of: Callable[[Estimates], Statistic]) -> Measure:
+def _hybrid_wins(of: Callable[[Replicates], Statistic]) -> Measure:
     return lambda e: np.hstack([of(e(HFR_2, n)) < of(e(RBD, n)) for n in MEANS]).sum(axis=1).astype(float)
 
 
-def _spread_over_published(method: str, e: Evidence) -> Statistic:
+def _spread_over_published(method: str, e: Bootstrap) -> Statistic:
     return geometric_mean(e(method, n).spread / SPREADS[n][method] for n in SPREADS)
 
 
-def _distance_from_published(method: str, e: Evidence) -> Statistic:
+def _distance_from_published(method: str, e: Bootstrap) -> Statistic:
     return largest(np.abs(e(method, n).mean - MEANS[n][method]) for n in MEANS)
 
 
@@ -113,14 +113,14 @@ def _among_twenty(
     method: str,
     other: str,
     factors: Sequence[str],
-    of: Callable[[Estimates], Statistic] = _error,
+    of: Callable[[Replicates], Statistic] = _error,
 ) -> Measure:
     sizes = setting.sizes
     return _on(setting.case, _ratio((method, sizes[method]), (other, sizes[other]), factors, of))
 
 
 def _separates(setting: TwentyInputs, method: str) -> Check:
-    def measure(e: Evidence) -> Statistic:
+    def measure(e: Bootstrap) -> Statistic:
         important, others = (
             e(method, setting.sizes[method], of) for of in (setting.important, setting.others)
         )
@@ -132,7 +132,7 @@ def _separates(setting: TwentyInputs, method: str) -> Check:
 def _mean_of_important(setting: TwentyInputs, method: str, base: float | None = None) -> Measure:
     """As a multiple of `base`, or of the exact index."""
 
-    def measure(e: Evidence) -> Statistic:
+    def measure(e: Bootstrap) -> Statistic:
         found = e(method, setting.sizes[method], setting.important)
         return (found.mean / (base or found.reference)).mean(axis=1)
 
@@ -443,4 +443,4 @@ _CONCLUSIONS = (
     ),
 )
 
-LEDGER = Ledger("rbd-paper", (*_EIGHT_INPUTS, *_MANY_INPUTS, *_LEVEL_E, *_CONCLUSIONS))
+CLAIMS = (*_EIGHT_INPUTS, *_MANY_INPUTS, *_LEVEL_E, *_CONCLUSIONS)

@@ -6,7 +6,7 @@ from functools import partial
 
 import pandas as pd
 
-from sabench.papers.rbd_paper.claims import LEDGER
+from sabench.papers.rbd_paper.claims import CLAIMS
 from sabench.papers.rbd_paper.values import (
     EIGHT,
     FAST,
@@ -31,7 +31,7 @@ from sabench.papers.rbd_paper.values import (
     inputs,
 )
 from sabench.report.figures.traces import Traces
-from sabench.report.spec import Exhibit, Paper, Table, figure
+from sabench.report.spec import FigureSpec, Paper, TableSpec, figure
 from sabench.scoring.lookup import Lookup
 from sabench.support.text import number
 
@@ -132,14 +132,14 @@ _OVER_TIME = Traces(
 )
 
 _EIGHT_INPUTS = [
-    Table(
+    TableSpec(
         "table-1",
         "Table 1. Eight inputs, single runs",
         "First-order indices of the g-function. HFR-2 gives the frequency 11 to x1 to x4 and 35 to the "
         "rest. Each column is one random run, so they agree only within the spread of table 2.",
         _single_runs,
     ),
-    Table(
+    TableSpec(
         "table-2",
         "Table 2. Eight inputs, 50 replicates",
         "Means, with standard deviations in brackets. RBD reads 6 harmonics. The paper does not say how many "
@@ -148,7 +148,7 @@ _EIGHT_INPUTS = [
         _replicated,
     ),
 ]
-_MANY_INPUTS: list[Exhibit | Table] = [
+_MANY_INPUTS: list[FigureSpec | TableSpec] = [
     figure(
         1,
         "g-function with 100 inputs",
@@ -174,9 +174,12 @@ _MANY_INPUTS: list[Exhibit | Table] = [
             titles={TEN.case: "(a) 10 important inputs", FIFTEEN.case: "(b) 15 important inputs"},
         ),
     ),
-    Table("table-3", "Table 3. Ten important inputs of 20", _ACROSS_INPUTS, partial(_across_inputs, TEN)),
-    Table(
-        "table-4", "Table 4. Fifteen important inputs of 20", _ACROSS_INPUTS, partial(_across_inputs, FIFTEEN)
+    TableSpec("table-3", "Table 3. Ten important inputs of 20", _ACROSS_INPUTS, partial(_across_inputs, TEN)),
+    TableSpec(
+        "table-4",
+        "Table 4. Fifteen important inputs of 20",
+        _ACROSS_INPUTS,
+        partial(_across_inputs, FIFTEEN),
     ),
 ]
 _LEVEL_E = [
@@ -212,5 +215,5 @@ PAPER = Paper(
         "Sections 3.2 and 3.3: many inputs": _MANY_INPUTS,
         "Section 4: Level E": _LEVEL_E,
     },
-    LEDGER,
+    CLAIMS,
 )

@@ -30,23 +30,23 @@ from sabench.papers.review.values import (
     share,
 )
 from sabench.scoring.bootstrap import (
-    Estimates,
-    Evidence,
+    Bootstrap,
     MissingResultsError,
+    Replicates,
     Statistic,
     exactly,
     largest,
     smallest,
 )
-from sabench.scoring.claims import AS_PUBLISHED, CLEAR_BIAS, NEARLY_ALL, Check, Claim, Ledger, as_published
+from sabench.scoring.claims import AS_PUBLISHED, CLEAR_BIAS, NEARLY_ALL, Check, Claim, as_published
 from sabench.study.side_tables import SAMPLE
 
 _NAMES = {"peak_dose": "the peak dose", "peak_time": "the time of the peak"}
 _HIGH = 46  # The largest tenth of the runs.
 
 
-def _like_a_replicate(what: str, found: Callable[[Evidence], Estimates], printed: Sequence[float]) -> Check:
-    def measure(e: Evidence) -> Statistic:
+def _like_a_replicate(what: str, found: Callable[[Bootstrap], Replicates], printed: Sequence[float]) -> Check:
+    def measure(e: Bootstrap) -> Statistic:
         return largest([np.abs(found(e).mean - np.array(printed)) / found(e).spread[0]])
 
     worst = ", largest" if len(printed) > 1 else ""
@@ -57,7 +57,7 @@ def _like_a_replicate(what: str, found: Callable[[Evidence], Estimates], printed
     )
 
 
-def _in_order(e: Evidence, *groups: Sequence[str]) -> Statistic:
+def _in_order(e: Bootstrap, *groups: Sequence[str]) -> Statistic:
     """The least ratio, over the three measures, of a group's smallest size to the next group's largest."""
     ratios = []
     for index in MEASURES:
@@ -66,7 +66,7 @@ def _in_order(e: Evidence, *groups: Sequence[str]) -> Statistic:
     return smallest(ratios)
 
 
-def _runs(e: Evidence, *outputs: str) -> pd.DataFrame:
+def _runs(e: Bootstrap, *outputs: str) -> pd.DataFrame:
     runs = e.table(SAMPLE, KEPT_SAMPLE)
     if not {*INPUTS, *outputs} <= set(runs):
         raise MissingResultsError(f"{', '.join(outputs)} in {KEPT_SAMPLE}")
@@ -78,13 +78,13 @@ def critical_distance(runs: pd.DataFrame, output: str) -> float:
     return float(csm_curves(runs[["W"]].to_numpy(), runs[output].to_numpy()).critical[0])
 
 
-def _places(e: Evidence, highest: bool) -> pd.DataFrame:
+def _places(e: Bootstrap, highest: bool) -> pd.DataFrame:
     """The inputs' quantiles in the tenth of the runs with the highest or the lowest peak dose."""
     ranks = _runs(e, "peak_dose").rank(pct=True).sort_values("peak_dose")
     return ranks.tail(len(ranks) // 10 + 1) if highest else ranks.head(len(ranks) // 10 + 1)
 
 
-def _within_noise(what: str, measure: Callable[[Evidence], float], printed: float, error: float) -> Check:
+def _within_noise(what: str, measure: Callable[[Bootstrap], float], printed: float, error: float) -> Check:
     """Two samples, each with this standard error."""
     margin = CLEAR_BIAS * math.sqrt(2) * error
     return Check(what, lambda e: exactly(measure(e)), printed - margin, printed + margin)
@@ -286,7 +286,4 @@ _AGREEMENT = (
     ),
 )
 
-LEDGER = Ledger(
-    "review",
-    (*_GRAPHS, *OVER_TIME_CLAIMS, *_table_claims("peak_dose"), *_table_claims("peak_time"), *_AGREEMENT),
-)
+CLAIMS = (*_GRAPHS, *OVER_TIME_CLAIMS, *_table_claims("peak_dose"), *_table_claims("peak_time"), *_AGREEMENT)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from sabench.papers.review.values import CASE, INPUTS, LEADING, LEVEL, estimates_of, others, share
-from sabench.scoring.bootstrap import Evidence, Measure, MissingResultsError, Statistic, largest, smallest
+from sabench.scoring.bootstrap import Bootstrap, Measure, MissingResultsError, Statistic, largest, smallest
 from sabench.scoring.claims import AS_PUBLISHED, CLEAR_BIAS, GOOD, MUCH, NEARLY_ALL, Check, Claim
 
 # The review gives no years, so early, intermediate and late are thirds of the logarithmic grid.
@@ -15,7 +15,7 @@ _AT_1E5 = (1e5, 1e5)
 
 
 def _over_time(
-    e: Evidence, index: str, factor: str | None, years: tuple[float, float] = _ALWAYS
+    e: Bootstrap, index: str, factor: str | None, years: tuple[float, float] = _ALWAYS
 ) -> Statistic:
     """(1 + resamples, replicates, times)"""
     found = estimates_of(e, index, [factor] if factor else None)
@@ -25,17 +25,17 @@ def _over_time(
     return found.values[..., chosen]
 
 
-def _curve(e: Evidence, index: str, factor: str | None, years: tuple[float, float] = _ALWAYS) -> Statistic:
+def _curve(e: Bootstrap, index: str, factor: str | None, years: tuple[float, float] = _ALWAYS) -> Statistic:
     return _over_time(e, index, factor, years).mean(axis=1)
 
 
-def _significant(e: Evidence, factor: str, years: tuple[float, float] = _ALWAYS) -> np.ndarray:
+def _significant(e: Bootstrap, factor: str, years: tuple[float, float] = _ALWAYS) -> np.ndarray:
     """At each time, whether most samples reject."""
     return share(_over_time(e, "p_CSM", factor, years) <= LEVEL) > 0.5
 
 
 def _lead_in_time(index: str, factor: str, over: Sequence[str], years: tuple[float, float]) -> Measure:
-    def measure(e: Evidence) -> Statistic:
+    def measure(e: Bootstrap) -> Statistic:
         own, *rest = (_curve(e, index, one, years).mean(axis=1) for one in (factor, *over))
         return own / largest(rest)
 

@@ -1,44 +1,32 @@
 """The PAMINA review's Level E examples: graphs, filtering, and regression beside FAST and CSM."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from sabench.analysis.api import analyze
-from sabench.papers.review.claims import LEDGER, critical_distance
+from sabench.papers.review.claims import CLAIMS, critical_distance
 from sabench.papers.review.values import CASE, INPUTS, KEPT_SAMPLE, MEASURES, TABLES
-from sabench.plotting.data import Subject
-from sabench.plotting.registry import VIEWS
-from sabench.plotting.style import INK, Style, Styles
+from sabench.plotting.base import Plot
+from sabench.plotting.cobweb import Cobweb
+from sabench.plotting.contribution import Contribution
+from sabench.plotting.data import PlotData
+from sabench.plotting.distributions import Split
+from sabench.plotting.scatter import Scatter, Scatter3D
+from sabench.plotting.style import INK, Style
 from sabench.report.figures.traces import Traces
-from sabench.report.spec import Exhibit, Paper, Plot, Table
+from sabench.report.spec import FigureSpec, Paper, TableSpec
 from sabench.scoring.lookup import Lookup
 from sabench.study.side_tables import SAMPLE, output_column
 
-_METHOD_OF_VIEW = {"csm": "csm", "split": "filtering"}
 
-
-@dataclass(frozen=True)
-class _OfRuns(Plot):
-    """One of a result's plots, on the kept sample."""
-
-    kind: str
-    output: str
-    options: Mapping[str, Any] = field(default_factory=dict, hash=False)
-
-    def numbers(self, results: Lookup) -> pd.DataFrame:
-        runs = results.side_table(SAMPLE, KEPT_SAMPLE)
-        if not {*INPUTS, self.output} <= set(runs):
-            return pd.DataFrame()
-        result = analyze(runs[list(INPUTS)], runs[self.output], _METHOD_OF_VIEW.get(self.kind, "summary"))
-        return VIEWS[self.kind].parse(self.options).numbers(Subject.of(result))
-
-    def draw(self, numbers: pd.DataFrame, styles: Styles) -> Figure:
-        return VIEWS[self.kind].parse(self.options).draw(numbers)
+def _analysed(output: str, method: str, results: Lookup) -> PlotData | None:
+    runs = results.side_table(SAMPLE, KEPT_SAMPLE)
+    if not {*INPUTS, output} <= set(runs):
+        return None
+    return PlotData.of(analyze(runs[list(INPUTS)], runs[output], method))
 
 
 @dataclass(frozen=True)
@@ -63,8 +51,8 @@ class _WithYardstick(Traces):
             [numbers, line.assign(factor=name, mean=line["time"].map(values), position=len(INPUTS))]
         )
 
-    def _look(self, values: tuple[Any, ...], styles: Styles, numbers: pd.DataFrame) -> Style:
-        return super()._look(values, styles, numbers) if values[0] in INPUTS else Style(INK, "", "--")
+    def _look(self, values: tuple[Any, ...], numbers: pd.DataFrame) -> Style:
+        return super()._look(values, numbers) if values[0] in INPUTS else Style(INK, "", "--")
 
 
 def _over_time(index: str) -> Traces:
@@ -89,12 +77,22 @@ def _published_and_computed(output: str, results: Lookup) -> pd.DataFrame:
     return table.replace({"nan": "–"}).replace("^-", "−", regex=True)
 
 
-def _exhibit(name: str, number: str, title: str, caption: str, plot: Plot) -> Exhibit:
-    return Exhibit(name, f"Figure {number}. {title}", caption, plot)
+def _figure(
+    name: str,
+    number: str,
+    title: str,
+    caption: str,
+    plot: Plot[Any],
+    output: str = "",
+    method: str = "summary",
+) -> FigureSpec:
+    """With an `output`, the plot shows the kept sample as `method` analyses it."""
+    data = partial(_analysed, output, method) if output else None
+    return FigureSpec(name, f"Figure {number}. {title}", caption, plot, data)
 
 
-def _table(output: str, number: str, title: str) -> Table:
-    return Table(
+def _table(output: str, number: str, title: str) -> TableSpec:
+    return TableSpec(
         f"{output.replace('_', '-')}-table",
         f"Table {number}. {title}",
         "Our SRRC and CSM are the mean over the replicates, with the standard deviation of one sample. FAST "
@@ -104,63 +102,70 @@ def _table(output: str, number: str, title: str) -> Table:
 
 
 _GRAPHS = [
-    _exhibit(
+    _figure(
         "scatter-early",
         "5.1.1.3",
         "Dose at 10⁴ years, in ranks",
         "The review plots it against a function of the inputs that it does not give. These are the three "
         "inputs of the first layer. Runs in which nothing has arrived share one rank.",
-        _OfRuns("scatter", "dose at 10000", {"inputs": ("v1", "l1", "R_I1"), "scale": "rank"}),
+        Scatter(inputs=("v1", "l1", "R_I1"), scale="rank"),
+        "dose at 10000",
     ),
-    _exhibit(
+    _figure(
         "scatter-log",
         "5.1.1.5",
         "Peak dose, in logarithms",
         "Against the stream flow W, as in the review, and against the velocity v1.",
-        _OfRuns("scatter", "peak_dose", {"inputs": ("W", "v1"), "scale": "log"}),
+        Scatter(inputs=("W", "v1"), scale="log"),
+        "peak_dose",
     ),
-    _exhibit(
+    _figure(
         "scatter-3d",
         "5.1.1.10",
         "Peak dose against v1 and W",
         "The highest peaks need both a fast flow and a small stream. The review does not take the logarithm "
         "of the dose.",
-        _OfRuns("scatter_3d", "peak_dose", {"inputs": ("W", "v1")}),
+        Scatter3D(inputs=("W", "v1")),
+        "peak_dose",
     ),
-    _exhibit(
+    _figure(
         "cobweb-highest",
         "5.1.2.2",
         "Cobweb of the highest peak doses",
         "One line for each run in the highest tenth.",
-        _OfRuns("cobweb", "peak_dose", {"quantiles": (0.9, 1)}),
+        Cobweb(quantiles=(0.9, 1)),
+        "peak_dose",
     ),
-    _exhibit(
+    _figure(
         "cobweb-lowest",
         "5.1.2.4",
         "Cobweb of the lowest peak doses",
         "One line for each run in the lowest tenth.",
-        _OfRuns("cobweb", "peak_dose", {"quantiles": (0, 0.1)}),
+        Cobweb(quantiles=(0, 0.1)),
+        "peak_dose",
     ),
-    _exhibit(
+    _figure(
         "filtering",
         "5.2.2.1.1",
         "Smirnov test for the peak dose",
         "The highest tenth against the rest. The review shows v1; T has next to no effect.",
-        _OfRuns("split", "peak_dose", {"inputs": ("v1", "W", "T")}),
+        Split(inputs=("v1", "W", "T")),
+        "peak_dose",
+        "filtering",
     ),
 ]
 _OVER_TIME = [
-    _exhibit(
+    _figure(
         "src-over-time", "5.3.5.2.2", "SRC and R²", "The mean over samples of 459 runs.", _over_time("SRC")
     ),
-    _exhibit(
+    _figure(
         "srrc-over-time",
         "5.3.5.2.3",
         "SRRC and rank R²",
         "A fast flow raises the early dose and lowers the late one, so the SRRC of v1 passes through zero.",
         _over_time("SRRC"),
     ),
-    _exhibit(
+    _figure(
         "fast-over-time",
         "5.3.5.2.4",
         "First-order indices by FAST",
@@ -168,28 +173,34 @@ _OVER_TIME = [
         "randomly shifted curves with four.",
         Traces(CASE, ("FAST", "FAST-shifted"), "time", ("method", "n"), ("factor",), "dose"),
     ),
-    _exhibit(
+    _figure(
         "csm-over-time",
         "5.3.5.2.5",
         "CSM distances",
         "The mean over samples of 459 runs. The critical distance is that of the kept sample.",
         _over_time("CSM"),
     ),
-    _exhibit(
+    _figure(
         "csm-dose",
         "5.3.5.2.8",
         "CSM curves of the dose at 10⁵ years",
         "The curve of v1 is steepest at its middle values, which no rank regression can show.",
-        _OfRuns("csm", "dose at 100000"),
+        Contribution(),
+        "dose at 100000",
+        "csm",
     ),
 ]
 _BAND = (
     "An input whose curve leaves the band is significant at 5%. The permutation test cannot give a p "
     "below 0.001."
 )
-_PEAK: list[Exhibit | Table] = [
-    _exhibit("csm-peak-dose", "5.3.5.2.6", "CSM curves of the peak dose", _BAND, _OfRuns("csm", "peak_dose")),
-    _exhibit("csm-peak-time", "5.3.5.2.7", "CSM curves of its time", _BAND, _OfRuns("csm", "peak_time")),
+_PEAK: list[FigureSpec | TableSpec] = [
+    _figure(
+        "csm-peak-dose", "5.3.5.2.6", "CSM curves of the peak dose", _BAND, Contribution(), "peak_dose", "csm"
+    ),
+    _figure(
+        "csm-peak-time", "5.3.5.2.7", "CSM curves of its time", _BAND, Contribution(), "peak_time", "csm"
+    ),
     _table("peak_dose", "5.3.5.2.2", "The peak dose"),
     _table("peak_time", "5.3.5.2.3", "The time of the peak"),
 ]
@@ -201,5 +212,5 @@ PAPER = Paper(
         "Section 5.3.5.2: the dose over time": _OVER_TIME,
         "Section 5.3.5.2: the peak": _PEAK,
     },
-    LEDGER,
+    CLAIMS,
 )

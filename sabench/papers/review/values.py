@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sabench.scoring.bootstrap import Estimates, Evidence, Statistic
+from sabench.scoring.bootstrap import Bootstrap, Replicates, Statistic
 
 CASE, KEPT_SAMPLE = "level_e_iodine", "random-sample"
 RUNS, FAST_RUNS = 459, 646
@@ -39,11 +39,11 @@ def others(*factors: str) -> list[str]:
     return [factor for factor in INPUTS if factor not in factors]
 
 
-def estimates_of(e: Evidence, index: str, factors: Sequence[str] | None = None) -> Estimates:
-    """From whichever of the study's methods gives this index."""
+def estimates_of(e: Bootstrap, index: str, factors: Sequence[str] | None = None) -> Replicates:
+    """The replicates of an index, from whichever of the study's methods gives it."""
     return e(*_OF_METHOD.get(index, MEASURES["SRRC"]), factors, index)
 
 
 def share(flags: np.ndarray) -> Statistic:
-    """Of the replicates, or of the times once the replicates are averaged out."""
+    """The share of the replicates, or of the times once the replicates are averaged out."""
     return flags.mean(axis=1)

@@ -12,10 +12,10 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from sabench.plotting.base import Plot
 from sabench.plotting.canvas import WIDTH, Legend, canvas, distinct_labels, shortened, text_width
 from sabench.plotting.marks import line_key, point_key
-from sabench.plotting.style import INK, MARKERS, Styles
-from sabench.report.spec import Plot
+from sabench.plotting.style import INK, MARKERS, method_style
 from sabench.scoring.lookup import Lookup
 from sabench.scoring.score_table import BEST_ERROR, WORST_ERROR
 from sabench.support.text import power_of_ten
@@ -25,7 +25,7 @@ _OTHERS_KEY = "the other methods"
 
 
 @dataclass(frozen=True, eq=False)
-class Scored(Plot):
+class Scored(Plot[Lookup]):
     table: pd.DataFrame
     label: str
 
@@ -36,7 +36,7 @@ class Scored(Plot):
 class MethodPanels(Scored):
     """One score against the budget: a panel for each method, in front of all the others."""
 
-    def draw(self, numbers: pd.DataFrame, styles: Styles) -> Figure:
+    def draw(self, numbers: pd.DataFrame) -> Figure:
         curves = dict(list(numbers.groupby("entrant", sort=False)))
         legend = [
             line_key("the method named", marker="o"),
@@ -52,7 +52,7 @@ class MethodPanels(Scored):
         )
         lines = [rows[["budget", "value"]].to_numpy(float) for rows in curves.values()]
         for axes, rows, line in zip(panels, curves.values(), lines, strict=True):
-            colour = styles[rows["method"].iloc[0]].colour
+            colour = method_style(rows["method"].iloc[0]).colour
             axes.add_collection(LineCollection(lines, colors=_OTHERS, linewidths=0.6), autolim=False)
             axes.fill_between(line[:, 0], rows["low"], rows["high"], color=colour, alpha=0.3, lw=0, zorder=2)
             axes.plot(*line.T, color=colour, marker="o", markersize=3.5, mec=INK, mew=0.5, lw=1.6, zorder=3)
@@ -62,11 +62,11 @@ class MethodPanels(Scored):
 class CasePanels(Scored):
     """RMSE against the runs really used: a panel for each case, with the methods marked `named` in front."""
 
-    def draw(self, numbers: pd.DataFrame, styles: Styles) -> Figure:
+    def draw(self, numbers: pd.DataFrame) -> Figure:
         numbers = numbers.assign(rmse=numbers["rmse"].clip(lower=BEST_ERROR))
         named = numbers[numbers["named"]].sort_values("order")["method"].unique()
         markers = dict(zip(named, MARKERS, strict=False))
-        legend = [line_key(method, styles[method].colour, marker=markers[method]) for method in named]
+        legend = [line_key(method, method_style(method).colour, marker=markers[method]) for method in named]
         legend += [line_key(_OTHERS_KEY, _OTHERS)] * (not numbers["named"].all())
         cases = dict(list(numbers.groupby("subject", sort=False)))
         figure, panels = _grid(list(cases), legend, self.label, numbers["evaluations"], numbers["rmse"])
@@ -79,7 +79,11 @@ class CasePanels(Scored):
             for method in reversed(named):
                 if method in lines:
                     axes.plot(
-                        *lines[method].T, color=styles[method].colour, marker=markers[method], ms=4, lw=1
+                        *lines[method].T,
+                        color=method_style(method).colour,
+                        marker=markers[method],
+                        ms=4,
+                        lw=1,
                     )
         return figure
 
@@ -98,7 +102,7 @@ class HeatMap(Scored):
     def written(value: float) -> str:
         return _thousandths(value)
 
-    def draw(self, numbers: pd.DataFrame, styles: Styles) -> Figure:
+    def draw(self, numbers: pd.DataFrame) -> Figure:
         (row, methods), (column, cases) = (pd.factorize(numbers[key]) for key in ("entrant", "subject"))
         names, subjects = distinct_labels(methods.tolist(), 28), distinct_labels(cases.tolist(), 32)
         values = np.full((len(methods), len(cases)), np.nan)

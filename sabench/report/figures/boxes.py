@@ -10,11 +10,11 @@ from matplotlib.cbook import boxplot_stats
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
-from sabench.methods.core.indices import index_name
+from sabench.methods.registry import index_name
+from sabench.plotting.base import Plot
 from sabench.plotting.canvas import WIDTH, canvas, shortened, text_width
 from sabench.plotting.marks import entitle, point_key, reference_key, reference_line
-from sabench.plotting.style import INK, Styles
-from sabench.report.spec import Plot
+from sabench.plotting.style import INK, method_style
 from sabench.scoring.lookup import Lookup
 from sabench.study.cell import FAILED, SKIPPED
 from sabench.support.text import in_words, sentence_case
@@ -31,7 +31,7 @@ _Slots = dict[tuple[int, str], float]
 
 
 @dataclass(frozen=True)
-class Boxes(Plot):
+class Boxes(Plot[Lookup]):
     case: str
     panels: tuple[Panel, ...]
     methods: tuple[str, ...]
@@ -53,7 +53,7 @@ class Boxes(Plot):
         ]
         return pd.concat(parts, ignore_index=True).drop(columns=["time", "seconds"])
 
-    def draw(self, numbers: pd.DataFrame, styles: Styles) -> Figure:
+    def draw(self, numbers: pd.DataFrame) -> Figure:
         slots = _slots(numbers, self.methods)
         panels = [
             (index, factor, rows)
@@ -75,7 +75,7 @@ class Boxes(Plot):
             axes.set_ylabel(
                 "Estimate" if self.output == "y" else f"Estimate, {shortened(in_words(self.output), 16)}"
             )
-            _draw_panel(axes, rows, slots, styles)
+            _draw_panel(axes, rows, slots)
             entitle(axes, sentence_case(index_name(index)) + (f" of {shortened(factor)}" if factor else ""))
             _mark_sizes(axes, slots, names if position >= len(panels) - self.columns else {})
         return figure
@@ -107,7 +107,7 @@ def _legend(numbers: pd.DataFrame) -> list[Any]:
     ]
 
 
-def _draw_panel(axes: Axes, rows: pd.DataFrame, slots: _Slots, styles: Styles) -> None:
+def _draw_panel(axes: Axes, rows: pd.DataFrame, slots: _Slots) -> None:
     boxes, whiskers, colours, medians, outliers, singles = [], [], [], [], [], []
     estimates, statuses = rows["estimate"].to_numpy(), rows["status"].to_numpy()
     marked: dict[str, list[float]] = {status: [] for status in _STATUS_MARKS}
@@ -117,13 +117,13 @@ def _draw_panel(axes: Axes, rows: pd.DataFrame, slots: _Slots, styles: Styles) -
             marked[status].append(x)
         values = values[np.isfinite(values)]
         if len(values) == 1:
-            singles.append((x, values[0], styles[method].colour))
+            singles.append((x, values[0], method_style(method).colour))
         elif len(values):
             [box] = boxplot_stats(values, whis=OUTLIER_RANGES)
             left, right = x - _HALF_WIDTH, x + _HALF_WIDTH
             boxes.append([(left, box["q1"]), (right, box["q1"]), (right, box["q3"]), (left, box["q3"])])
             whiskers.append([(x, box["whislo"]), (x, box["whishi"])])
-            colours.append(styles[method].colour)
+            colours.append(method_style(method).colour)
             medians.append((x, box["med"]))
             outliers += [(x, value) for value in box["fliers"]]
     axes.add_collection(LineCollection(whiskers, colors=colours, linewidths=1.1, zorder=2))

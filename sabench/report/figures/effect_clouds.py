@@ -5,17 +5,17 @@ from dataclasses import dataclass
 import pandas as pd
 from matplotlib.figure import Figure
 
+from sabench.plotting.base import Plot
 from sabench.plotting.canvas import canvas, shortened
 from sabench.plotting.marks import point_key
-from sabench.plotting.style import Styles, input_style
-from sabench.report.spec import Plot
+from sabench.plotting.style import input_style
 from sabench.scoring.lookup import Lookup
 
 _KEYS = ["method", "n", "replicate", "factor"]
 
 
 @dataclass(frozen=True)
-class EffectClouds(Plot):
+class EffectClouds(Plot[Lookup]):
     """A row of panels for each method and a column for each size, all on the same scales."""
 
     case: str
@@ -30,7 +30,7 @@ class EffectClouds(Plot):
         )
         return mu_star.merge(sigma, on=_KEYS).dropna()
 
-    def draw(self, numbers: pd.DataFrame, styles: Styles) -> Figure:
+    def draw(self, numbers: pd.DataFrame) -> Figure:
         looks = {factor: input_style(place) for place, factor in enumerate(numbers["factor"].unique())}
         panels = list(numbers.groupby(["method", "n"], sort=False))
         columns = numbers["n"].nunique()

@@ -8,14 +8,14 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
-from sabench.methods.core.ranks import RankedInput, rule_of_thumb
+from sabench.methods.core.ranks import RankedInput, sqrt_bins
 from sabench.methods.variance.easi import along_plough_track
 from sabench.methods.variance.fourier import harmonic_digits, line_spectrum
 from sabench.methods.variance.polynomial import orthonormal_polynomials
+from sabench.plotting.base import Plot
 from sabench.plotting.canvas import canvas
 from sabench.plotting.marks import line_key, logarithmic, point_key
-from sabench.plotting.style import INK, PALETTE, Styles
-from sabench.report.spec import Plot
+from sabench.plotting.style import INK, PALETTE
 from sabench.sampling.design import Sample
 from sabench.scoring.lookup import Lookup
 from sabench.study.side_tables import SAMPLE
@@ -29,7 +29,7 @@ _ORDERS = {
 
 
 @dataclass(frozen=True)
-class FittedScatter(Plot):
+class FittedScatter(Plot[Lookup]):
     """The output against inputs, with a polynomial of some degree in each bin."""
 
     sample: str
@@ -45,9 +45,9 @@ class FittedScatter(Plot):
         pieces = []
         for factor in self.factors:
             ranked = RankedInput.sort(Sample(x=runs[[factor]].to_numpy()), 0)
-            starts = ranked.bin_starts(
-                rule_of_thumb(len(runs)) if self.bins == "sqrt" else self.bins, "count"
-            )[1:]
+            starts = ranked.bin_starts(sqrt_bins(len(runs)) if self.bins == "sqrt" else self.bins, "count")[
+                1:
+            ]
             in_bins = zip(
                 np.split(ranked.x, starts), np.split(runs["y"].to_numpy()[ranked.order], starts), strict=True
             )
@@ -58,7 +58,7 @@ class FittedScatter(Plot):
                 )
         return pd.concat(pieces)
 
-    def draw(self, numbers: pd.DataFrame, styles: Styles) -> Figure:
+    def draw(self, numbers: pd.DataFrame) -> Figure:
         legend = [point_key(".", "model runs", _POINTS), line_key(self.fit_name, width=2.2)]
         figure, all_axes = canvas(len(self.factors), columns=len(self.factors), legend=legend, gutter=0.5)
         for axes, (factor, rows) in zip(all_axes, numbers.groupby("factor", sort=False), strict=True):
@@ -71,7 +71,7 @@ class FittedScatter(Plot):
 
 
 @dataclass(frozen=True)
-class SignalsAndSpectrum(Plot):
+class SignalsAndSpectrum(Plot[Lookup]):
     """Runs along a curve whose frequencies are powers of 2M + 1, and the output's spectrum by interaction."""
 
     sample: str
@@ -97,7 +97,7 @@ class SignalsAndSpectrum(Plot):
         spectrum = pd.DataFrame({"frequency": np.arange(len(inputs)), "inputs": inputs, "share": shares})
         return pd.concat([runs, spectrum], axis=1)
 
-    def draw(self, numbers: pd.DataFrame, styles: Styles) -> Figure:
+    def draw(self, numbers: pd.DataFrame) -> Figure:
         factors = numbers.columns[: numbers.columns.get_loc("y")]
         legend = [point_key(marker, f"line of {name}", colour) for name, colour, marker in _ORDERS.values()]
         figure, all_axes = canvas(len(factors) + 3, height=0.9, between=0.22, right=0.3)

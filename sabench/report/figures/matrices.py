@@ -8,9 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
+from sabench.plotting.base import Plot
 from sabench.plotting.canvas import WIDTH, canvas, shortened
-from sabench.plotting.style import Styles
-from sabench.report.spec import Plot
 from sabench.scoring.lookup import Lookup
 from sabench.support.text import number
 
@@ -18,7 +17,7 @@ _LEFT, _RIGHT, _GUTTER = 0.85, 0.95, 0.14
 
 
 @dataclass(frozen=True)
-class Matrices(Plot):
+class Matrices(Plot[Lookup]):
     """Replicate 0, with S1 on the diagonal and S2 off it. Each matrix is scaled by its largest entry."""
 
     case: str
@@ -37,7 +36,7 @@ class Matrices(Plot):
             return pd.DataFrame()
         return rows[["time", "index", "factor", "estimate"]]
 
-    def draw(self, numbers: pd.DataFrame, styles: Styles) -> Figure:
+    def draw(self, numbers: pd.DataFrame) -> Figure:
         names = numbers.loc[numbers["index"] == "S1", "factor"].unique().tolist()
         steps = list(numbers.groupby("time"))
         side = (WIDTH - _LEFT - _RIGHT - _GUTTER * (self.columns - 1)) / self.columns

@@ -8,10 +8,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from sabench.plotting.base import Plot
 from sabench.plotting.canvas import canvas, shortened
 from sabench.plotting.marks import line_key, logarithmic
-from sabench.plotting.style import INK, PALETTE, Styles
-from sabench.report.spec import Plot
+from sabench.plotting.style import INK, PALETTE
 from sabench.scoring.lookup import Lookup
 from sabench.support.text import sentence_case
 
@@ -27,13 +27,13 @@ _FILLS = ((PALETTE[8], ""), (PALETTE[4], "////"))
 
 
 @dataclass(frozen=True)
-class DoseCurves(Plot):
+class DoseCurves(Plot[Lookup]):
     case: str
 
     def numbers(self, results: Lookup) -> pd.DataFrame:
         return results.side_table("curves", self.case)
 
-    def draw(self, numbers: pd.DataFrame, styles: Styles) -> Figure:
+    def draw(self, numbers: pd.DataFrame) -> Figure:
         parts = list(numbers.groupby("part", sort=False))
         legend = [line_key(name, INK, dash, width=width) for name, dash, width in _STATISTICS.values()]
         figure, all_axes = canvas(len(parts), columns=len(parts), height=3.2, legend=legend, gutter=0.55)
@@ -53,7 +53,7 @@ class DoseCurves(Plot):
 
 
 @dataclass(frozen=True)
-class PeakTimes(Plot):
+class PeakTimes(Plot[Lookup]):
     cases: tuple[str, ...]
     titles: Mapping[str, str] = field(default_factory=dict, hash=False)
     """Words to show in place of a case's label."""
@@ -61,7 +61,7 @@ class PeakTimes(Plot):
     def numbers(self, results: Lookup) -> pd.DataFrame:
         return pd.concat(results.side_table("peak_times", case).assign(case=case) for case in self.cases)
 
-    def draw(self, numbers: pd.DataFrame, styles: Styles) -> Figure:
+    def draw(self, numbers: pd.DataFrame) -> Figure:
         fills = dict(zip(numbers["part"].unique(), _FILLS, strict=False))
         legend = [
             (Patch(fc=colour, hatch=hatch, ec=INK, lw=0.4), f"peak from {part}")

@@ -9,11 +9,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sabench.methods.core.indices import index_name
+from sabench.methods.registry import index_name
+from sabench.plotting.base import Plot
 from sabench.plotting.canvas import canvas, shortened
 from sabench.plotting.marks import entitle, line_key, logarithmic, reference_band, reference_key
-from sabench.plotting.style import DASHES, INK, MARKERS, Style, Styles, input_style
-from sabench.report.spec import Plot
+from sabench.plotting.style import DASHES, INK, MARKERS, Style, input_style, method_style
 from sabench.scoring.lookup import Lookup
 from sabench.support.text import in_words, sentence_case
 
@@ -21,19 +21,19 @@ _KEYS = ["case", "method", "n", "index", "factor", "time"]
 _AXIS_NAMES = {"time": "Time (years)", "n": "Base sample size", "factor": "Input"}
 _MOST_NAMED_INPUTS = 22
 
-Key = Literal["case", "method", "n", "index", "factor"]
+Grouping = Literal["case", "method", "n", "index", "factor"]
 
 
 @dataclass(frozen=True)
-class Traces(Plot):
+class Traces(Plot[Lookup]):
     """One panel for each value of the keys `panels`, with one line for each value of the keys `lines`."""
 
     case: str | tuple[str, ...]
     """Several cases need "case" among the `panels`."""
     methods: tuple[str, ...]
     along: Literal["time", "n", "factor"]
-    panels: tuple[Key, ...]
-    lines: tuple[Key, ...]
+    panels: tuple[Grouping, ...]
+    lines: tuple[Grouping, ...]
     output: str = "y"
     indices: tuple[str, ...] = ("S1",)
     factors: tuple[str, ...] | None = None
@@ -70,13 +70,12 @@ class Traces(Plot):
         inputs = zip(numbers["case"], numbers["factor"], strict=True)
         return numbers.assign(position=[results.factors[case].index(factor) for case, factor in inputs])
 
-    def draw(self, numbers: pd.DataFrame, styles: Styles) -> Figure:
+    def draw(self, numbers: pd.DataFrame) -> Figure:
         factors = numbers["factor"].unique().tolist()
         position = numbers["factor"].map(factors.index) + 1
         numbers = numbers.assign(x=position if self.along == "factor" else numbers[self.along])
         looks = {
-            values: self._look(values, styles, numbers)
-            for values, _ in numbers.groupby(list(self.lines), sort=False)
+            values: self._look(values, numbers) for values, _ in numbers.groupby(list(self.lines), sort=False)
         }
         panels = list(numbers.groupby(list(self.panels), sort=False))
         if (asked := self.factors) and self.panels == ("factor",):
@@ -113,10 +112,10 @@ class Traces(Plot):
             self._label(axes, self.titles.get(title, title), rows, factors)
         return figure
 
-    def _look(self, values: tuple[Any, ...], styles: Styles, numbers: pd.DataFrame) -> Style:
+    def _look(self, values: tuple[Any, ...], numbers: pd.DataFrame) -> Style:
         """The first key of a line decides its colour, and the second its dash and marker."""
         if self.lines[0] == "method":
-            look = styles[values[0]]
+            look = method_style(values[0])
         elif self.lines[0] == "factor":
             # By its place in the case, so that it looks the same in every figure.
             look = input_style(numbers.loc[numbers["factor"] == values[0], "position"].iloc[0])
@@ -199,6 +198,6 @@ def _spaced(sizes: list[int], gaps: int) -> list[int]:
     return kept
 
 
-def _name(keys: tuple[Key, ...], values: tuple[Any, ...]) -> str:
+def _name(keys: tuple[Grouping, ...], values: tuple[Any, ...]) -> str:
     wording: dict[str, Any] = {"n": "n = {:,}".format, "index": index_name}
     return ", ".join(wording.get(key, shortened)(value) for key, value in zip(keys, values, strict=True))

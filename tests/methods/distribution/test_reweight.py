@@ -1,4 +1,4 @@
-"""The output's law under changed input laws."""
+"""The output's distribution under changed input distributions."""
 
 import pickle
 
@@ -23,6 +23,7 @@ def model(x):
     return x[:, 0] * np.exp(x[:, 1] / 2) + x[:, 2]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("estimator", ["extended_rejection", "rejection", "weighting"])
 def test_estimates_and_intervals_against_direct_simulation(estimator):
     rng = np.random.default_rng(0)
@@ -97,7 +98,7 @@ def test_weights_and_the_unnormalised_mean():
         ({"c": stats.uniform()}, "both discrete or both continuous"),
         ({"a": stats.uniform(0.5, 1e-9)}, "fewer than two runs"),
         ({"A": stats.uniform()}, "Did you mean 'a'"),
-        ({"a": {"law": "unifrom"}}, "bad law for 'a'.*Did you mean 'uniform'"),
+        ({"a": {"law": "unifrom"}}, "bad distribution for 'a'.*Did you mean 'uniform'"),
         ({"a": stats.uniform}, "frozen"),
         ({"c": {"values": ["clay", "salt"]}}, "Number its levels"),
         ([stats.uniform()], "by input"),
@@ -116,9 +117,9 @@ def test_the_original_law_must_be_known_and_fit_the_runs():
 
     with pytest.raises(ValueError, match="give it in 'original'"):
         analysed()
-    with pytest.raises(ValueError, match="original law cannot give"):
+    with pytest.raises(ValueError, match="original distribution cannot give"):
         analysed(x1=stats.uniform(0, 0.9))
-    assert "do not follow the law" in analysed(x1=stats.uniform(0, 2)).notes[0]
+    assert "do not follow the distribution" in analysed(x1=stats.uniform(0, 2)).notes[0]
     assert not analysed(x1=stats.uniform()).notes
     with pytest.raises(ValueError, match="these are known"):
         sabench.estimate(linear, UNIT_SQUARE, "reweight", original={"x1": stats.uniform()})

@@ -38,6 +38,7 @@ def test_a_reference_carries_other_indices_by_name():
         sabench.Case(np.sum, [stats.uniform()] * 3, reference)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["summary", "regression"])
 @pytest.mark.parametrize("name", ["linear", "linear_sobol", "dependent_linear", "gaussian_linear"])
 def test_the_closed_forms_of_the_linear_cases(name, method):

@@ -9,7 +9,7 @@ import pytest
 
 import sabench
 
-LAWS = """
+DISTRIBUTIONS = """
 inputs:
   a: {law: normal, mean: 10, sd: 2}
   b: {law: loguniform, low: 0.001, high: 1}
@@ -31,7 +31,7 @@ def model(x):
     ],
 )
 def test_a_design_survives_a_spreadsheet(study, cli, method, options):
-    laws = study(LAWS, "laws.yaml")
+    laws = study(DISTRIBUTIONS, "laws.yaml")
     flags = [part for key, value in options.items() for part in ("--option", f"{key}={json.dumps(value)}")]
     assert cli("sample", laws, "--method", method, "--n", 20, *flags).exit_code == 0
     design = pd.read_csv("design.csv")

@@ -27,6 +27,7 @@ def test_it_is_the_default():
     assert sabench.analyze(X, linear(X)).method == sabench.estimate(linear, UNIT_SQUARE).method == "auto"
 
 
+@pytest.mark.slow
 @surrogates
 def test_ishigami_with_its_pair_and_group(method):
     case = sabench.case("ishigami")
@@ -116,6 +117,7 @@ def test_a_dependence_without_correlation_is_seen():
     assert says(refused, "needs independent inputs")
 
 
+@pytest.mark.slow
 def test_each_output_has_its_own_verdict_and_totals_are_withheld_rather_than_guessed():
     case = sabench.case("level_e", time_series=False)
     result = sabench.estimate(lambda x: case.model(x)[:, 1:3], case.inputs, confidence=0.99)
@@ -130,7 +132,7 @@ def test_a_law_that_the_runs_contradict_is_not_used():
     result = sabench.estimate(
         lambda x: np.where(x[:, 1] < 0.5, linear(x), np.nan), UNIT_SQUARE, missing="drop"
     )
-    assert says(result, "do not follow the law of x2")
+    assert says(result, "do not follow the distribution of x2")
     np.testing.assert_allclose(result.S1, 0.5, atol=0.01)  # Half the range of x2 is left.
 
 
@@ -153,6 +155,7 @@ def test_least_squares_against_refits():
     assert fit.worth_keeping(np.full(5, 6 * fit.error)).tolist() == [0, 1, 2]
 
 
+@pytest.mark.slow
 def test_a_rare_event_past_the_runs_that_choose_the_terms_counts_against_the_fit():
     x = np.random.default_rng(2).random((200_000, 3))
     result = sabench.analyze(x, x[:, 0] + 50 * (x[:, 1:] < 0.005).all(axis=1))
@@ -190,7 +193,7 @@ def test_runs_that_change_one_input_at_a_time_are_refused():
 def test_what_the_runs_cannot_show_of_a_law_is_said():
     assert says(sabench.estimate(linear, [stats.bernoulli(1e-7), stats.uniform()]), "miss rare values")
     result = sabench.estimate(lambda x: np.exp(1.5 * x[:, 0]) + 8 * x[:, 1], [stats.norm()] * 2)
-    assert says(result, "in a law's tail")
+    assert says(result, "in a distribution's tail")
 
 
 def test_an_effect_finer_than_the_fit_is_not_put_down_to_interactions():

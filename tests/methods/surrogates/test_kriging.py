@@ -9,12 +9,13 @@ from scipy import stats
 import sabench
 from sabench.methods.surrogates import gaussian_process, kernel_integrals
 from sabench.methods.surrogates.gaussian_process import GaussianProcess
-from sabench.methods.surrogates.kernel_integrals import Factor, kernel_indices
+from sabench.methods.surrogates.kernel_integrals import InputKernels, kernel_indices
 from sabench.support.errors import NotApplicableError
 
 from helpers import UNIT_SQUARE, linear
 
 
+@pytest.mark.slow
 def test_the_total_effect_of_ishigamis_third_input_from_300_runs():
     case = sabench.case("ishigami")
     result = sabench.estimate(case.model, case.inputs, "kriging", 300)
@@ -26,7 +27,7 @@ def test_integrals_agree_with_the_whole_grid(monkeypatch):
     monkeypatch.setattr(kernel_integrals, "_BLOCK", 20)
     rng = np.random.default_rng(0)
     factors, weights = (
-        [Factor(rng.random((4, 7)), rng.dirichlet([1] * 4)) for _ in range(3)],
+        [InputKernels(rng.random((4, 7)), rng.dirichlet([1] * 4)) for _ in range(3)],
         rng.normal(size=7),
     )
     values, masses = zip(*factors, strict=True)
@@ -56,6 +57,7 @@ def test_leaving_out_runs_is_refitting_without_them():
     assert process.leave_one_out_errors()[0] == pytest.approx(y[0] - predicted)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "law", [stats.norm(3, 2), stats.bernoulli(0.3), stats.poisson(4), stats.loguniform(1e-6, 1e-2)]
 )
@@ -93,6 +95,7 @@ def test_noise_lowers_q2_and_is_pointed_out():
     assert "the fit is poor" in result.notes[0]
 
 
+@pytest.mark.slow
 def test_intervals_cover_on_a_jump_that_the_kernel_cannot_follow():
     for covered, width in coverage("kriging", "switch", 50, trials=30).values():
         assert covered.min() >= 0.8  # Lower has a chance of 1 in 1,700 if the coverage is 95%.

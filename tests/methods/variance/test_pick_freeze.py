@@ -34,6 +34,7 @@ def with_outputs(method, **options):
     return result, seen[0].reshape(-1, 256)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["ishigami", "sobol_g_star"])
 @pytest.mark.parametrize(("method", "options"), FORMULAS + OWN_DESIGNS)
 def test_every_formula_is_unbiased(method, options, name):

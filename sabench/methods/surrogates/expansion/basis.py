@@ -1,4 +1,4 @@
-"""One input's law, and the functions of it that a fit may use."""
+"""One input's distribution, and the functions of it that a fit may use."""
 
 import math
 from dataclasses import dataclass
@@ -7,11 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from sabench.methods.core.ranks import RankedInput
-from sabench.support.types import Floats, Integers, Law
+from sabench.support.types import Distribution, Floats, Integers
 
 _VALUE_DEGREE = 5
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(12)
-_TAIL = 0.25 ** np.arange(3, 20)  # Ever shorter panels toward the ends, where a law may be unbounded.
+_TAIL = 0.25 ** np.arange(
+    3, 20
+)  # Ever shorter panels toward the ends, where a distribution may be unbounded.
 _PANELS = np.unique([*_TAIL, *np.linspace(0, 1, 17), *(1 - _TAIL)])
 _MOST_NODES, _MOST_LEVELS = 20_000, 100
 
@@ -47,7 +49,7 @@ class Blend:
 
 
 Function = int | Knot | Blend
-"""A function of one input. A number is a row of `Margin.functions`."""
+"""A function of one input. A number is a row of `MarginalBasis.functions`."""
 
 
 def parts(function: Function) -> dict[int | Knot, float]:
@@ -85,26 +87,30 @@ class _Polynomials:
         del self._steps[max(1, int(np.cumprod(seen).sum())) :]
 
 
-class Margin:
+class MarginalBasis:
     """Polynomials in an input's position and, where that differs, in its value. Text gets one for each level.
 
     `law` is None if it is not known. The sample then stands in for it.
     """
 
-    def __init__(self, ranked: RankedInput, nominal: bool, law: Law | None, degree: int) -> None:
+    def __init__(
+        self, ranked: RankedInput, nominal: bool, distribution: Distribution | None, degree: int
+    ) -> None:
         x = ranked.unsorted
-        self.sampled = law is None
+        self.sampled = distribution is None
         self.ordered = not nominal and ranked.levels > 2
-        self._law = None if hasattr(law, "pmf") or nominal or ranked.levels == 1 else law
+        self._distribution = (
+            None if hasattr(distribution, "pmf") or nominal or ranked.levels == 1 else distribution
+        )
         self._low, self._span = x.min() / 2, np.ptp(x / 2) or 1.0  # Halved, so that no range overflows.
         value = (x / 2 - self._low) / self._span
-        position = _even_positions(ranked, value) if self._law is None else self._law.cdf(x)
+        position = _even_positions(ranked, value) if self._distribution is None else self._distribution.cdf(x)
         self.points = Points(position, value)
         uneven = np.abs(position - ranked.doubled_ranks / (2 * len(x))).max()
         self.stratified = ranked.ties is None and 0 < uneven < 2 / len(x)
         """Whether the runs are far more even than random ones, as Sobol' points are."""
-        if self._law is None:
-            self._rule = self._levels_and_weights(ranked, law)
+        if self._distribution is None:
+            self._rule = self._levels_and_weights(ranked, distribution)
         nodes, weights = self.rule([])
         text = nominal and ranked.levels > 2
         self._levels = _commonest(position) if text else np.empty(0)
@@ -133,19 +139,21 @@ class Margin:
         )
 
     def rule(self, knots: list[float]) -> tuple[Points, Floats]:
-        """Nodes and weights for a mean under the law, of functions that are smooth between `knots`."""
-        if self._law is None:
+        """Nodes and weights for the mean of functions that are smooth between `knots`."""
+        if self._distribution is None:
             return self._rule
         position, weights = quadrature(knots)
-        value = (self._law.ppf(position) / 2 - self._low) / self._span
+        value = (self._distribution.ppf(position) / 2 - self._low) / self._span
         return Points(position, value), weights
 
-    def _levels_and_weights(self, ranked: RankedInput, law: Law | None) -> tuple[Points, Floats]:
+    def _levels_and_weights(
+        self, ranked: RankedInput, distribution: Distribution | None
+    ) -> tuple[Points, Floats]:
         n = len(ranked.order)
         starts = np.arange(0, n, 1 + n // _MOST_NODES) if ranked.ties is None else ranked.ties
         rows = ranked.order[starts]
-        # A level of a known law that no run has drawn counts as the next one.
-        below = starts[1:] / n if law is None else law.cdf(ranked.unsorted[rows[:-1]])
+        # A level of a known distribution that no run has drawn counts as the next one.
+        below = starts[1:] / n if distribution is None else distribution.cdf(ranked.unsorted[rows[:-1]])
         return self.points.take(rows), np.diff(below, prepend=0, append=1)
 
 

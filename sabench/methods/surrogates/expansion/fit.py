@@ -5,19 +5,19 @@ from functools import cached_property
 
 import numpy as np
 
-from sabench.methods.core.ranks import RankedInput, rule_of_thumb, run_lengths
+from sabench.methods.core.ranks import RankedInput, run_lengths, sqrt_bins
 from sabench.methods.intervals.general import student_quantile
-from sabench.methods.surrogates.expansion.basis import Margin
+from sabench.methods.surrogates.expansion.basis import MarginalBasis
 from sabench.methods.surrogates.expansion.search import EXACT, Search
 from sabench.methods.surrogates.expansion.shares import Products, Shares, Sums
-from sabench.methods.surrogates.expansion.terms import Columns
+from sabench.methods.surrogates.expansion.terms import TermValues
 from sabench.sampling.design import Sample
 from sabench.support.types import Floats, Group, Integers
 
 _FALSE_ALARMS = 0.001
 
 
-def leftover(ranked: RankedInput, rest: Floats, tests: int) -> float:
+def residual_test(ranked: RankedInput, rest: Floats, tests: int) -> float:
     """The variance that means over bins explain beyond noise, or 0 if that is within chance.
 
     It tries coarse and fine bins, with a χ² test that skewed or unequal noise does not set off.
@@ -26,7 +26,7 @@ def leftover(ranked: RankedInput, rest: Floats, tests: int) -> float:
 
     n, rest = len(rest), (rest - rest.mean()).take(ranked.order)
     noise, found = rest @ rest / n + 1e-300, 0.0
-    scales = {3, 8, rule_of_thumb(n), max(3, n // 8)}
+    scales = {3, 8, sqrt_bins(n), max(3, n // 8)}
     for bins in scales:
         starts = ranked.bin_starts(bins, "count")
         counts, squares = run_lengths(starts, n), np.add.reduceat(rest, starts) ** 2
@@ -46,21 +46,21 @@ _NOTABLE = 0.02
 
 
 class Expansion:
-    """`order` lists the runs at random. The terms are chosen on its first few thousand, and fitted on all."""
+    """The fit of one output. Its terms are chosen on the first few thousand runs of the random `order`."""
 
-    def __init__(self, margins: Sequence[Margin], y: Floats, order: Integers, knots: bool) -> None:
-        functions = 1 + sum(len(margin.roughness) for margin in margins)
+    def __init__(self, bases: Sequence[MarginalBasis], y: Floats, order: Integers, knots: bool) -> None:
+        functions = 1 + sum(len(basis.roughness) for basis in bases)
         y, errors = y / y.std(), np.empty(0)
         rows = order[: min(_MOST_RUNS_SEARCHED, _MOST_VALUES_SEARCHED // functions)]
         # Leave-one-out errors flatter a fit whose terms were chosen on the same runs.
         for fold in range(_FOLDS):
             held_out = rows[fold::_FOLDS]
-            search = Search(margins, np.delete(rows, np.s_[fold::_FOLDS]), y, knots).run(_ROUNDS)
-            predicted = search.fit.coefficients @ Columns(margins, held_out).matrix(search.terms)
+            search = Search(bases, np.delete(rows, np.s_[fold::_FOLDS]), y, knots).run(_ROUNDS)
+            predicted = search.fit.coefficients @ TermValues(bases, held_out).matrix(search.terms)
             if len(errors := np.append(errors, y[held_out] - predicted)) >= _FEWEST_HELD_OUT:
                 break
-        search = Search(margins, rows, y, knots, search.terms).run(_FURTHER_ROUNDS)
-        self._runs, self._searched, self._products = len(y), len(rows), Products(search.terms, margins)
+        search = Search(bases, rows, y, knots, search.terms).run(_FURTHER_ROUNDS)
+        self._runs, self._searched, self._products = len(y), len(rows), Products(search.terms, bases)
         self._sums = Sums.over(self._products, y, order)
         self._whole = Shares(self._products, self._sums)
         self.unexplained = float(np.max([np.mean(errors**2), search.fit.error, self._whole.noise[0]]))
@@ -80,7 +80,7 @@ class Expansion:
 
     @property
     def extrapolates(self) -> bool:
-        """Whether the fit's variance under the laws is far from the runs', and the fit is not exact."""
+        """Whether an inexact fit's variance under the distributions is far from the runs'."""
         chance = 4 * np.sqrt(max(self.kurtosis - 1, 0) / self._runs)
         return self.unexplained > 1e4 * EXACT and abs(self._whole.variance[0] - 1) > chance + 0.05
 
@@ -93,7 +93,7 @@ class Expansion:
         return float(self._whole.share(index, group)[0])
 
     def bounds(self, index: str, group: Group, confidence: float) -> tuple[float, float]:
-        """From a jackknife with the terms held, widened for their choice and for what no run shows."""
+        """A jackknife interval with the terms held, widened for their choice and for what no run shows."""
         share, left_out = self.share(index, group), self._left_out.share(index, group)
         unexplained, within = min(self.unexplained, 1), np.clip(share, 0, 1)
         variance = (len(left_out) - 1) * left_out.var()
@@ -122,11 +122,11 @@ class Expansion:
 
     def _leftovers(self, y: Floats, rows: Integers) -> Floats:
         """For each input, its effect on the residuals, and on what its fitted main effect leaves of y."""
-        (columns, values), margins = self._products.on_runs(rows), self._products.margins
+        (columns, values), bases = self._products.on_runs(rows), self._products.bases
         residuals, found = y - self._whole.coefficients @ columns, []
-        for i, margin in enumerate(margins):
-            nominal = frozenset() if margin.ordered else frozenset({0})
-            ranked = RankedInput.sort(Sample(x=margin.points.position[rows, None], nominal=nominal), 0)
+        for i, basis in enumerate(bases):
+            nominal = frozenset() if basis.ordered else frozenset({0})
+            ranked = RankedInput.sort(Sample(x=basis.points.position[rows, None], nominal=nominal), 0)
             others = y - self._whole.main_effect(i) @ values[i] if i in values else y
-            found.append([leftover(ranked, rest, len(margins)) for rest in (residuals, others)])
+            found.append([residual_test(ranked, rest, len(bases)) for rest in (residuals, others)])
         return np.transpose(found)

@@ -1,8 +1,7 @@
-"""A sample as the fit sees it: the inputs' laws, whether they look independent, and one fit an output."""
+"""A sample as the fit sees it: its distributions, whether it looks independent, and one fit an output."""
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -11,40 +10,43 @@ from sabench.inputs.distributions import Inputs, default_names, excess_distance
 from sabench.methods.core.dependence import correlated_pair, distinct_points, one_at_a_time, scrambled
 from sabench.methods.core.outputs import Outputs
 from sabench.methods.core.ranks import RankedInput, RankedSample, doubled_ranks, sort_with_ties
-from sabench.methods.surrogates.expansion.basis import Margin, quadrature
+from sabench.methods.surrogates.expansion.basis import MarginalBasis, quadrature
 from sabench.methods.surrogates.expansion.fit import Expansion
 from sabench.sampling.design import Sample
 from sabench.support.errors import NotApplicableError, the_first
-from sabench.support.types import Floats, Integers, Law
+from sabench.support.types import Distribution, Floats, Integers
 
 FEWEST_RUNS = 20
 _MOST_DEGREE = 24
 
 
 class Expansions:
-    def __init__(
-        self, sample: Sample, outputs: Outputs, use_laws: bool, degree: int | None, knots: bool
-    ) -> None:
-        self.sample, self._knots, self.notes = RankedSample(sample, outputs), knots, []
+    knots = False
+    """Whether the fits may use steps and kinks."""
+
+    def __init__(self, sample: Sample, outputs: Outputs, use_laws: bool, degree: int | None = None) -> None:
+        self.sample, self.notes = RankedSample(sample, outputs), []
         if (rows := distinct_points(self.sample)) is not None:
             if len(rows) < FEWEST_RUNS:
                 raise NotApplicableError(f"the runs repeat {len(rows)} points, and a fit needs {FEWEST_RUNS}")
             # A copy would predict its twin, and pass for a good fit.
             self.notes.append("many runs repeat the inputs of another, so each point counts once")
-            sample = replace(sample, x=np.asfortranarray(sample.x[rows]))
+            sample = sample.subset(rows)
             self.sample = RankedSample(sample, Outputs.standardise(outputs.original[rows], len(rows)))
         self.varying: list[bool] = (~self.sample.outputs.constant).tolist()
         inputs = sample.inputs if use_laws else None
         if inputs is not None and (strays := list(self._strays(inputs))):
             inputs = None
-            self.notes.append(f"the runs do not follow the law of {strays[0]}, so no law is used")
+            self.notes.append(
+                f"the runs do not follow the distribution of {strays[0]}, so no distribution is used"
+            )
         if inputs is not None and (rare := list(self._undersampled(inputs))):
             self.notes.append(
-                f"the runs miss rare values that matter to the law of {the_first(rare, 8)}. "
+                f"the runs miss rare values that matter to the distribution of {the_first(rare, 8)}. "
                 "The indices know nothing of what the model does there"
             )
-        self.knows_laws = inputs is not None
-        # Points that were drawn from known laws are as dependent as those say. Any others must be tested.
+        self.knows_distributions = inputs is not None
+        # Points drawn from known distributions are as dependent as those say. Others must be tested.
         tested = inputs is None or not sample.stream
         if tested and one_at_a_time(self.sample):
             raise NotApplicableError(
@@ -54,23 +56,23 @@ class Expansions:
         self._dependent = (inputs is not None and not inputs.independent) or bool(
             tested and correlated_pair(sample, default_names(self.sample.k))
         )
-        laws = [None] * self.sample.k if inputs is None else inputs.marginals
+        distributions = [None] * self.sample.k if inputs is None else inputs.marginals
         degree = degree or min(_MOST_DEGREE, math.isqrt(self.sample.n))
-        self._margins = [
-            Margin(ranked, i in sample.nominal, laws[i], degree)
+        self._bases = [
+            MarginalBasis(ranked, i in sample.nominal, distributions[i], degree)
             for i, ranked in enumerate(self.sample.inputs)
         ]
-        self.stratified = sum(margin.stratified for margin in self._margins) >= max(2, self.sample.k / 2)
+        self.stratified = sum(basis.stratified for basis in self._bases) >= max(2, self.sample.k / 2)
         # Some pairs of Sobol' columns form patterns, which are no dependence of the inputs.
         self._patterns_count = tested and not self.stratified
 
     @cached_property
     def fits(self) -> dict[int, Expansion]:
-        """By the position of the output. A constant one has none."""
+        """The fits by the position of their output. A constant output has none."""
         outputs = self.sample.outputs
         return {
             i: Expansion(
-                self._margins, outputs.values[:, i], self._shuffled(outputs.original[:, i]), self._knots
+                self._bases, outputs.values[:, i], self._shuffled(outputs.original[:, i]), self.knots
             )
             for i in np.flatnonzero(self.varying).tolist()
         }
@@ -92,20 +94,20 @@ class Expansions:
         from_middle = np.abs(doubled_ranks(*sort_with_ties(y)) - self.sample.n)
         return np.argsort(self._keys + scrambled(from_middle + 2 * self.sample.n))
 
-    def _with_laws(self, inputs: Inputs) -> Iterator[tuple[str, RankedInput, Law]]:
+    def _with_distributions(self, inputs: Inputs) -> Iterator[tuple[str, RankedInput, Distribution]]:
         return zip(inputs.names, self.sample.inputs, inputs.marginals, strict=True)
 
     def _strays(self, inputs: Inputs) -> Iterator[str]:
-        for name, ranked, law in self._with_laws(inputs):
-            if excess_distance(ranked.unsorted, law, self.sample.k):
+        for name, ranked, distribution in self._with_distributions(inputs):
+            if excess_distance(ranked.unsorted, distribution, self.sample.k):
                 yield name
 
     def _undersampled(self, inputs: Inputs) -> Iterator[str]:
-        """Text with a level that no run has, and numbers whose law has twice the variance of the runs."""
+        """Text inputs with a level that no run has, and numbers that should vary twice as much as they do."""
         nodes, weights = quadrature([])
-        for i, (name, ranked, law) in enumerate(self._with_laws(inputs)):
+        for i, (name, ranked, distribution) in enumerate(self._with_distributions(inputs)):
             size = np.abs(ranked.unsorted).max() or 1.0
-            values = law.ppf(nodes) / size
+            values = distribution.ppf(nodes) / size
             if i in self.sample.nominal:
                 if len(np.unique(values)) > ranked.levels:
                     yield name

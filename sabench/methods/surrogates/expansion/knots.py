@@ -6,7 +6,7 @@ import numpy as np
 
 from sabench.methods.surrogates.expansion.basis import Knot
 from sabench.methods.surrogates.expansion.least_squares import LeastSquares
-from sabench.methods.surrogates.expansion.terms import Columns, Factor, Term, without
+from sabench.methods.surrogates.expansion.terms import Factor, Term, TermValues, without
 from sabench.support.types import Floats
 
 _EDGE_RUNS = 5
@@ -55,7 +55,7 @@ class Gaps:
 
 
 def with_moved_knots(
-    coefficients: Mapping[Term, float], columns: Columns, gaps: Mapping[int, Gaps], fit: LeastSquares
+    coefficients: Mapping[Term, float], columns: TermValues, gaps: Mapping[int, Gaps], fit: LeastSquares
 ) -> list[Term]:
     cofactors: dict[Factor, Floats] = {}
     for term, coefficient in coefficients.items():

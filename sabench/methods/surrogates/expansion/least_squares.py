@@ -10,7 +10,7 @@ _MOST_ON_ONE_RUN = 0.5
 
 
 class LeastSquares:
-    """`columns` is (terms, runs), with the constant first."""
+    """A least-squares fit that can drop and take columns. They are (terms, runs), the constant first."""
 
     def __init__(self, columns: Floats, y: Floats) -> None:
         from scipy.linalg.blas import dtrmm

@@ -11,15 +11,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sabench.methods.surrogates.expansion.basis import Blend, Knot, Margin
+from sabench.methods.surrogates.expansion.basis import Blend, Knot, MarginalBasis
 from sabench.methods.surrogates.expansion.knots import Gaps, with_moved_knots
 from sabench.methods.surrogates.expansion.least_squares import LeastSquares
 from sabench.methods.surrogates.expansion.terms import (
-    Columns,
     Factor,
     Term,
+    TermValues,
     inputs_of,
-    shapes,
+    rank_one_terms,
     times,
     without,
 )
@@ -50,16 +50,21 @@ class Search:
     fit: LeastSquares
 
     def __init__(
-        self, margins: Sequence[Margin], rows: Integers, y: Floats, knots: bool, terms: Sequence[Term] = ((),)
+        self,
+        bases: Sequence[MarginalBasis],
+        rows: Integers,
+        y: Floats,
+        knots: bool,
+        terms: Sequence[Term] = ((),),
     ) -> None:
-        self._y, self._columns = y[rows], Columns(margins, rows)
+        self._y, self._columns = y[rows], TermValues(bases, rows)
         self._floor = EXACT * y.var()
-        self._factors = [Factor(i, row) for i, one in enumerate(margins) for row in range(len(one.roughness))]
-        self._roughness = np.concatenate([margin.roughness for margin in margins])
+        self._factors = [Factor(i, row) for i, one in enumerate(bases) for row in range(len(one.roughness))]
+        self._roughness = np.concatenate([basis.roughness for basis in bases])
         # Single precision is enough for a shortlist, and twice as fast.
         self._smooth = np.vstack(self._columns.smooth, dtype=np.float32)
         self._smooth_squares = self._smooth**2
-        gaps = {i: Gaps(self._columns.positions[i]) for i, one in enumerate(margins) if knots and one.ordered}
+        gaps = {i: Gaps(self._columns.positions[i]) for i, one in enumerate(bases) if knots and one.ordered}
         self._gaps = {i: of_input for i, of_input in gaps.items() if of_input.open.any()}
         self._take(terms)
 
@@ -108,7 +113,11 @@ class Search:
         self._columns.keep(self.terms)
 
     def _grow(self, room: int) -> None:
-        found = shapes(self._coefficients, self._columns) if len(self.terms) > _TERMS_BEFORE_SHAPES else []
+        found = (
+            rank_one_terms(self._coefficients, self._columns)
+            if len(self.terms) > _TERMS_BEFORE_SHAPES
+            else []
+        )
         parents = self._parents(found)
         cofactors, costs_of_inputs = self._columns.matrix(parents), self._costs_of_inputs(parents)
         few = slice(_PARENTS_OF_KNOTS)
@@ -126,7 +135,7 @@ class Search:
             self._take(self.terms + [candidates[i] for i in chosen])
 
     def _parents(self, found: list[Term]) -> list[Term]:
-        """What to multiply: the constant, the shapes, the weightiest terms, and the parts of each."""
+        """What to multiply: the constant, the rank-one terms, the weightiest terms, and the parts of each."""
         weights: dict[Term, float] = defaultdict(float)
         for term, coefficient in self._coefficients.items():
             for parent in (term, *(without(term, position) for position in range(len(term)))):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sabench.methods.surrogates.expansion.basis import Function, Knot, Margin, Points, parts
+from sabench.methods.surrogates.expansion.basis import Function, Knot, MarginalBasis, Points, parts
 from sabench.methods.surrogates.expansion.terms import Term
 from sabench.support.types import Floats, Group, Integers
 
@@ -13,10 +13,10 @@ from sabench.support.types import Floats, Group, Integers
 class Products:
     """Terms as a table of which function each takes of each input."""
 
-    def __init__(self, terms: Sequence[Term], margins: Sequence[Margin]) -> None:
-        self.margins = margins
+    def __init__(self, terms: Sequence[Term], bases: Sequence[MarginalBasis]) -> None:
+        self.bases = bases
         self.functions: dict[int, list[Function]] = {}
-        self.table = np.zeros((len(terms), len(margins)), dtype=np.intp)
+        self.table = np.zeros((len(terms), len(bases)), dtype=np.intp)
         """0 for none, else the place in `functions` from 1."""
         for row, term in enumerate(terms):
             for i, function in term:
@@ -30,13 +30,13 @@ class Products:
     def values(self, i: int, points: Points) -> Floats:
         """The constant and the functions of one input, (functions, points)."""
         at: dict[int | Knot, Floats] = {knot: knot(points.position) for knot in set(self.knots(i))}
-        at.update(enumerate(self.margins[i].functions(points)))
+        at.update(enumerate(self.bases[i].functions(points)))
         rows = [sum(weight * at[one] for one, weight in parts(whole).items()) for whole in self.functions[i]]
         return np.array([np.ones(len(points.position)), *rows])
 
     def on_runs(self, rows: Integers) -> tuple[Floats, dict[int, Floats]]:
         """The terms (terms, runs), and each input's `values`."""
-        values = {i: self.values(i, self.margins[i].points.take(rows)) for i in self.functions}
+        values = {i: self.values(i, self.bases[i].points.take(rows)) for i in self.functions}
         columns = np.ones((len(self.table), len(rows)))
         for i, of_input in values.items():
             using = np.flatnonzero(self.table[:, i])
@@ -45,19 +45,19 @@ class Products:
 
     def moments_of_law(self, i: int, level_off: bool) -> Floats:
         """E[f f'] for the `values` of one input. With `level_off` they are constant beyond the runs."""
-        nodes, weights = self.margins[i].rule([knot.place for knot in self.knots(i)])
-        values = self.values(i, self.margins[i].within_runs(nodes) if level_off else nodes)
+        nodes, weights = self.bases[i].rule([knot.place for knot in self.knots(i)])
+        values = self.values(i, self.bases[i].within_runs(nodes) if level_off else nodes)
         return (values * weights) @ values.T
 
     def form(self, moments: Mapping[int, Floats], group: Group, total: bool) -> tuple[Integers, Floats]:
         """Var E[g | X_group], or with `total` E Var[g | all other inputs]: the terms in it, and its matrices.
 
-        `moments[i]` is (laws, functions, functions), and there is one matrix for each law.
+        `moments[i]` is (distributions, functions, functions), and there is one matrix for each distribution.
         """
         terms = np.flatnonzero(self.table[:, group].any(axis=1))
-        table, laws = self.table[terms], max(map(len, moments.values()), default=1)
-        shared, rest = np.ones((2, laws, len(terms), len(terms)))
-        means, other_means = np.ones((2, laws, len(terms)))
+        table, distributions = self.table[terms], max(map(len, moments.values()), default=1)
+        shared, rest = np.ones((2, distributions, len(terms), len(terms)))
+        means, other_means = np.ones((2, distributions, len(terms)))
         for i in np.flatnonzero(table.any(axis=0)).tolist():
             used = table[:, i]
             if i in group:
@@ -83,13 +83,13 @@ class Sums(NamedTuple):
     products: Floats
     """Of the terms and then y, with each other."""
     moments: dict[int, Floats]
-    """Of the functions of each input whose law is not known, with each other."""
+    """Of the functions of each input whose distribution is not known, with each other."""
 
     @classmethod
     def over(cls, products: Products, y: Floats, order: Integers) -> "Sums":
         size = len(products.table) + 1
         sampled = {
-            i: len(of_input) + 1 for i, of_input in products.functions.items() if products.margins[i].sampled
+            i: len(of_input) + 1 for i, of_input in products.functions.items() if products.bases[i].sampled
         }
         sums = cls(
             np.zeros((_GROUPS, size, size)), {i: np.zeros((_GROUPS, m, m)) for i, m in sampled.items()}

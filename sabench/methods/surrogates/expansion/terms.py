@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sabench.methods.surrogates.expansion.basis import Blend, Function, Knot, Margin, parts
+from sabench.methods.surrogates.expansion.basis import Blend, Function, Knot, MarginalBasis, parts
 from sabench.support.types import Floats, Integers
 
 
@@ -31,15 +31,15 @@ def inputs_of(term: Term) -> tuple[int, ...]:
     return tuple(factor.input for factor in term)
 
 
-class Columns:
+class TermValues:
     """Terms on fixed runs, remembered until `keep`."""
 
-    def __init__(self, margins: Sequence[Margin], rows: Integers) -> None:
-        points = [margin.points.take(rows) for margin in margins]
+    def __init__(self, bases: Sequence[MarginalBasis], rows: Integers) -> None:
+        points = [basis.points.take(rows) for basis in bases]
         self.runs = len(rows)
         self.positions = np.array([at.position for at in points])
-        self.smooth = [margin.functions(at) for margin, at in zip(margins, points, strict=True)]
-        """For each input, `Margin.functions`."""
+        self.smooth = [basis.functions(at) for basis, at in zip(bases, points, strict=True)]
+        """For each input, `MarginalBasis.functions`."""
         self._known: dict[Term, Floats] = {}
 
     def __call__(self, term: Term) -> Floats:
@@ -48,7 +48,7 @@ class Columns:
         return column
 
     def matrix(self, terms: Iterable[Term]) -> Floats:
-        """(terms, runs)"""
+        """The terms' values, (terms, runs)."""
         return np.array([self(term) for term in terms]).reshape(-1, self.runs)
 
     def keep(self, terms: Iterable[Term]) -> None:
@@ -69,7 +69,7 @@ _MOST_SHAPES = 16
 _WEIGHT_OF_ONE_INPUT = 0.03  # Main effects are large, but it is interactions that gain from a shape.
 
 
-def shapes(coefficients: Mapping[Term, float], columns: Columns) -> list[Term]:
+def rank_one_terms(coefficients: Mapping[Term, float], columns: TermValues) -> list[Term]:
     """For the weightiest sets of inputs, the one product that is nearest to the sum of their terms."""
     by_inputs: dict[tuple[int, ...], dict[Term, float]] = defaultdict(dict)
     for term, coefficient in coefficients.items():
@@ -85,7 +85,7 @@ def shapes(coefficients: Mapping[Term, float], columns: Columns) -> list[Term]:
     ]
 
 
-def _shape(terms: Mapping[Term, float], i: int, position: int, columns: Columns) -> Factor:
+def _shape(terms: Mapping[Term, float], i: int, position: int, columns: TermValues) -> Factor:
     """The first singular function in input i of a sum of terms."""
     functions: dict[int | Knot, int] = {}
     cofactors: dict[Term, int] = {}

@@ -1,0 +1,137 @@
+"""Runs made ready for any method: the model run on a design, failed runs dropped, outputs transformed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import accumulate
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from sabench.inputs.distributions import Inputs
+from sabench.methods.core.outputs import Outputs
+from sabench.methods.core.runs import AdaptiveRuns, Runs, counted_outputs
+from sabench.sampling.design import AdaptiveDesign, Design, Sample
+from sabench.support.errors import InputError, option
+from sabench.support.numbers import real_array, require_present
+from sabench.support.options import Number, Options
+from sabench.support.types import Floats, Model, SizeMeans
+
+
+class Settings(Options):
+    """How runs are analysed, whatever the method."""
+
+    confidence: Number | None = Field(default=None, gt=0, lt=1)
+    missing: Literal["raise", "drop"] = "raise"
+    transform: Literal["log", "rank"] | None = None
+
+
+@dataclass(frozen=True)
+class Observations:
+    repeats: Sequence[Runs]
+    """Independent repeats of one design."""
+    returned: Any
+    """The outputs as they came, for their shape and column names."""
+    notes: Sequence[str]
+
+
+def draw_sample(design: Design, inputs: Inputs, n: int, stream: tuple[int, ...]) -> Sample:
+    sample = design.draw(inputs, n, np.random.default_rng(stream))
+    sample.x.flags.writeable = False  # Several methods read it.
+    return replace(sample, inputs=inputs, stream=stream, nominal=inputs.nominal)
+
+
+def run_model(
+    model: Model,
+    inputs: Inputs,
+    design: Design,
+    n: int,
+    size_means: SizeMeans,
+    streams: Sequence[tuple[int, ...]],
+    settings: Settings,
+    output_count: int | None = None,
+) -> Observations:
+    """One repeat of the design for each stream, in one call of the model. An adaptive design runs later."""
+    notes = design.notes(inputs, n)
+    if isinstance(design, AdaptiveDesign):
+        repeats = [AdaptiveRuns(model, inputs, n, size_means, stream, output_count) for stream in streams]
+        return Observations(repeats, None, notes)
+    samples = [draw_sample(design, inputs, n, stream) for stream in streams]
+    y = model(samples[0].x if len(samples) == 1 else np.concatenate([sample.x for sample in samples]))
+    observed = observe(design, samples, inputs.names, y, settings, notes)
+    counted_outputs(len(observed.repeats[0].outputs.constant), output_count)
+    return observed
+
+
+def observe(
+    design: Design,
+    samples: Sequence[Sample],
+    names: tuple[str, ...],
+    y: Any,
+    settings: Settings,
+    notes: Sequence[str] = (),
+) -> Observations:
+    """Observations from given runs. `samples` are repeats of the design, and `y` has one after another."""
+    sizes = [len(sample.x) for sample in samples]
+    values, runs = real_array(y, "the output"), sum(sizes)
+    if values.ndim not in (1, 2) or len(values) != runs or values.size == 0:
+        raise InputError(
+            f"for {runs:,} runs the output must have shape ({runs},) or ({runs}, outputs), got {values.shape}"
+        )
+    table = values.reshape(runs, -1)
+    parts = [
+        (sample, table[end - len(sample.x) : end])
+        for sample, end in zip(samples, accumulate(sizes), strict=True)
+    ]
+    if not np.isfinite(table).all():
+        failed = np.asarray(~np.isfinite(table).all(axis=1))
+        if settings.missing == "raise":
+            require_present(failed, "the output", f". {advice_to_drop()}")
+        parts, note = _without_failures(design, parts, int(failed.sum()))
+        notes = [*notes, note]
+    repeats = [
+        Runs(names, sample, Outputs.standardise(_transformed(part, settings.transform), len(part)))
+        for sample, part in parts
+    ]
+    return Observations(repeats, y, notes)
+
+
+def advice_to_drop() -> str:
+    return f"To leave them out, pass {option('missing', 'drop')}"
+
+
+def _without_failures(
+    design: Design, parts: list[tuple[Sample, Floats]], failed: int
+) -> tuple[list[tuple[Sample, Floats]], str]:
+    """Drop the smallest independent part around each failed run: the run, its block, or its repeat."""
+    left, dropped = [], 0
+    for sample, y in parts:
+        bad, units = ~np.isfinite(y).all(axis=1), design.unit_of_runs(sample)
+        kept = np.full(len(y), not bad.any()) if units is None else ~np.isin(units, units[bad])
+        dropped += int((~kept).sum())
+        if kept.any():
+            left.append((sample.subset(kept), y[kept]))
+    if not left:
+        raise InputError(
+            f"nothing is left after dropping the {failed:,} failed runs: the method needs whole "
+            f"blocks of its design ({design.name}), and each has a failed run"
+        )
+    others = f", and {dropped - failed:,} more of their blocks" if dropped > failed else ""
+    return left, (
+        f"dropped {failed:,} failed runs{others}. If runs fail in one region of the inputs, the indices "
+        "know nothing of it"
+    )
+
+
+def _transformed(y: Floats, transform: str | None) -> Floats:
+    if transform == "log":
+        if count := int((y <= 0).any(axis=1).sum()):
+            raise InputError(
+                f"the output is zero or negative in {count:,} runs, so it has no logarithm. Try ranks"
+            )
+        return np.log10(y)
+    if transform == "rank":
+        from scipy.stats import rankdata
+
+        return rankdata(y, axis=0)
+    return y
