@@ -29,6 +29,7 @@ def analyze(
     *,
     confidence: float | None = None,
     missing: Literal["raise", "drop"] = "raise",
+    failed: float | Sequence[float] | None = None,
     transform: Literal["log", "rank"] | None = None,
     **options: Any,
 ) -> Result:
@@ -46,6 +47,8 @@ def analyze(
         Such as 0.95. Adds intervals, and notes on what limits the result.
     missing : {"raise", "drop"}
         What to do with failed runs, whose output is NaN or infinite.
+    failed : float or list of floats, optional
+        Values of the output that also mark a failed run, such as -999.
     transform : {"log", "rank"}, optional
         Analyse the decimal logarithm or the ranks of the output.
     **options
@@ -67,7 +70,9 @@ def analyze(
     array([0.2, 0.8])
     """
     estimator = _configure(method, options)
-    settings = Settings.parse({"confidence": confidence, "missing": missing, "transform": transform})
+    settings = Settings.parse(
+        {"confidence": confidence, "missing": missing, "failed": failed, "transform": transform}
+    )
     require_given_data(estimator, options, ": use sabench.estimate, or")
     with naming(estimator.name):
         estimator.check(None)
@@ -94,6 +99,7 @@ def estimate(
     confidence: float | None = None,
     repeats: int | None = None,
     missing: Literal["raise", "drop"] = "raise",
+    failed: float | Sequence[float] | None = None,
     transform: Literal["log", "rank"] | None = None,
     **options: Any,
 ) -> Result:
@@ -110,7 +116,7 @@ def estimate(
         The base sample size, or with `size_means="model_runs"` the most runs to spend in all.
     seed : int or None
         None draws fresh randomness.
-    confidence, missing, transform
+    confidence, missing, failed, transform
         As in `analyze`. Dropping a failed run drops its whole block of the design.
     repeats : int, optional
         Average this many independent designs, and take the intervals from their spread. The default is 1,
@@ -134,7 +140,9 @@ def estimate(
     array([0.56, 0.44, 0.24])
     """
     estimator = _configure(method, options)
-    settings = Settings.parse({"confidence": confidence, "missing": missing, "transform": transform})
+    settings = Settings.parse(
+        {"confidence": confidence, "missing": missing, "failed": failed, "transform": transform}
+    )
     size = _DesignSize.parse({"n": n, "seed": seed, "size_means": size_means, "repeats": repeats})
     if not callable(model):
         raise InputError(f"model must be a function of the points, got {quoted(model)}")

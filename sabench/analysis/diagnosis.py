@@ -1,18 +1,22 @@
 """What limits a result, in words."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from sabench.analysis.columns import derived_columns, shared_values
 from sabench.methods.core.dependence import correlated_pair
 from sabench.methods.core.outputs import Outputs
+from sabench.methods.core.runs import Runs
 from sabench.sampling.cube import DEPENDENT_INPUTS
 from sabench.sampling.design import Sample
-from sabench.support.errors import the_first
-from sabench.support.types import Floats
+from sabench.sampling.recognition import GRID, ONE_AT_A_TIME, TRAJECTORIES, level_codes
+from sabench.support.errors import option, the_first
+from sabench.support.types import Floats, Mask
 
 _WIDE = 0.2
 _LARGE_REST = 0.2
+NOT_INDEPENDENT = "The rows may not be independent runs, and then estimates are off and intervals too narrow"
 
 
 def _where(flagged: np.ndarray, labels: tuple[str, ...]) -> str:
@@ -22,6 +26,92 @@ def _where(flagged: np.ndarray, labels: tuple[str, ...]) -> str:
 def correlation(sample: Sample, names: tuple[str, ...]) -> Iterator[str]:
     if pair := correlated_pair(sample, names):
         yield f"{DEPENDENT_INPUTS} ({pair})"
+
+
+def refusal(method: str, kind: str) -> str:
+    advice = "auto, which allows for that"
+    if kind == ONE_AT_A_TIME:
+        advice = (
+            "regression for the local slopes: to change one input at a time tells nothing of the rest of "
+            "their range. `sabench sample` writes a design that does"
+        )
+    return f"these runs are {kind}, not independent ones, and that misleads {method}. Use {advice}"
+
+
+def of_rows(runs: Runs, labels: tuple[str, ...], thorough: bool) -> Iterator[str]:
+    """What a table's rows are, and if `thorough`, which of its columns cannot be inputs."""
+    x, structure = runs.sample.x, runs.sample.structure
+    if structure:
+        few = structure.kind in (GRID, TRAJECTORIES) and all(one.discrete for one in runs.ranked.inputs)
+        yield (
+            f"the runs are {structure.kind}" + ", so the indices are for these few levels of the inputs" * few
+        )
+    if structure and (shares := runs.ranked.noise / (runs.outputs.values.var(axis=0) + 1e-300)).max() > 1e-9:
+        yield (
+            f"replicates of a point differ by noise{_where(shares > 1e-9, labels)}, which is "
+            f"{'up to ' * (len(labels) > 1)}{min(shares.max(), 1):.0%} of the variance and belongs to no "
+            "input"
+        )
+    if thorough and not structure:
+        yield from derived_columns(x, runs.names, runs.sample.nominal)
+    if not structure and (pair := shared_values(x)):
+        yield (
+            f"many runs share their values of both {runs.names[pair[0]]!r} and {runs.names[pair[1]]!r}. "
+            f"{NOT_INDEPENDENT}"
+        )
+
+
+def suspect_values(outputs: Outputs, labels: tuple[str, ...], transform: str | None) -> Iterator[str]:
+    """Values that may be no results: a code for a failed run, or the rounding errors of a constant."""
+    y, found = outputs.original, {}
+    if (flagged := (outputs.scale < 2.4e-7 * np.abs(outputs.mean)) & ~outputs.constant).any():
+        yield (
+            f"the output varies only past its sixth digit{_where(flagged, labels)}. If it was computed in "
+            "single precision, that is rounding"
+        )
+    for column, values in enumerate(outputs.values.T):
+        for far in (values == values.min(), values == values.max()):
+            rest, value = values[~far], y[far.argmax(), column]
+            if len(rest) < 20:
+                continue
+            gap = np.abs(rest - values[far.argmax()]).min() / (rest.std() or np.inf)
+            if (
+                gap > (4 if far.sum() > 1 else 20 if value % 1 == 0 else np.inf)
+                and len(np.unique(rest[:1000])) > 10
+            ):
+                found[column] = 10**value if transform else value, far.mean()
+    if found:
+        value, share = next(iter(found.values()))
+        where = _where(np.isin(np.arange(len(labels)), list(found)), labels)
+        yield (
+            f"{100 * share:.2g}% of the runs share one far value, {value:.9g}{where}. If it marks a failed "
+            f"run, pass {option('failed', float(f'{value:.9g}'))} and {option('missing', 'drop')}"
+        )
+
+
+def failure_causes(samples: Sequence[Sample], names: tuple[str, ...], failed: Mask) -> list[str]:
+    """The inputs in which failed runs differ from the others, by Smirnov's test at 0.1% in all."""
+    x, count = np.concatenate([sample.x for sample in samples]), int(failed.sum())
+    if not count < len(x):
+        return []
+    bound, found = np.sqrt(np.log(2000 * len(names)) / 2 * len(x) / count / (len(x) - count)), []
+    for i, name in enumerate(names):
+        levels = level_codes(x[:, i])
+        excess = np.bincount(levels, failed) / count - np.bincount(levels, ~failed) / (len(x) - count)
+        gaps = np.cumsum(-np.sort(-excess) if i in samples[0].nominal else excess)
+        if (distance := np.abs(gaps).max()) <= bound:
+            continue
+        high, values = gaps[np.abs(gaps).argmax()] < 0, x[failed, i]
+        edge = values.min() if high else values.max()
+        if i in samples[0].nominal:
+            found.append((distance, f"runs fail more often at some levels of {name}"))
+        elif np.mean(x[~failed, i] < edge if high else x[~failed, i] > edge) > distance / 2:
+            found.append(
+                (distance, f"all {count:,} failed runs have {name} {'>=' if high else '<='} {edge:.4g}")
+            )
+        else:
+            found.append((distance, f"runs fail more often at {'high' if high else 'low'} {name}"))
+    return [text for _, text in sorted(found, reverse=True)[:3]]
 
 
 def heavy_tail(outputs: Outputs, labels: tuple[str, ...]) -> Iterator[str]:

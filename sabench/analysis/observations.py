@@ -3,18 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
+from sabench.analysis import diagnosis
 from sabench.inputs.distributions import Inputs
 from sabench.methods.core.outputs import Outputs
 from sabench.methods.core.runs import AdaptiveRuns, Runs, counted_outputs
 from sabench.sampling.design import AdaptiveDesign, Design, Sample
+from sabench.sampling.recognition import recognise
 from sabench.support.errors import InputError, option
-from sabench.support.numbers import real_array, require_present
-from sabench.support.options import Number, Options
+from sabench.support.numbers import output_array, require_present, without_failures
+from sabench.support.options import Number, Options, listed
 from sabench.support.types import Floats, Model, SizeMeans
 
 
@@ -24,6 +26,8 @@ class Settings(Options):
     confidence: Number | None = Field(default=None, gt=0, lt=1)
     missing: Literal["raise", "drop"] = "raise"
     transform: Literal["log", "rank"] | None = None
+    failed: Annotated[tuple[Number, ...], BeforeValidator(lambda values: listed(values) or ())] = ()
+    """Values of an output that mark a failed run, as NaN does."""
 
 
 @dataclass(frozen=True)
@@ -73,22 +77,26 @@ def observe(
 ) -> Observations:
     """Observations from given runs. `samples` are repeats of the design, and `y` has one after another."""
     sizes = [len(sample.x) for sample in samples]
-    values, runs = real_array(y, "the output"), sum(sizes)
+    values, runs = output_array(y), sum(sizes)
     if values.ndim not in (1, 2) or len(values) != runs or values.size == 0:
         raise InputError(
             f"for {runs:,} runs the output must have shape ({runs},) or ({runs}, outputs), got {values.shape}"
         )
-    table = values.reshape(runs, -1)
+    table, notes = without_failures(values.reshape(runs, -1), settings.failed), list(notes)
+    if design.pairs_at_random and not samples[0].stream:
+        samples = [replace(sample, structure=recognise(sample.x)) for sample in samples]
     parts = [
         (sample, table[end - len(sample.x) : end])
         for sample, end in zip(samples, accumulate(sizes), strict=True)
     ]
     if not np.isfinite(table).all():
         failed = np.asarray(~np.isfinite(table).all(axis=1))
+        causes = diagnosis.failure_causes(samples, names, failed)
         if settings.missing == "raise":
-            require_present(failed, "the output", f". {advice_to_drop()}")
+            what = "the output" + " is marked as failed, or" * bool(settings.failed)
+            require_present(failed, what, f"{''.join(f'; {cause}' for cause in causes)}. {advice_to_drop()}")
         parts, note = _without_failures(design, parts, int(failed.sum()))
-        notes = [*notes, note]
+        notes += [note, *causes]
     repeats = [
         Runs(names, sample, Outputs.standardise(_transformed(part, settings.transform), len(part)))
         for sample, part in parts
@@ -106,7 +114,8 @@ def _without_failures(
     """Drop the smallest independent part around each failed run: the run, its block, or its repeat."""
     left, dropped = [], 0
     for sample, y in parts:
-        bad, units = ~np.isfinite(y).all(axis=1), design.unit_of_runs(sample)
+        bad = ~np.isfinite(y).all(axis=1)
+        units = np.arange(len(y)) if design.pairs_at_random else design.unit_of_runs(sample)
         kept = np.full(len(y), not bad.any()) if units is None else ~np.isin(units, units[bad])
         dropped += int((~kept).sum())
         if kept.any():

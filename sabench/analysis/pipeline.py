@@ -31,12 +31,14 @@ def analyze_runs(method: Method, observed: Observations, settings: Settings) -> 
     repeats, confidence = observed.repeats, settings.confidence
     needed = method.smallest_sample(len(repeats[0].names))
     if isinstance(repeats[0], AdaptiveRuns):
-        if settings.missing != "raise" or settings.transform:
+        if settings.missing != "raise" or settings.transform or settings.failed:
             raise NotApplicableError(
                 f"{method.name} calls the model itself: handle failures and transforms in the model"
             )
     elif (fewest := min(runs.evaluations for runs in repeats)) < needed:
         raise NotApplicableError(f"{method.name} needs at least {needed} runs, got {fewest}")
+    if (structure := repeats[0].sample.structure) and structure.kind in method.misled_by:
+        raise NotApplicableError(diagnosis.refusal(method.name, structure.kind))
     found = [apply_method(method, runs) for runs in repeats]
     estimates = found[0] if len(found) == 1 else _averaged(found)
     if not confidence:
@@ -97,6 +99,11 @@ def result_of(method: Method, observed: Observations, settings: Settings) -> Res
     labels, notes = output_names(y, np.shape(y)), list(observed.notes)
     if first.sample.inputs is None and method.design.pairs_at_random:
         notes += diagnosis.correlation(first.sample, first.names)
+    if method.design.pairs_at_random and not first.stream:
+        dependent = any(note.startswith(DEPENDENT_INPUTS) for note in notes)
+        notes += diagnosis.of_rows(first, labels, thorough=dependent or bool(settings.confidence))
+    if not (adaptive or settings.transform == "rank"):
+        notes += diagnosis.suspect_values(first.outputs, labels, settings.transform)
     if settings.confidence and not adaptive:
         notes += diagnosis.heavy_tail(first.outputs, labels)
     estimates = {index: _finite(found.values[index]) for index in available([found.values])}

@@ -58,13 +58,19 @@ def read_sample(x: Any) -> tuple[Sample, tuple[str, ...]]:
     values, nominal = np.empty((n, k), order="F"), set()
     for i, name in enumerate(names):
         column = table.iloc[:, i] if hasattr(table, "iloc") else table[:, i]
-        if column.dtype.kind in "OUS":
+        if column.dtype.kind in "OUS" and not _holds_times(column):
             values[:, i], is_text = _numbers_or_levels(column, name)
             nominal |= {i} if is_text else set()
         else:
             values[:, i] = real_array(column, f"input {name!r}")
         require_present(~np.isfinite(values[:, i]), f"input {name!r}")
     return Sample(x=values, nominal=frozenset(nominal)), names
+
+
+def _holds_times(column: Any) -> bool:
+    import pandas as pd
+
+    return pd.api.types.infer_dtype(column).startswith(("timedelta", "date"))
 
 
 def _numbers_or_levels(column: Any, name: str) -> tuple[Floats, bool]:

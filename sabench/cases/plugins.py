@@ -11,7 +11,7 @@ from sabench.cases.base import Case, CaseSpec
 from sabench.plugins.options import PluginOptions
 from sabench.plugins.sandbox import call_isolated
 from sabench.support.errors import InputError, quoted
-from sabench.support.numbers import real_array
+from sabench.support.numbers import output_array
 from sabench.support.types import Floats
 
 _made: list[Case] = []  # Each process hosts one plug-in.
@@ -34,7 +34,7 @@ def _describe(target: Any, options: Mapping[str, Any], _: Any) -> Case:
 
 
 def _evaluate(target: Any, options: Mapping[str, Any], _: Any, x: Floats) -> Floats:
-    return real_array(_case(target, options).model(np.array(x)), "the output")
+    return output_array(_case(target, options).model(np.array(x)))
 
 
 class CasePlugin(PluginOptions, CaseSpec):  # type: ignore[override]

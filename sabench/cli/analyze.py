@@ -8,7 +8,6 @@ from typing import Annotated, Any
 
 import typer
 
-from sabench.analysis.observations import Settings
 from sabench.cli.arguments import MethodOptions, key_values
 from sabench.cli.terminal import exit_status, progress_bar, say, waiting, warn
 from sabench.support.errors import InputError, quoted, unknown_name
@@ -57,6 +56,9 @@ def analyze(
     ] = None,
     transform: Annotated[Transform | None, typer.Option(help="Analyse the output's log10 or ranks.")] = None,
     missing: Annotated[Missing, typer.Option(help="What to do with failed runs.")] = Missing.error,
+    failed: Annotated[
+        list[float] | None, _option("--failed", "VALUE", "An output that marks a failed run. Repeatable.")
+    ] = None,
     confidence: Annotated[float, typer.Option(metavar="P", help="The level of the intervals.")] = 0.95,
     no_intervals: Annotated[bool, _option("--no-intervals", None, "Faster, with fewer notes.")] = False,
     convergence: Annotated[bool, _option("--convergence", None, "Also analyse growing subsamples.")] = False,
@@ -89,6 +91,7 @@ def analyze(
 ) -> None:
     """Rank the inputs of runs that you have, with intervals and notes on what limits the result."""
     with exit_status():
+        from sabench.analysis.observations import Settings
         from sabench.cli import export, ranking
         from sabench.external.open_design import open_problem
         from sabench.external.problem import convergence as growing_rows
@@ -118,6 +121,7 @@ def analyze(
             key=key,
             trust_order=trust_order,
             drop=missing == Missing.drop,
+            failed=failed or [],
         )
         readings = _readings(
             len(paths), header, encoding=encoding, delimiter=delimiter, decimal=decimal, sheet=sheet

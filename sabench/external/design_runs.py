@@ -19,6 +19,7 @@ from sabench.methods.core.method import GivenData, Method
 from sabench.methods.registry import METHODS, configure_method
 from sabench.sampling.curves import RandomBalance
 from sabench.support.errors import InputError, option, quoted, some
+from sabench.support.numbers import without_failures
 from sabench.support.types import Floats, Integers
 from sabench.tables.read import Table, select
 
@@ -47,7 +48,7 @@ def design_problem(design: OpenDesign, tables: Sequence[Table], request: Request
             DesignRuns(design, [], trust_order=False).match([first])
     matches = DesignRuns(design, columns, request.trust_order).match(tables)
     runs, notes = [one.runs for one in matches], [one.note for one in matches if one.note]
-    y = pd.DataFrame({column: _gather(design, tables, runs, column, request.drop) for column in columns})
+    y = pd.DataFrame({column: _gather(design, tables, runs, column, request) for column in columns})
     if not design.exact:
         notes.append(f"the points in {design.table.path} were rounded after they were written")
     notes += description.configured().design.notes(inputs, description.n)
@@ -111,7 +112,7 @@ def _estimator(description: Description, name: str, options: Mapping[str, Any]) 
 
 
 def _gather(
-    design: OpenDesign, tables: Sequence[Table], runs: Sequence[Integers], name: str, drop: bool
+    design: OpenDesign, tables: Sequence[Table], runs: Sequence[Integers], name: str, request: Request
 ) -> Floats:
     """One output in the order of the runs' numbers. A failed run may have a second row that succeeded."""
     ids, title = design.description.ids, design.description.title
@@ -119,14 +120,14 @@ def _gather(
     for table, of_rows in zip(tables, runs, strict=True):
         if (column := find_column(table, name)) is None:
             continue
-        values = numbers(table, column)
+        values = without_failures(numbers(table, column), request.failed)
         rows = np.flatnonzero(np.isfinite(values))
         if (again := pd.Index(of_rows[rows]).duplicated() | np.isfinite(y[of_rows[rows]])).any():
             row = int(rows[again.argmax()])
             raise InputError(f"{table.place(row)}: a second value of {name!r} for run {ids[of_rows[row]]}")
         y[of_rows[rows]], listed[of_rows] = values[rows], True
     for wrong, fault in (~listed, "has no row for"), (np.isnan(y), "is empty, NaN or infinite in"):
-        if wrong.any() and not drop:
+        if wrong.any() and not request.drop:
             raise InputError(
                 f"{name!r} {fault} {wrong.sum():,} of the {len(ids):,} runs of {title}: "
                 f"{some([ids[run] for run in np.flatnonzero(wrong)])}. {advice_to_drop()}"

@@ -11,8 +11,10 @@ from sabench.external.matching import ROUNDING
 from sabench.external.rows import codes, numbers
 from sabench.inputs.distributions import excess_distance
 from sabench.inputs.inputs_file import DescribedInputs
+from sabench.methods.core.dependence import one_of_each_block
 from sabench.sampling.cube import AnySample
 from sabench.sampling.design import Sample
+from sabench.sampling.recognition import recognise
 from sabench.support.errors import InputError, option
 from sabench.tables.read import Table
 
@@ -43,6 +45,8 @@ def with_distributions(
     sample: Sample, table: Table, names: Sequence[str], distributions: DescribedInputs
 ) -> tuple[Sample, list[str]]:
     """The sample with its distributions, and notes where it does not follow them."""
+    sample = replace(sample, structure=recognise(sample.x))
+    independent = one_of_each_block(sample) if sample.structure else slice(None)
     x, notes = np.empty_like(sample.x), AnySample().notes(distributions, len(sample.x))
     for i, name in enumerate(names):
         column, (low, high) = table.frame[name], distributions.support[i]
@@ -60,7 +64,7 @@ def with_distributions(
                 f"{table.place(row)}: {name!r} is {values[row]:.6g}, outside its distribution's range of "
                 f"{low:.6g} to {high:.6g}"
             )
-        if distance := excess_distance(x[:, i], distributions[name], len(names)):
+        if distance := excess_distance(x[independent, i], distributions[name], len(names)):
             notes.append(
                 f"the values of {name!r} do not follow its distribution: their distribution functions are "
                 f"{distance:.2f} apart. Indices depend on the distributions, and these may describe neither"

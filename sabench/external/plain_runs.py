@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
 from sabench.analysis.api import require_given_data
+from sabench.analysis.diagnosis import NOT_INDEPENDENT
 from sabench.analysis.observations import advice_to_drop
 from sabench.analysis.user_data import read_sample
 from sabench.external.known_distributions import distributions_for, with_distributions
@@ -19,6 +19,7 @@ from sabench.inputs.inputs_file import read_inputs
 from sabench.methods.core.method import Method
 from sabench.methods.registry import DEFAULT_METHOD, configure_method
 from sabench.support.errors import InputError, naming, option, quoted, some
+from sabench.support.numbers import without_failures
 from sabench.support.types import Floats, Integers, Mask
 from sabench.tables.identifiers import RUN_NAMES
 from sabench.tables.read import Table, select, stem
@@ -48,6 +49,7 @@ def plain_problem(tables: Sequence[Table], request: Request) -> Problem:
     method = _method(request, names)
 
     y = np.column_stack([numbers(results, results.frame[name]) for name in outputs])[rows]
+    y = without_failures(y, request.failed)
     y[rows < 0] = np.nan
     _check_outputs(table, results, rows, y, outputs, request.drop)
     kept = _complete_rows(table, names, request.drop)
@@ -56,7 +58,7 @@ def plain_problem(tables: Sequence[Table], request: Request) -> Problem:
         table = replace(table, frame=table.frame[kept], lines=table.lines[kept])
     notes += _check_levels(table, names)
     sample = read_sample(table.frame[names])[0]
-    notes += _shared_values(sample.x, names, table)
+    notes += _repeated_ids(table)
     if distributions is not None:
         sample, doubts = with_distributions(
             sample, table, names, distributions_for(distributions, names, table)
@@ -186,28 +188,8 @@ def _check_levels(table: Table, names: Sequence[str]) -> Iterator[str]:
             yield f"{name!r} has levels with only one run, perhaps misspelt: {some(single)}"
 
 
-def _shared_values(x: Floats, names: Sequence[str], table: Table) -> Iterator[str]:
-    """Signs that the rows are no independent runs, as the estimators and their intervals assume."""
-    consequence = "The rows may not be independent runs, and then estimates are off and intervals too narrow"
+def _repeated_ids(table: Table) -> Iterator[str]:
     for name, why in table.identifiers.items():
         if why in RUN_NAMES and (count := table.frame[name].dropna().duplicated().sum()):
-            yield f"{name!r} repeats a run in {count:,} rows. {consequence}"
+            yield f"{name!r} repeats a run in {count:,} rows. {NOT_INDEPENDENT}"
             return
-    # Two runs that share a finely graded input rarely share a second one by chance.
-    rows = x if len(x) <= 20_000 else x[np.argsort(x[:, 0])[:20_000]]
-    codes = {name: pd.factorize(column)[0] for name, column in zip(names[:20], rows.T, strict=False)}
-    pairs = {name: _equal_pairs(column) for name, column in codes.items()}
-    fine = [name for name in codes if 0 < pairs[name] < len(rows) ** 1.5]
-    for a, b in combinations(fine[:6], 2):
-        by_chance = pairs[a] * pairs[b] / (len(rows) * (len(rows) - 1) / 2)
-        if _equal_pairs(codes[a] * len(rows) + codes[b]) > 10 * by_chance + len(rows) / 20 + 5:
-            yield (
-                f"many runs share their values of both {a!r} and {b!r}, as in a repeated file or a "
-                f"pick-freeze design. {consequence}"
-            )
-            return
-
-
-def _equal_pairs(codes: np.ndarray) -> float:
-    counts = np.unique(codes, return_counts=True)[1]
-    return float(counts @ (counts - 1) / 2)

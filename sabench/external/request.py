@@ -24,6 +24,7 @@ class Request:
     key: str | None
     trust_order: bool
     drop: bool
+    failed: Sequence[float]
 
     def method_options(self, method: str, names: Sequence[str]) -> dict[str, Any]:
         """The method's options with `groups` among them, its members spelt as in `names`."""

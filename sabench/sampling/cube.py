@@ -143,7 +143,7 @@ class AnySample(CubeDesign):
     pairs_at_random = True
 
     def unit_of_runs(self, sample: Sample) -> Integers:
-        return np.arange(len(sample.x))
+        return sample.structure.blocks if sample.structure else np.arange(len(sample.x))
 
     def runs(self, inputs: Inputs, n: int) -> int:
         return self.rows(n)

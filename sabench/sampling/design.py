@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass, replace
-from typing import ClassVar, Literal, Self
+from typing import ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.random import Generator
@@ -12,6 +12,23 @@ from sabench.inputs.distributions import Inputs
 from sabench.support.errors import NotApplicableError
 from sabench.support.options import Options
 from sabench.support.types import Floats, Integers, Mask, SizeMeans
+
+
+class Structure(NamedTuple):
+    """How the rows of a table depend on each other. The arrays have a number from 0 for each run."""
+
+    kind: str
+    blocks: Integers
+    """Runs in different blocks are independent."""
+    points: Integers | None
+    """Replicates share a number. None if there are none."""
+
+    def subset(self, kept: Mask | Integers) -> "Structure":
+        blocks, points = (
+            None if codes is None else np.unique(codes[kept], return_inverse=True)[1] for codes in self[1:]
+        )
+        assert blocks is not None
+        return Structure(self.kind, blocks, points)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,9 +42,13 @@ class Sample:
     """What the points were seeded with."""
     nominal: frozenset[int] = frozenset()
     """Columns that hold codes of unordered levels."""
+    structure: Structure | None = None
+    """None unless the rows came as a table, and are no random sample."""
 
     def subset(self, kept: Mask | Integers) -> Self:
-        return replace(self, x=np.asfortranarray(self.x[kept]))
+        return replace(
+            self, x=np.asfortranarray(self.x[kept]), structure=self.structure and self.structure.subset(kept)
+        )
 
 
 class Design(Options):

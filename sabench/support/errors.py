@@ -56,11 +56,11 @@ def unknown_name(kind: str, name: object, valid: Iterable[str]) -> str:
     return f"{message} Choose from: {', '.join(by_folded.values())}."
 
 
-def option(name: str, value: str | bool | None = None) -> str:
+def option(name: str, value: str | float | None = None) -> str:
     """An option as the user would write it: `missing='drop'`, `--missing drop` or `missing: drop`."""
     if _SPELLING.get() == "command":
         flag = f"--{'no-' * (value is False)}{name.replace('_', '-')}"
-        return f"{flag} {value}" if isinstance(value, str) else flag
+        return f"{flag} {value}" if not isinstance(value, bool | None) else flag
     if value is None:
         return repr(name)
     return f"{name}={value!r}" if _SPELLING.get() == "python" else f"{name}: {value}"

@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet
 
+from sabench.support.numbers import output_array
 from sabench.tables.cells import decimal_mark
 from sabench.tables.columns import Column
 from sabench.tables.source import MAX_BYTES, NamedColumns, Row, Source
@@ -36,7 +37,7 @@ def read_parquet(source: Source, decimal: str | None) -> NamedColumns:
 
 def _values(source: Source, name: str, cells: Any, lines: np.ndarray, decimal: str | None) -> np.ndarray:
     if pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type):
-        return np.array(cells.cast(pa.float64(), safe=False).to_numpy())
+        return np.array(output_array(cells.to_numpy()))
     texts = cells.cast(pa.string()).fill_null("").combine_chunks()
     head = (Row(line, [text.strip()]) for line, text in enumerate(texts[:2_000].to_pylist(), 1))
     is_written = pa.types.is_decimal(cells.type)  # By Arrow, with a point.

@@ -2,13 +2,19 @@
 
 import numpy as np
 
-from sabench.methods.core.ranks import RankedSample, doubled_ranks, run_lengths, sort_with_ties
+from sabench.methods.core.ranks import doubled_ranks, sort_with_ties
 from sabench.sampling.design import Sample
+from sabench.sampling.recognition import REPLICATES
 from sabench.support.types import Floats, Integers
 
 
 def correlated_pair(sample: Sample, names: tuple[str, ...]) -> str | None:
     """Name the most correlated pair, if chance would give that in under one sample in a thousand."""
+    if sample.structure and sample.structure.kind != REPLICATES:
+        return (
+            None  # A design that moves inputs one by one, or crosses their levels, takes them as independent.
+        )
+    sample = sample.subset(one_of_each_block(sample)) if sample.structure else sample
     usable = [i for i in range(len(names)) if i not in sample.nominal]
     stride = 1 + len(sample.x) // 2_000
     found = _most_correlated(sample.x[::stride], usable)
@@ -34,28 +40,13 @@ def _most_correlated(x: Floats, among: list[int]) -> tuple[list[int], float] | N
     return ([usable[i], usable[j]], correlations[i, j]) if abs(correlations[i, j]) > chance else None
 
 
-def one_at_a_time(sample: RankedSample) -> bool:
-    """Whether no run leaves the commonest value in two inputs, where chance would give many that do."""
-    away, shares = np.zeros(sample.n, dtype=np.intp), []
-    for ranked in sample.inputs:
-        if ranked.ties is None:
-            return False
-        commonest = ranked.order[ranked.ties[run_lengths(ranked.ties, sample.n).argmax()]]
-        away += (moved := ranked.unsorted != ranked.unsorted[commonest])
-        shares.append(moved.mean())
-    return bool(away.max() < 2 and sample.n * (sum(shares) ** 2 - np.square(shares).sum()) / 2 > 5)
-
-
-def distinct_points(sample: RankedSample) -> Integers | None:
-    """One run for each point, if points repeat far more often than the inputs' own ties explain."""
-    if any(ranked.ties is None for ranked in sample.inputs):
-        return None
-    counts = [run_lengths(ranked.ties, sample.n) for ranked in sample.inputs if ranked.ties is not None]
-    by_chance = sample.n**2 / 2 * np.prod([((one / sample.n) ** 2).sum() for one in counts])
-    # Of runs at one point, neither the first nor the smallest: the choice must not depend on the rows' order.
-    order = np.lexsort([scrambled(doubled_ranks(*sort_with_ties(sample.y[:, 0]))), *sample.x.T])
-    rows = order[np.append(True, (np.diff(sample.x[order], axis=0) != 0).any(axis=1))]
-    return rows if sample.n - len(rows) > 3 * by_chance + 5 else None
+def one_of_each_block(sample: Sample, turn: int = 0) -> Integers:
+    """Independent runs. Each `turn` takes a block's next one, in an order that the values do not decide."""
+    assert sample.structure is not None
+    blocks = sample.structure.blocks
+    keys = np.sum([scrambled(doubled_ranks(*sort_with_ties(column))) for column in sample.x.T], axis=0)
+    sizes = np.bincount(blocks)
+    return np.lexsort([keys, blocks])[np.cumsum(sizes) - sizes + turn % sizes]
 
 
 def scrambled(numbers: Integers) -> np.ndarray:

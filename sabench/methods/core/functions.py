@@ -9,14 +9,14 @@ import numpy as np
 
 from sabench.methods.core.indices import common
 from sabench.methods.core.method import GivenData, Method
-from sabench.methods.core.outputs import CONSTANT_OUTPUT, is_constant
+from sabench.methods.core.outputs import CONSTANT_OUTPUT
 from sabench.methods.core.runs import AdaptiveRuns, Estimates, Runs, Unavailable
 from sabench.plugins import calls
 from sabench.plugins.sandbox import PluginError
 from sabench.sampling.cube import AnySample
 from sabench.sampling.design import AdaptiveDesign
 from sabench.support.errors import quoted
-from sabench.support.numbers import real_array
+from sabench.support.numbers import is_constant, real_array
 from sabench.support.types import Floats
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from sabench.methods.core.outputs import is_constant
 from sabench.methods.core.ranks import RankedSample
+from sabench.support.numbers import is_constant
 from sabench.support.types import Floats
 
 

@@ -17,6 +17,7 @@ from sabench.methods.core.outputs import CONSTANT_OUTPUT, PARTLY_CONSTANT_OUTPUT
 from sabench.methods.core.runs import Bounds, Estimates, Runs, Unavailable, Values
 from sabench.sampling.cube import AnySample
 from sabench.sampling.design import Design
+from sabench.sampling.recognition import ONE_AT_A_TIME, PICK_FREEZE, REPLICATES, TRAJECTORIES
 from sabench.support.errors import InputError, NotApplicableError
 from sabench.support.options import Options, refuse_unknown
 from sabench.support.types import Group, SizeMeans
@@ -39,6 +40,10 @@ class Method(Options):
     """Those that an option adds to `targets`."""
     truncated: ClassVar[frozenset[str]] = frozenset()
     """Indices that miss what a fit of fixed size cannot follow, by more than their intervals allow for."""
+    misled_by: ClassVar[frozenset[str]] = frozenset()
+    """Kinds of table, from `sampling/recognition.py`, on which its estimates would be wrong."""
+    bounds_any_rows: ClassVar[bool] = False
+    """Whether `bounds` allows for rows that depend on each other. If not, blocks get a jackknife."""
     declares_indices: ClassVar[bool] = True
     """If not, `indices` are those that it may give, and one that it never gives gets no rows."""
 
@@ -138,6 +143,8 @@ class Method(Options):
 
 class GivenData(Method):
     """A method that takes any sample."""
+
+    misled_by = frozenset({PICK_FREEZE, TRAJECTORIES, REPLICATES, ONE_AT_A_TIME})
 
     design: AnySample = AnySample()
 

@@ -1,21 +1,15 @@
 """Model outputs, checked and standardised once for all estimators."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from sabench.support.errors import InputError
-from sabench.support.numbers import require_present
+from sabench.support.numbers import is_constant, require_present
 from sabench.support.types import Floats, Mask
 
 CONSTANT_OUTPUT = "the output is constant, so its indices are undefined"
 PARTLY_CONSTANT_OUTPUT = "the output is constant on a part of the design, so this index is undefined"
-
-
-def is_constant(low: Any, high: Any) -> Mask:
-    """Variation in the last few bits is rounding, not an effect."""
-    return high / 2 - low / 2 <= 2 * np.finfo(float).eps * np.abs(high)
 
 
 def centred(y: Floats) -> Floats:

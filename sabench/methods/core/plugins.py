@@ -77,6 +77,7 @@ class _Direct(FunctionMethod):
 
 
 class _DirectGivenData(_Direct, GivenDataFunction):
+    misled_by = frozenset()  # It may be made for that very design. A note names it.
     design: AnySample = AnySample()
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from sabench.methods.core.outputs import Outputs
 from sabench.sampling.design import Sample
+from sabench.sampling.recognition import GRID
 from sabench.support.types import Floats, Group, Integers
 
 Partition = Literal["count", "width"]
@@ -64,6 +65,15 @@ def cell_means(y: Floats, starts: Integers) -> Floats:
     return np.repeat(np.add.reduceat(y, starts, axis=0) / counts[:, None], counts, axis=0)
 
 
+def group_means(y: Floats, groups: Integers) -> Floats:
+    """The mean of y (runs, outputs) for each number in `groups`."""
+    return np.column_stack([np.bincount(groups, column) for column in y.T]) / np.bincount(groups)[:, None]
+
+
+def on_grid(sample: Sample) -> bool:
+    return sample.structure is not None and sample.structure.kind == GRID
+
+
 def sort_with_ties(x: Floats) -> tuple[Integers, Integers | None]:
     """The order of the values, and where each distinct one starts in it, or None if all differ."""
     order = x.argsort()
@@ -99,7 +109,8 @@ class RankedInput:
     def sort(cls, sample: Sample, column: int) -> "RankedInput":
         x = sample.x[:, column]
         order, ties = sort_with_ties(x)
-        discrete = ties is not None and (column in sample.nominal or len(ties) <= sqrt_bins(len(x)))
+        few = ties is not None and len(ties) <= sqrt_bins(len(x))
+        discrete = few or (ties is not None and (column in sample.nominal or on_grid(sample)))
         low, high = (np.nan, np.nan) if sample.inputs is None else sample.inputs.support[column]
         support = (low if math.isfinite(low) else x[order[0]], high if math.isfinite(high) else x[order[-1]])
         return cls(order, x, ties, discrete, support)
@@ -154,11 +165,20 @@ class RankedSample:
         self.x, self.nominal = sample.x, sample.nominal
         self.outputs, self.y = outputs, outputs.values
         self.n, self.k = sample.x.shape
+        self.structure, self.on_grid = sample.structure, on_grid(sample)
         self.inputs = [RankedInput.sort(sample, column) for column in range(self.k)]
 
     @cached_property
     def sum_of_squares(self) -> Floats:
         return np.einsum("ij,ij->j", self.y, self.y)
+
+    @cached_property
+    def noise(self) -> Floats:
+        """The variance of `y` between replicates, (outputs,). It is 0 if there are none."""
+        points = self.structure and self.structure.points
+        if points is None or points.max() + 1 == self.n:
+            return np.zeros(self.y.shape[1])
+        return ((self.y - group_means(self.y, points)[points]) ** 2).sum(axis=0) / (self.n - points.max() - 1)
 
     def columns(self, i: int) -> int:
         """Coordinates that an input needs in a distance: one for each of three or more unordered levels."""
@@ -187,6 +207,8 @@ class RankedSample:
     def share(self, fitted: Fit, unbiased: bool) -> Floats:
         # A constant input explains nothing, not a rounding error.
         share = fitted.explained * (fitted.freedom > 0) / self.sum_of_squares
+        if unbiased and self.on_grid:  # The other inputs are balanced there, and add no noise.
+            return share - fitted.freedom * self.noise / self.sum_of_squares
         return adjusted_r2(share, fitted.freedom, self.n) if unbiased else share
 
     def split(self, group: Group) -> tuple[list[RankedInput], list[RankedInput]]:

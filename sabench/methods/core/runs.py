@@ -13,7 +13,7 @@ from sabench.methods.core.outputs import Outputs
 from sabench.methods.core.ranks import RankedSample
 from sabench.sampling.design import Sample
 from sabench.support.errors import InputError
-from sabench.support.numbers import real_array
+from sabench.support.numbers import output_array
 from sabench.support.types import Floats, Model, SizeMeans
 
 Prepared = TypeVar("Prepared")
@@ -109,7 +109,7 @@ class AdaptiveRuns(Runs):
 
     def evaluate(self, x: Floats) -> Outputs:
         self.returned = self._model(x)
-        outputs = Outputs.standardise(real_array(self.returned, "the output"), len(x))
+        outputs = Outputs.standardise(output_array(self.returned), len(x))
         self.output_count = counted_outputs(len(outputs.constant), self.output_count)
         return outputs
 

@@ -18,6 +18,7 @@ from sabench.methods.distribution.density_ratios import (
 )
 from sabench.methods.intervals.general import student_quantile
 from sabench.sampling.design import Sample
+from sabench.sampling.recognition import GRID, ONE_AT_A_TIME
 from sabench.support.errors import FieldError, InputError, NotApplicableError, unknown_name
 from sabench.support.types import Distribution, Floats, Group
 
@@ -52,6 +53,7 @@ class Reweight(GivenData):
 
     name = "reweight"
     source = "Badea and Bolado 2008, 5.4"
+    misled_by = frozenset({ONE_AT_A_TIME, GRID})  # Their values are not drawn from the distributions.
     indices = common("mean", "variance", *_LEVELS) | {
         "ESS": Index("effective sample size", of_inputs=False, interval=False)
     }

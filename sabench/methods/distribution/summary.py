@@ -55,6 +55,7 @@ class Summary(GivenData):
 
     name = "summary"
     source = "Textbook statistics"
+    misled_by = frozenset()  # Moments of the runs hold in any design.
     indices = {
         **common("mean", "variance"),
         "skewness": Index("skewness", of_inputs=False),

@@ -9,7 +9,7 @@ import numpy as np
 
 from sabench.methods.core.method import Method, apply_method
 from sabench.methods.core.outputs import Outputs
-from sabench.methods.core.ranks import RankedInput, RankedSample, adjusted_r2, run_lengths, sqrt_bins
+from sabench.methods.core.ranks import RankedInput, RankedSample, adjusted_r2, on_grid, run_lengths, sqrt_bins
 from sabench.methods.core.runs import Bounds, Runs, Unavailable, Values
 from sabench.support.types import Floats, Integers
 
@@ -32,8 +32,9 @@ def interval_bounds(
         return {
             index: _student_bounds(np.array([one[index] for one in found]), confidence) for index in indices
         }
-    bounds = method.bounds(runs, found[0], confidence)
-    if "S1" in indices and "S1" not in bounds and method.design.pairs_at_random:
+    independent = runs.sample.structure is None or on_grid(runs.sample)
+    bounds = method.bounds(runs, found[0], confidence) if independent or method.bounds_any_rows else {}
+    if "S1" in indices and "S1" not in bounds and method.design.pairs_at_random and independent:
         bounds["S1"] = first_order_bounds(runs.ranked, confidence)
     rest = [index for index in indices if index not in bounds and method.all_indices()[index].interval]
     units = None if method.design.intervals_need_repeats else method.design.unit_of_runs(runs.sample)

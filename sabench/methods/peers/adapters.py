@@ -15,10 +15,12 @@ from pydantic import Field
 from sabench.inputs.distributions import Inputs, default_names
 from sabench.methods.core.functions import BlackBoxFunction, FunctionMethod, GivenDataFunction
 from sabench.methods.core.indices import common
+from sabench.methods.core.method import GivenData
 from sabench.methods.core.runs import Runs
 from sabench.plugins.calls import Answer, ModelCall
 from sabench.sampling.cube import AnySample
 from sabench.sampling.design import AdaptiveDesign
+from sabench.sampling.recognition import GRID
 from sabench.support.errors import NotApplicableError
 from sabench.support.options import Count
 from sabench.support.types import Floats
@@ -130,6 +132,7 @@ class ScipySobol(_Peer, BlackBoxFunction):
 
 class _FirstOrderPeer(_Peer, GivenDataFunction):
     indices = common("S1")
+    misled_by = GivenData.misled_by | {GRID}
     design: AnySample = AnySample()
 
     def smallest_sample(self, k: int) -> int:

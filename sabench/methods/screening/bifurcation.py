@@ -11,10 +11,11 @@ from pydantic import BeforeValidator, Field
 
 from sabench.methods.core.indices import common
 from sabench.methods.core.method import Method
-from sabench.methods.core.outputs import CONSTANT_OUTPUT, is_constant
+from sabench.methods.core.outputs import CONSTANT_OUTPUT
 from sabench.methods.core.runs import AdaptiveRuns, Estimates, Runs
 from sabench.sampling.levels import Halving, two_levels
 from sabench.support.errors import FieldError, the_first, unknown_name
+from sabench.support.numbers import is_constant
 from sabench.support.options import Number, listed
 from sabench.support.types import Floats, Group, Integers, Mask
 

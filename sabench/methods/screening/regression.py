@@ -14,6 +14,7 @@ from sabench.methods.core.method import MAX_DESIGN_VALUES, GivenData, factor_nam
 from sabench.methods.core.runs import Estimates, Runs, Unavailable
 from sabench.methods.screening.regression_terms import Response, Terms
 from sabench.methods.surrogates.fit_quality import of_outputs
+from sabench.sampling.recognition import GRID
 from sabench.support.errors import NotApplicableError, the_first
 from sabench.support.options import Number
 from sabench.support.types import Floats, Group
@@ -34,6 +35,7 @@ class Regression(GivenData):
 
     name = "regression"
     source = "Badea and Bolado 2008, 5.2.1"
+    misled_by = frozenset()  # Moments of the runs hold in any design.
     indices = {
         "pearson": Index("Pearson correlation", ranks=True),
         "spearman": Index("Spearman correlation", ranks=True),
@@ -131,7 +133,10 @@ class Regression(GivenData):
                 f"{the_first(labels[collinear].tolist())} are collinear{where}, so their effects cannot be "
                 "separated"
             )
-        if self.stepwise:
+        if self.stepwise and (structure := runs.sample.structure) and structure.kind != GRID:
+            refusal = Unavailable(f"its F tests need independent runs, and these are {structure.kind}")
+            estimates["step"] = estimates["R2_step"] = refusal
+        elif self.stepwise:
             estimates["step"], estimates["R2_step"] = values.stepwise(y, self.p_to_enter)
             reasons.append("a term that stepwise selection leaves out has no step")
         notes = [*_doubts(values, labels, np.fmax(r2, rank_r2)[0][~outputs.constant])]

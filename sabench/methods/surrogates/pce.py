@@ -12,6 +12,7 @@ from sabench.methods.core.method import GivenData
 from sabench.methods.core.runs import Bounds, Estimates, Runs, Unavailable, Values
 from sabench.methods.surrogates.expansion.fits import FEWEST_RUNS, Expansions
 from sabench.methods.surrogates.fit_quality import NEEDS_INDEPENDENCE, POOR_FIT, of_outputs, poor_fit
+from sabench.sampling.recognition import ONE_AT_A_TIME
 from sabench.support.errors import NotApplicableError
 from sabench.support.options import Count
 from sabench.support.types import Floats, Group
@@ -29,6 +30,9 @@ class ExpansionMethod(GivenData, GroupOptions):
     indices = common("S1", "ST", "Q2")
 
     optional_indices = common("S2", "S_closed")
+
+    misled_by = frozenset({ONE_AT_A_TIME})
+    bounds_any_rows = True
 
     use_laws: bool = Field(
         default=True,
@@ -89,7 +93,7 @@ class Pce(ExpansionMethod):
         estimates = self._fitted(found, runs.names, found.varying)
         if any(map(found.dependence_matters, found.fits)):
             refusal = Unavailable(f"pce {NEEDS_INDEPENDENCE}, and these are not")
-            return Estimates({**dict.fromkeys(estimates, refusal), "Q2": estimates["Q2"]})
+            return Estimates({**dict.fromkeys(estimates, refusal), "Q2": estimates["Q2"] * found.signal})
         notes, fits = [*found.notes, *tail_notes(found, found.varying)], found.fits.values()
         if any(poor := [fit.unexplained > 1 - POOR_FIT for fit in fits]):
             notes.append(f"{poor_fit(poor)}. Any index may lack up to 1 - Q²")
@@ -102,9 +106,10 @@ class Pce(ExpansionMethod):
                 f"the fit{of_outputs(wild)} has much of its variance where there are no runs, "
                 "so do not trust its indices"
             )
-        return Estimates(estimates, notes)
+        return Estimates({index: values * found.signal for index, values in estimates.items()}, notes)
 
     def bounds(self, runs: Runs, values: Values, confidence: float) -> Bounds:
         found = self._expansions(runs)
         refused = isinstance(values["S1"], Unavailable)
-        return {} if refused else self._fitted_bounds(found, runs.names, found.varying, confidence)
+        bounds = {} if refused else self._fitted_bounds(found, runs.names, found.varying, confidence)
+        return {index: found.of_all_runs(ends, confidence) for index, ends in bounds.items()}

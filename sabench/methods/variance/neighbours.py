@@ -13,6 +13,7 @@ from sabench.methods.core.ranks import RankedSample
 from sabench.methods.core.runs import Bounds, Estimates, Runs, Values
 from sabench.methods.intervals.general import student_quantile
 from sabench.sampling.design import Sample
+from sabench.sampling.recognition import GRID
 from sabench.support.errors import NotApplicableError, naming
 from sabench.support.types import Floats, SizeMeans
 
@@ -162,6 +163,7 @@ class Neighbours(GivenData):
 
     name = "neighbours"
     source = "Broto, Bachoc and Depecker 2020"
+    misled_by = GivenData.misled_by | {GRID}
     indices = common("ST")
 
     def smallest_sample(self, k: int) -> int:

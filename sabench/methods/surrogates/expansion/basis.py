@@ -90,7 +90,7 @@ class _Polynomials:
 class MarginalBasis:
     """Polynomials in an input's position and, where that differs, in its value. Text gets one for each level.
 
-    `law` is None if it is not known. The sample then stands in for it.
+    `distribution` is None if it is not known. The sample then stands in for it.
     """
 
     def __init__(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from sabench.methods.surrogates.expansion.search import EXACT, Search
 from sabench.methods.surrogates.expansion.shares import Products, Shares, Sums
 from sabench.methods.surrogates.expansion.terms import TermValues
 from sabench.sampling.design import Sample
-from sabench.support.types import Floats, Group, Integers
+from sabench.support.types import Floats, Group, Integers, Mask
 
 _FALSE_ALARMS = 0.001
 
@@ -45,28 +46,41 @@ _NOTABLE = 0.02
 """A share of the variance."""
 
 
+class RunOrder(NamedTuple):
+    """The runs in a random order that keeps each block together."""
+
+    rows: Integers
+    blocks: Integers
+    """For each of `rows`, its block from 0. Blocks are left out whole."""
+    independent: Mask
+    """One of `rows` from each block."""
+
+
 class Expansion:
     """The fit of one output. Its terms are chosen on the first few thousand runs of the random `order`."""
 
-    def __init__(self, bases: Sequence[MarginalBasis], y: Floats, order: Integers, knots: bool) -> None:
+    def __init__(self, bases: Sequence[MarginalBasis], y: Floats, order: RunOrder, knots: bool) -> None:
         functions = 1 + sum(len(basis.roughness) for basis in bases)
         y, errors = y / y.std(), np.empty(0)
-        rows = order[: min(_MOST_RUNS_SEARCHED, _MOST_VALUES_SEARCHED // functions)]
+        searched = slice(min(_MOST_RUNS_SEARCHED, _MOST_VALUES_SEARCHED // functions))
+        rows, folds = order.rows[searched], order.blocks[searched] % _FOLDS
         # Leave-one-out errors flatter a fit whose terms were chosen on the same runs.
         for fold in range(_FOLDS):
-            held_out = rows[fold::_FOLDS]
-            search = Search(bases, np.delete(rows, np.s_[fold::_FOLDS]), y, knots).run(_ROUNDS)
+            held_out = rows[folds == fold]
+            search = Search(bases, rows[folds != fold], y, knots).run(_ROUNDS)
             predicted = search.fit.coefficients @ TermValues(bases, held_out).matrix(search.terms)
             if len(errors := np.append(errors, y[held_out] - predicted)) >= _FEWEST_HELD_OUT:
                 break
         search = Search(bases, rows, y, knots, search.terms).run(_FURTHER_ROUNDS)
-        self._runs, self._searched, self._products = len(y), len(rows), Products(search.terms, bases)
-        self._sums = Sums.over(self._products, y, order)
+        rows = rows[order.independent[searched]]
+        self._runs, self._searched = int(order.independent.sum()), len(rows)
+        self._products = Products(search.terms, bases)
+        self._sums = Sums.over(self._products, y, order.rows, order.blocks)
         self._whole = Shares(self._products, self._sums)
         self.unexplained = float(np.max([np.mean(errors**2), search.fit.error, self._whole.noise[0]]))
         """1 - Q²"""
         self.kurtosis = float(np.mean(y**4))
-        self._missed, self._unexpected = self._leftovers(y[rows], rows)
+        self._missed, self._unexpected = self._residual_tests(y[rows], rows)
 
     @property
     def misses_an_effect(self) -> bool:
@@ -120,7 +134,7 @@ class Expansion:
     def _levelled(self) -> Shares:
         return Shares(self._products, self._sums, level_off=True)
 
-    def _leftovers(self, y: Floats, rows: Integers) -> Floats:
+    def _residual_tests(self, y: Floats, rows: Integers) -> Floats:
         """For each input, its effect on the residuals, and on what its fitted main effect leaves of y."""
         (columns, values), bases = self._products.on_runs(rows), self._products.bases
         residuals, found = y - self._whole.coefficients @ columns, []

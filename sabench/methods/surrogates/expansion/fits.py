@@ -2,17 +2,20 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from sabench.inputs.distributions import Inputs, default_names, excess_distance
-from sabench.methods.core.dependence import correlated_pair, distinct_points, one_at_a_time, scrambled
+from sabench.methods.core.dependence import correlated_pair, one_of_each_block, scrambled
 from sabench.methods.core.outputs import Outputs
-from sabench.methods.core.ranks import RankedInput, RankedSample, doubled_ranks, sort_with_ties
+from sabench.methods.core.ranks import RankedInput, RankedSample, doubled_ranks, group_means, sort_with_ties
+from sabench.methods.intervals.general import student_quantile
 from sabench.methods.surrogates.expansion.basis import MarginalBasis, quadrature
-from sabench.methods.surrogates.expansion.fit import Expansion
+from sabench.methods.surrogates.expansion.fit import Expansion, RunOrder
 from sabench.sampling.design import Sample
+from sabench.sampling.recognition import GRID, REPLICATES, level_codes
 from sabench.support.errors import NotApplicableError, the_first
 from sabench.support.types import Distribution, Floats, Integers
 
@@ -26,13 +29,14 @@ class Expansions:
 
     def __init__(self, sample: Sample, outputs: Outputs, use_laws: bool, degree: int | None = None) -> None:
         self.sample, self.notes = RankedSample(sample, outputs), []
-        if (rows := distinct_points(self.sample)) is not None:
-            if len(rows) < FEWEST_RUNS:
-                raise NotApplicableError(f"the runs repeat {len(rows)} points, and a fit needs {FEWEST_RUNS}")
-            # A copy would predict its twin, and pass for a good fit.
-            self.notes.append("many runs repeat the inputs of another, so each point counts once")
-            sample = sample.subset(rows)
-            self.sample = RankedSample(sample, Outputs.standardise(outputs.original[rows], len(rows)))
+        self.signal = np.ones(outputs.values.shape[1])
+        """The share of each output's variance that lies between the points' means."""
+        self._signal_error = np.zeros_like(self.signal)
+        if sample.structure and sample.structure.points is not None:
+            sample = self._average_replicates(sample, sample.structure.points)
+        self.table = sample
+        self.independent = one_of_each_block(sample) if sample.structure else np.arange(len(sample.x))
+        """Runs that tests may take as a random sample."""
         self.varying: list[bool] = (~self.sample.outputs.constant).tolist()
         inputs = sample.inputs if use_laws else None
         if inputs is not None and (strays := list(self._strays(inputs))):
@@ -48,11 +52,6 @@ class Expansions:
         self.knows_distributions = inputs is not None
         # Points drawn from known distributions are as dependent as those say. Others must be tested.
         tested = inputs is None or not sample.stream
-        if tested and one_at_a_time(self.sample):
-            raise NotApplicableError(
-                "the runs change one input at a time, which tells nothing of the rest of the inputs' range. "
-                "Use regression for the local slopes, or a design from `sabench sample`"
-            )
         self._dependent = (inputs is not None and not inputs.independent) or bool(
             tested and correlated_pair(sample, default_names(self.sample.k))
         )
@@ -64,16 +63,35 @@ class Expansions:
         ]
         self.stratified = sum(basis.stratified for basis in self._bases) >= max(2, self.sample.k / 2)
         # Some pairs of Sobol' columns form patterns, which are no dependence of the inputs.
-        self._patterns_count = tested and not self.stratified
+        self._patterns_count = tested and not self.stratified and not sample.structure
+
+    def _average_replicates(self, sample: Sample, points: Integers) -> Sample:
+        """Go on with one mean a point. A replicate would predict its twin, and pass for a good fit."""
+        counts, noise = np.bincount(points), self.sample.noise
+        if len(counts) < FEWEST_RUNS:
+            raise NotApplicableError(f"the runs repeat {len(counts)} points, and a fit needs {FEWEST_RUNS}")
+        means = group_means(self.sample.y, points)
+        self.signal = means.var(axis=0) / (means.var(axis=0) + noise * (1 - np.mean(1 / counts)))
+        self._signal_error = (1 - self.signal) * np.sqrt(
+            2 / len(counts) + 2 / max(len(points) - len(counts), 1)
+        )
+        sample = sample.subset(np.unique(points, return_index=True)[1])
+        if sample.structure and sample.structure.kind in (REPLICATES, GRID):
+            sample = replace(sample, structure=None)
+        self.sample = RankedSample(sample, Outputs.standardise(means, len(means)))
+        return sample
+
+    def of_all_runs(self, bounds: Floats, confidence: float) -> Floats:
+        """Intervals for shares of the means' variance, as shares of the runs'."""
+        half = student_quantile(confidence, self.sample.n - 1) * self._signal_error
+        return bounds * self.signal * np.array([1 - half, 1 + half])[:, None]
 
     @cached_property
     def fits(self) -> dict[int, Expansion]:
         """The fits by the position of their output. A constant output has none."""
         outputs = self.sample.outputs
         return {
-            i: Expansion(
-                self._bases, outputs.values[:, i], self._shuffled(outputs.original[:, i]), self.knots
-            )
+            i: Expansion(self._bases, outputs.values[:, i], self._split(outputs.original[:, i]), self.knots)
             for i in np.flatnonzero(self.varying).tolist()
         }
 
@@ -89,17 +107,24 @@ class Expansions:
                 keys += scrambled(doubled_ranks(ranked.order, ranked.ties))
         return keys
 
-    def _shuffled(self, y: Floats) -> Integers:
+    def _split(self, y: Floats) -> RunOrder:
         """Equal runs end up side by side, so every n-th run is a fair sample even if few runs differ."""
         from_middle = np.abs(doubled_ranks(*sort_with_ties(y)) - self.sample.n)
-        return np.argsort(self._keys + scrambled(from_middle + 2 * self.sample.n))
+        keys = self._keys + scrambled(from_middle + 2 * self.sample.n)
+        if self.table.structure is None:
+            return RunOrder(np.argsort(keys), np.arange(len(keys)), np.ones(len(keys), dtype=bool))
+        blocks = self.table.structure.blocks
+        of_blocks = np.zeros(blocks.max() + 1, dtype=np.uint64)
+        np.add.at(of_blocks, blocks, keys)
+        rows = np.lexsort([keys, of_blocks[blocks]])
+        return RunOrder(rows, level_codes(of_blocks[blocks[rows]]), np.isin(rows, self.independent))
 
     def _with_distributions(self, inputs: Inputs) -> Iterator[tuple[str, RankedInput, Distribution]]:
         return zip(inputs.names, self.sample.inputs, inputs.marginals, strict=True)
 
     def _strays(self, inputs: Inputs) -> Iterator[str]:
         for name, ranked, distribution in self._with_distributions(inputs):
-            if excess_distance(ranked.unsorted, distribution, self.sample.k):
+            if excess_distance(ranked.unsorted[self.independent], distribution, self.sample.k):
                 yield name
 
     def _undersampled(self, inputs: Inputs) -> Iterator[str]:

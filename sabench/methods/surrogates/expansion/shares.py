@@ -43,7 +43,7 @@ class Products:
             columns[using] *= of_input[self.table[using, i]]
         return columns, values
 
-    def moments_of_law(self, i: int, level_off: bool) -> Floats:
+    def moments_of_distribution(self, i: int, level_off: bool) -> Floats:
         """E[f f'] for the `values` of one input. With `level_off` they are constant beyond the runs."""
         nodes, weights = self.bases[i].rule([knot.place for knot in self.knots(i)])
         values = self.values(i, self.bases[i].within_runs(nodes) if level_off else nodes)
@@ -86,20 +86,19 @@ class Sums(NamedTuple):
     """Of the functions of each input whose distribution is not known, with each other."""
 
     @classmethod
-    def over(cls, products: Products, y: Floats, order: Integers) -> "Sums":
+    def over(cls, products: Products, y: Floats, order: Integers, blocks: Integers) -> "Sums":
         size = len(products.table) + 1
         sampled = {
             i: len(of_input) + 1 for i, of_input in products.functions.items() if products.bases[i].sampled
         }
-        sums = cls(
-            np.zeros((_GROUPS, size, size)), {i: np.zeros((_GROUPS, m, m)) for i, m in sampled.items()}
-        )
-        for rows in np.array_split(order, -(-len(order) // _RUNS_AT_ONCE)):
+        groups, pieces = min(_GROUPS, blocks[-1] + 1), -(-len(order) // _RUNS_AT_ONCE)
+        sums = cls(np.zeros((groups, size, size)), {i: np.zeros((groups, m, m)) for i, m in sampled.items()})
+        for rows, group_of_row in np.array_split(np.array([order, blocks % groups]), pieces, axis=1):
             columns, values = products.on_runs(rows)
             pairs = [(sums.products, np.vstack([columns, y[rows]]))]
             for total, table in pairs + [(total, values[i]) for i, total in sums.moments.items()]:
-                for group in range(_GROUPS):
-                    part = np.ascontiguousarray(table[:, group::_GROUPS])
+                for group in range(groups):
+                    part = table.compress(group_of_row == group, axis=1)
                     total[group] += part @ part.T
         return sums
 
@@ -126,7 +125,7 @@ class Shares:
         self._products = products
         self._moments = {i: combined(one) / runs[:, None, None] for i, one in sums.moments.items()}
         for i in products.functions.keys() - self._moments.keys():
-            self._moments[i] = products.moments_of_law(i, level_off)[None]
+            self._moments[i] = products.moments_of_distribution(i, level_off)[None]
         self.variance = self._variance(tuple(products.functions), False) + self.noise
 
     def main_effect(self, i: int) -> Floats:
