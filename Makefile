@@ -1,34 +1,42 @@
 PYTHON ?= python3
-BIN := .venv/bin
+VENV ?= .venv
+BIN := $(VENV)/bin
 
-.PHONY: report quick test
+.PHONY: report quick test smoke
 
-report: .venv/installed
+report: $(VENV)/installed
 	$(BIN)/sabench run pamina
 
 # The tests start many processes. Modules are compiled on first use and kept, even where a container turns that off.
-quick test: export PYTHONDONTWRITEBYTECODE :=
+quick test smoke: export PYTHONDONTWRITEBYTECODE :=
 # There is a test process on every core already, so threads of BLAS would only wait for each other.
-quick test: export OPENBLAS_NUM_THREADS := 1
-quick: .venv/installed-dev
+quick test smoke: export OPENBLAS_NUM_THREADS := 1
+
+quick: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/pytest -q -n auto --dist loadgroup -m "not slow"
 
-test: .venv/installed-dev
+test: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -q -n auto --dist loadgroup
 	$(BIN)/sabench check ci --baseline results/ci-baseline.json
 
+# For another environment: another VENV, with another PYTHON or with LOWEST=yes for the oldest libraries allowed.
+smoke: quick
+	$(BIN)/sabench run quick --results $(VENV)/results --reports $(VENV)/reports
+	$(BIN)/sabench analyze tests/designs/sobol.csv --output y
+
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "sabench needs Python 3.11 or later: set PYTHON to one, as in make PYTHON=python3.12")'
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv $(VENV)
 
-.venv/installed: pyproject.toml | $(BIN)/python
+$(VENV)/installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	@touch $@
 
-.venv/installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --no-compile --editable '.[dev]'
-	@touch $@ .venv/installed
+$(VENV)/installed-dev: pyproject.toml | $(BIN)/python
+	$(if $(LOWEST),$(BIN)/python .ci/lowest.py,true) > $(VENV)/constraints.txt
+	$(BIN)/python -m pip install --quiet --no-compile --constraint $(VENV)/constraints.txt --editable '.[dev]'
+	@touch $@ $(VENV)/installed

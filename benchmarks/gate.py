@@ -26,6 +26,9 @@ FAULTS: dict[str, Fault] = {
     "bias + 0.02": lambda estimates, centre: estimates + 0.02,
     "spread doubled": lambda estimates, centre: centre + 2 * (estimates - centre),
     "bias + 0.02 in x1 alone": lambda estimates, centre: estimates + 0.02 * (np.arange(len(centre)) == 0),
+    "one estimate off by 1000": lambda estimates, centre: (
+        estimates + 1000 * (np.arange(estimates.size) == 0).reshape(estimates.shape)
+    ),
 }
 
 
@@ -51,7 +54,8 @@ def alarms(pool: Pool, checks: int, old: int = 25, new: int = 25, fault: Fault |
                 baseline[key] = accepted
             now = fault(estimates[after], centres[key]) if fault else estimates[after]
             run[key] = Measured(profile(now, reference, factors, runs))
-        count += bool(compare(baseline, run).regressions)
+        found = compare(baseline, run)
+        count += bool(found.regressions or found.absurd)
     return 100 * count / checks
 
 
@@ -79,7 +83,7 @@ def main() -> None:
             for name, fault in FAULTS.items():
                 show(f"  {name}", alarms(own, checks // 2, fault=fault), f"% caught in {checks // 2}")
         false_alarms("one result", dict([next(iter(own.items()))]))
-        for old, new in [(5, 5), (100, 10), (10, 100)]:
+        for old, new in [(2, 2), (5, 5), (100, 10), (10, 100)]:
             false_alarms(method, own, old, new)
         false_alarms("all five", pool)
     if options.part != "analytic":
@@ -90,7 +94,11 @@ def main() -> None:
         peak = {key: one for key, one in pool.items() if key.output == "peak_dose"}
         for old, new in [(25, 25), (100, 10), (10, 100)]:
             false_alarms("Level E peak", peak, old, new)
-        show("  spread doubled", alarms(peak, checks // 2, fault=FAULTS["spread doubled"]), "% caught")
+        for name in ("spread doubled", "one estimate off by 1000"):
+            show(f"  {name}", alarms(peak, checks // 2, fault=FAULTS[name]), "% caught")
+        unbounded = draw_pool(cases=["level_e"], methods=["sobol"], sizes=[100], replicates=options.pool // 2)
+        for old, new in [(25, 25), (5, 5)]:
+            false_alarms("Level E, sobol", unbounded, old, new)
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from sabench.inputs.distributions import Inputs
 from sabench.methods.core.outputs import Outputs
 from sabench.methods.core.runs import AdaptiveRuns, Runs, counted_outputs
 from sabench.sampling.design import AdaptiveDesign, Design, Sample
-from sabench.sampling.recognition import recognise
+from sabench.sampling.recognition import REPLICATES, recognise
 from sabench.support.errors import InputError, option
 from sabench.support.numbers import output_array, require_present, without_failures
 from sabench.support.options import Number, Options, listed
@@ -97,6 +97,9 @@ def observe(
             require_present(failed, what, f"{''.join(f'; {cause}' for cause in causes)}. {advice_to_drop()}")
         parts, note = _without_failures(design, parts, int(failed.sum()))
         notes += [note, *causes]
+    if (once := _without_copies(*parts[0])) is not None:
+        notes.append("every run stands more than once. Copies cannot be independent, so each counts once")
+        parts = [once]
     repeats = [
         Runs(names, sample, Outputs.standardise(_transformed(part, settings.transform), len(part)))
         for sample, part in parts
@@ -108,6 +111,17 @@ def advice_to_drop() -> str:
     return f"To leave them out, pass {option('missing', 'drop')}"
 
 
+def _without_copies(sample: Sample, y: Floats) -> tuple[Sample, Floats] | None:
+    """One of each run, if all stand equally often with the same outputs, as in a doubled file."""
+    if not (sample.structure and sample.structure.kind == REPLICATES):
+        return None
+    _, first, point, counts = np.unique(sample.structure.blocks, True, True, True)
+    if counts.min() < counts.max() or not np.array_equal(y[first][point], y):
+        return None
+    first.sort()
+    return replace(sample.subset(first), structure=None), y[first]
+
+
 def _without_failures(
     design: Design, parts: list[tuple[Sample, Floats]], failed: int
 ) -> tuple[list[tuple[Sample, Floats]], str]:
@@ -115,7 +129,7 @@ def _without_failures(
     left, dropped = [], 0
     for sample, y in parts:
         bad = ~np.isfinite(y).all(axis=1)
-        units = np.arange(len(y)) if design.pairs_at_random else design.unit_of_runs(sample)
+        units = np.arange(len(y)) if sample.structure else design.unit_of_runs(sample)
         kept = np.full(len(y), not bad.any()) if units is None else ~np.isin(units, units[bad])
         dropped += int((~kept).sum())
         if kept.any():

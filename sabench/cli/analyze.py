@@ -42,7 +42,7 @@ def analyze(
         list[Path] | None, typer.Argument(metavar="OUTPUTS", help="The outputs, if FILE lacks them.")
     ] = None,
     output: Annotated[
-        Texts, _option("--output", "COLUMN", "Required. Also a,b or first..last or 'dose_*'.")
+        Texts, _option("--output", "COLUMN", 'Required. Also a,b or first..last or "dose_*".')
     ] = None,
     method: Annotated[
         str | None, _option("--method", "M", "Default: a design's own, else that of sabench.analyze.")
@@ -78,6 +78,9 @@ def analyze(
         Texts, _option("--plot-option", "KEY=VALUE", "An option of the plot. Repeatable.")
     ] = None,
     html: Annotated[Path | None, _option("--html", "FILE", "Write a page with the tables and plots.")] = None,
+    overwrite: Annotated[
+        bool, _option("--overwrite", None, "Replace files that are no earlier output of the same kind.")
+    ] = False,
     times: Annotated[
         str | None, _option("--times", "T,T,...", "The outputs' times. Default: from their names.")
     ] = None,
@@ -97,10 +100,14 @@ def analyze(
         from sabench.external.problem import convergence as growing_rows
         from sabench.external.problem import subsamples
         from sabench.external.request import Request
-        from sabench.support.files import write_bytes
+        from sabench.report.own_files import OWN_PICTURE, own_result_page
+        from sabench.support.files import overwritable, write_bytes
         from sabench.tables.read import times_in
 
-        paths, saved = [file, *(outputs or [])], {path: export.format_of(path) for path in save or []}
+        paths, saved = (
+            [file, *_expanded(outputs or [])],
+            {path: export.format_of(path) for path in save or []},
+        )
         plot_options = key_values(plot_option, "--plot-option")
         _check_plot(plot, plot_kind, plot_options)
         settings = Settings.parse(
@@ -128,7 +135,13 @@ def analyze(
         )
         with progress_bar("reading") as progress:
             problem = open_problem(paths, readings, request, progress)
-        export.refuse_overwriting([*saved, *filter(None, [plot, html])], problem.sources)
+        kinds = [
+            *((path, export.OWN_ESTIMATES) for path in saved),
+            (plot, OWN_PICTURE),
+            (html, own_result_page),
+        ]
+        targets = [(path, overwritable if overwrite else is_own) for path, is_own in kinds if path]
+        export.refuse_overwriting(targets, problem.sources)
         names = list(problem.y.columns)
         moments = _times(times, names) if times else times_in(names, problem.named_outputs)
         parts = subsamples(problem) if convergence or plot_kind == "convergence" else None
@@ -148,24 +161,43 @@ def analyze(
             if result.notes:
                 warn(ranking.notes_text(result.notes))
         for path, kind in saved.items():
-            write_bytes(path, export.WRITERS[kind](rows))
+            write_bytes(path, export.WRITERS[kind](rows), dict(targets)[path])
         if plot or html:
             from sabench.report.result_page import save_page, save_plot
 
             with waiting("drawing"):
                 if plot:
-                    save_plot(result, plot, plot_kind, times=moments, convergence=growing, **plot_options)
+                    save_plot(
+                        result,
+                        plot,
+                        plot_kind,
+                        dict(targets)[plot],
+                        times=moments,
+                        convergence=growing,
+                        **plot_options,
+                    )
                 if html:
-                    save_page(result, html, title=file.name, times=moments, convergence=growing)
-        for path in [*saved, *filter(None, [plot, html])]:
+                    save_page(
+                        result, html, dict(targets)[html], title=file.name, times=moments, convergence=growing
+                    )
+        for path, _ in targets:
             (say if form == ResultFormat.table else warn)(f"Wrote {path}")
+
+
+def _expanded(paths: list[Path]) -> list[Path]:
+    """Windows's shells leave a pattern of files as it is."""
+    return [
+        found
+        for path in paths
+        for found in ([] if path.exists() else sorted(path.parent.glob(path.name))) or [path]
+    ]
 
 
 def _check_plot(plot: Path | None, kind: str | None, options: dict[str, Any]) -> None:
     """Before the analysis, which may be long."""
     if plot is None and (kind or options):
         raise InputError("--plot-kind and --plot-option need --plot FILE")
-    for key in sorted(options.keys() & {"result", "path", "kind", "times", "convergence"}):
+    for key in sorted(options.keys() & {"result", "path", "kind", "is_own", "times", "convergence"}):
         raise InputError(f"{key!r} is no option of a plot")
     if plot:
         from sabench.plotting.canvas import FORMATS

@@ -1,5 +1,6 @@
 """The `sabench` command. Imports wait inside the commands, so that `--help` is instant."""
 
+import os
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -85,11 +86,11 @@ def report(
     with exit_status():
         from sabench.study.reader import read_name
 
-        name = read_name(study)
-        _report(results / name, reports / name, jobs)
+        name, origin = read_name(study)
+        _report(results / name, reports / name, jobs, origin)
 
 
-def _report(results: Path, folder: Path, jobs: int | None) -> None:
+def _report(results: Path, folder: Path, jobs: int | None, origin: dict[str, str] | None = None) -> None:
     from sabench.cli.standings import leaderboard_text
     from sabench.papers.registry import find_paper
     from sabench.report.build import build_report
@@ -97,6 +98,11 @@ def _report(results: Path, folder: Path, jobs: int | None) -> None:
     from sabench.study.store import read_results
 
     stored = read_results(results)
+    if origin and stored.origin and origin["digest"] != stored.origin["digest"]:
+        warn(
+            f"Warning: these results are of another study with the same name, or of an earlier version: "
+            f"{stored.origin['name']} as it was when it ran. Run {origin['name']} to get its own."
+        )
     with progress_bar("figures") as progress:
         page, boards, verdicts = build_report(
             stored, find_paper(stored.study["reproduces"]), folder, jobs, progress
@@ -146,4 +152,6 @@ def _options(
 
 
 def main() -> None:
-    app(prog_name="sabench")
+    # Accelerate on macOS reads this as NumPy loads, and threadpoolctl cannot limit it afterwards.
+    os.environ.setdefault("VECLIB_MAXIMUM_THREADS", "1")
+    app(prog_name="sabench", windows_expand_args=False)  # A pattern such as dose_* names columns.

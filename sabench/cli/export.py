@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sabench.support.errors import InputError
+from sabench.support.files import IsOwn, marked, require_replaceable
 from sabench.support.text import to_csv
 
 
@@ -19,6 +20,9 @@ def to_json(rows: pd.DataFrame) -> bytes:
 
 
 WRITERS = {"csv": to_csv, "json": to_json}
+OWN_ESTIMATES = marked(
+    rb'\A(?:\xef\xbb\xbf)?output,index,factor,estimate,low,high(?:,n)?\r?\n|\A\[\s+\{"output": [^\n]*"high": '
+)
 
 
 def format_of(path: Path) -> str:
@@ -27,15 +31,14 @@ def format_of(path: Path) -> str:
     return suffix
 
 
-def refuse_overwriting(targets: Sequence[Path], sources: Iterable[Path]) -> None:
-    """Model runs can take weeks, and a slip must not replace them with their indices."""
+def refuse_overwriting(targets: Sequence[tuple[Path, IsOwn]], sources: Iterable[Path]) -> None:
+    """Check all files before any is written. Model runs can take weeks, and a slip must not replace them."""
     sources = [source for source in sources if source.exists()]
-    for position, target in enumerate(targets):
-        if target.is_dir():
-            raise InputError(f"{target} is a folder. Name a file")
-        if target.resolve() in (other.resolve() for other in targets[:position]):
+    for position, (target, is_own) in enumerate(targets):
+        if target.resolve() in (other.resolve() for other, _ in targets[:position]):
             raise InputError(f"{target} is to be written twice. Choose another name")
         if target.exists() and any(map(target.samefile, sources)):
             raise InputError(
                 f"{target} is needed for this analysis, so it cannot be written. Choose another name"
             )
+        require_replaceable(target, is_own, "Choose another name, or pass --overwrite")

@@ -68,10 +68,10 @@ def sample(
                     "--extend keeps the design's inputs, method and seed. Give only --out, and --n or "
                     "--repeats"
                 )
-            old = points.open_design(out)
+            old, further = points.open_to_extend(out)
             description, x = draw.extend_design(old.description, old.x, n, size_means.value, repeats)
             with waiting("writing"):
-                added = save.save_extension(old, description, x)
+                added = save.save_extension(old, further, description, x)
             say(f"Wrote the {len(x) - len(old.x):,} new runs to {added}. Run only those.")
             say(f"{old.table.path} now holds all {len(x):,}.")
             return
@@ -85,7 +85,7 @@ def sample(
             size_means=size_means.value,
             seed=seed or 0,
             repeats=repeats,
-            file=out.name,
+            file=out,
         )
         with waiting("writing"):
             save.save_new(description, x, out, overwrite)

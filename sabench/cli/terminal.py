@@ -1,6 +1,7 @@
 """Messages, progress and exit statuses."""
 
 import errno
+import re
 import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor
@@ -16,10 +17,43 @@ if TYPE_CHECKING:
 
 
 _OUT_OF_ROOM = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG}
+_SUPERSCRIPTS = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
+_DIGITS = str.maketrans(_SUPERSCRIPTS, "-0123456789")
+_SPELT = dict(
+    zip(
+        "≈−–×·≤≥±…√∞‖πμσρΣΠ",
+        [
+            "~",
+            "-",
+            "-",
+            "x",
+            "*",
+            "<=",
+            ">=",
+            "+/-",
+            "...",
+            "sqrt",
+            "inf",
+            "||",
+            "pi",
+            "mu",
+            "sigma",
+            "rho",
+            "sum",
+            "prod",
+        ],
+        strict=True,
+    )
+)
 
 
 def _write(text: str, stream: TextIO) -> None:
-    encoding = stream.encoding or "utf-8"  # A label must not crash a console with an old code page.
+    """Under an old code page our own symbols are spelt out, and other characters are escaped."""
+    encoding = stream.encoding or "utf-8"
+    lacking = {letter for letter in set(text) if not letter.encode(encoding, errors="ignore")}
+    if not lacking.isdisjoint(_SUPERSCRIPTS):
+        text = re.sub(f"[{_SUPERSCRIPTS}]+", lambda power: "^" + power[0].translate(_DIGITS), text)
+    text = text.translate({ord(symbol): word for symbol, word in _SPELT.items() if symbol in lacking})
     print(text.encode(encoding, errors="backslashreplace").decode(encoding), file=stream, flush=True)
 
 

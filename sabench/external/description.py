@@ -18,11 +18,12 @@ from sabench.methods.core.method import Method
 from sabench.methods.registry import configure_method
 from sabench.sampling.design import Sample
 from sabench.support.errors import InputError
-from sabench.support.files import write_bytes
+from sabench.support.files import marked, write_bytes
 from sabench.support.types import Floats, Integers
 
 FORMAT, VERSION = "sabench design", 1
 SUFFIX = ".sabench.json"
+OWN_DESCRIPTION = marked(FORMAT.encode())
 # Without vowels or digits, a tag is never a month, an exponent or a word.
 TAG_LETTERS, TAG_LENGTH = "bcdfghjkmnpqrstvwxz", 6
 RUN_ID = re.compile(rf"[{TAG_LETTERS}]{{{TAG_LENGTH}}}_[0-9]+")
@@ -43,7 +44,7 @@ class Description:
     seed: int
     laws: dict[str, Any]
     batches: list[dict[str, Any]]
-    """The `tag` and number of `runs` of the first design, and of each extension."""
+    """The `tag`, number of `runs` and library `versions` of the first design, and of each extension."""
     repeats: list[dict[str, Any]]
     """The `layout` of each, and its `rows` in the layout's order as ranges [start, stop) from 0."""
     points: dict[str, Any]
@@ -88,7 +89,7 @@ def description_path(design: Path) -> Path:
 def write_description(description: Description, path: Path) -> None:
     content = {"format": FORMAT, "version": VERSION, **asdict(description)}
     lines = ",\n".join(f" {json.dumps(key)}: {json.dumps(value)}" for key, value in content.items())
-    write_bytes(path, f"{{\n{lines}\n}}\n".encode())
+    write_bytes(path, f"{{\n{lines}\n}}\n".encode(), OWN_DESCRIPTION)
 
 
 def read_description(path: Path) -> Description:

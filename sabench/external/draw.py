@@ -4,6 +4,8 @@ import hashlib
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,7 @@ from sabench.analysis.repeats import repeats_for_intervals, require_repeatable, 
 from sabench.external.description import TAG_LENGTH, TAG_LETTERS, Description
 from sabench.external.fingerprint import digest, fingerprint, verify
 from sabench.external.layouts import layout_of
+from sabench.external.points import check_format
 from sabench.inputs.inputs_file import DescribedInputs
 from sabench.methods.core.method import Method
 from sabench.methods.registry import configure_method
@@ -37,7 +40,7 @@ def draw_design(
     size_means: SizeMeans,
     seed: int,
     repeats: int | None,
-    file: str,
+    file: Path,
 ) -> Drawn:
     """The points that `sabench.estimate` would run with the same arguments."""
     method = configure_method(name, options)
@@ -48,13 +51,15 @@ def draw_design(
         )
     method.targets(inputs.names)  # A misspelt group must not cost the model runs.
     count = repeats or repeats_for_intervals(design)
+    base = base_size(method, inputs, n, size_means, count)
+    check_format(file, count * design.runs(inputs, base), len(inputs))
     empty = Description(
-        file=file,
+        file=file.name,
         method=name,
         options={key: value for key, value in options.items() if key not in design.settings()},
         design=design.name,
         design_options=design.settings(),
-        n=base_size(method, inputs, n, size_means, count),
+        n=base,
         seed=seed,
         laws=inputs.content,
         batches=[],
@@ -138,9 +143,11 @@ def _more_rows(old: Description, x: Floats, method: Method, n: int) -> Drawn:
     try:
         verify(redrawn, old.points, old.inputs.names, old.ids)
     except InputError:
+        versions = " and ".join(map(" ".join, old.batches[0].get("versions", {}).items()))
+        advice = f"Extend it with {versions}, which wrote it" if versions else "Add repeats instead"
         raise InputError(
             f"cannot continue the Sobol' sequence of {old.title}: the installed NumPy and SciPy scramble it "
-            "in another way. Extend it with the versions that wrote it"
+            f"in another way. {advice}"
         ) from None
     return _with_batch(replace(old, n=n, repeats=repeats), parts)
 
@@ -170,5 +177,6 @@ def _with_batch(old: Description, parts: Sequence[Floats]) -> Drawn:
     batch = {
         "tag": "".join(TAG_LETTERS[byte % len(TAG_LETTERS)] for byte in hashed),
         "runs": len(x) - len(parts[0]),
+        "versions": {name: version(name) for name in ("numpy", "scipy")},
     }
     return replace(old, batches=[*old.batches, batch], points=fingerprint(x)), x

@@ -148,6 +148,8 @@ class TableRuns(KnownRuns):
         for name, other in shared_columns(self.inputs, table):
             if other in self.outputs or name in self.inputs.identifiers or other in table.identifiers:
                 continue
+            if name in self.inputs.faults or other in table.faults:
+                continue
             own = self.inputs.frame[name].to_numpy()
             rounded = own.dtype != object and ((finite := own[np.isfinite(own)]) % 1).any()
             tolerance = ROUNDING * np.maximum(np.abs(own), finite.std()) if rounded else 0.0

@@ -44,6 +44,8 @@ def plain_problem(tables: Sequence[Table], request: Request) -> Problem:
         table, taken, request, None if distributions is None else distributions.names
     )
     notes += left_out
+    for name in names:
+        table.require_sound(name)
     if results is table and not (request.inputs or distributions):
         notes += _named_like_outputs(names, outputs)
     method = _method(request, names)

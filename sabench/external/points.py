@@ -1,20 +1,21 @@
 """The table of a design's points: written exactly, and read back whatever it has been through."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sabench.external.description import Description, description_path, read_description
+from sabench.external.description import RUN_ID, Description, description_path, read_description
 from sabench.external.fingerprint import verify
-from sabench.external.rows import carried_inputs, runs_by_id
+from sabench.external.rows import carried_inputs, id_cells, runs_by_id
 from sabench.inputs.inputs_file import folded
 from sabench.support.errors import InputError, some
-from sabench.support.files import atomic_write
+from sabench.support.files import IsOwn, atomic_write
 from sabench.support.types import Floats, Integers
 from sabench.tables.read import Table, read_table
+from sabench.tables.source import MAX_SHEET_CELLS, MAX_WORKBOOK_BYTES
 
 _SEPARATORS = {".csv": ",", ".tsv": "\t"}
 _SHEET_ROWS = 2**20 - 1
@@ -31,12 +32,17 @@ class OpenDesign:
     exact: bool
 
 
-def open_design(path: Path) -> OpenDesign:
-    """Read and check a design. `path` is its table or its description."""
+def open_to_extend(path: Path) -> tuple[OpenDesign, list[str]]:
+    """A design, and the ids of any further runs that an interrupted extension left in its table."""
     description = read_description(description_path(path))
-    if path == description_path(path):
-        path = path.parent / description.file
-    return checked_design(description, read_table(path))
+    table = read_table(path.parent / description.file if path == description_path(path) else path)
+    ids = id_cells(table)
+    if ids is None:
+        return checked_design(description, table), []
+    further = (ids.str.fullmatch(RUN_ID.pattern) & ~ids.isin(description.ids)).to_numpy()
+    further = further & (np.count_nonzero(~further) == len(description.ids))
+    table = replace(table, frame=table.frame[~further], lines=table.lines[~further])
+    return checked_design(description, table), ids[further].tolist()
 
 
 def checked_design(description: Description, table: Table) -> OpenDesign:
@@ -65,15 +71,20 @@ def checked_design(description: Description, table: Table) -> OpenDesign:
     return OpenDesign(description, table, runs, x, exact)
 
 
-def check_format(path: Path, runs: int) -> None:
+def check_format(path: Path, runs: int, inputs: int) -> None:
+    """Refuse a design that could not be written to this file, or not be read from it again."""
     suffix = path.suffix.lower()
     if suffix not in (*_SEPARATORS, ".parquet", ".xlsx"):
         raise InputError(f"cannot write {path}: name it .csv, .tsv, .parquet or .xlsx")
-    if suffix == ".xlsx" and runs > _SHEET_ROWS:
-        raise InputError(f"a workbook holds {_SHEET_ROWS:,} runs, and this design has {runs:,}. Use .csv")
+    # A number takes up to 55 bytes of the workbook's XML.
+    most = min(_SHEET_ROWS, min(MAX_SHEET_CELLS, MAX_WORKBOOK_BYTES // 55) // (inputs + 1) - 1)
+    if suffix == ".xlsx" and runs > most:
+        raise InputError(
+            f"a workbook holds {most:,} runs of these inputs, and this design has {runs:,}. Use .csv"
+        )
 
 
-def write_points(description: Description, x: Floats, path: Path, start: int = 0) -> None:
+def write_points(description: Description, x: Floats, path: Path, is_own: IsOwn, start: int = 0) -> None:
     """Write the runs from `start` on."""
     inputs, heading = description.inputs, "run"
     while heading in map(folded, inputs.names):
@@ -86,7 +97,7 @@ def write_points(description: Description, x: Floats, path: Path, start: int = 0
             whole = (x[:, i] % 1 == 0).all() and np.abs(x[:, i]).max() < 2**53
             columns[name] = x[start:, i].astype(np.int64 if whole else float)
     frame, suffix = pd.DataFrame(columns), path.suffix.lower()
-    with atomic_write(path) as stream:
+    with atomic_write(path, is_own) as stream:
         if suffix == ".parquet":
             frame.to_parquet(stream, index=False)
         elif suffix == ".xlsx":

@@ -19,7 +19,7 @@ def find_column(table: Table, name: str) -> pd.Series | None:
     return table.frame[alike[0]] if len(alike) == 1 else None
 
 
-def _id_cells(table: Table) -> pd.Series | None:
+def id_cells(table: Table) -> pd.Series | None:
     for name in table.frame.columns:
         if table.frame[name].dtype == object:
             cells = table.frame[name].fillna("").astype(str).str.strip().str.lower()
@@ -29,13 +29,13 @@ def _id_cells(table: Table) -> pd.Series | None:
 
 
 def first_run_id(table: Table) -> str | None:
-    cells = _id_cells(table)
+    cells = id_cells(table)
     return None if cells is None else next(filter(RUN_ID.fullmatch, cells))
 
 
 def runs_by_id(table: Table, description: Description) -> Integers | None:
     """For each row its run from 0, or None if no column holds run ids."""
-    if (cells := _id_cells(table)) is None:
+    if (cells := id_cells(table)) is None:
         return None
     runs = pd.Index(description.ids).get_indexer(cells)
     if (runs < 0).any():
@@ -47,6 +47,8 @@ def runs_by_id(table: Table, description: Description) -> Integers | None:
 def _stranger(cell: str, table: Table, description: Description) -> str:
     if not RUN_ID.fullmatch(cell) or description.has_tag_of(cell):
         return f"{quoted(cell)} is not among the {len(description.ids):,} run ids of {description.title}"
+    if table.path.name == description.file and int(cell.partition("_")[2]) > len(description.ids):
+        return f"run {cell} is no part of {description.title}. If an extension was stopped, run it again"
     owner = description_with_run(cell, table.path.parent)
     other = f"{owner.title} in {owner.file}" if owner else f"design {cell.partition('_')[0]}"
     return f"run {cell} belongs to {other}, not to {description.title} in {description.file}"
@@ -54,6 +56,7 @@ def _stranger(cell: str, table: Table, description: Description) -> str:
 
 def numbers(table: Table, column: pd.Series) -> Floats:
     """A column as floats. Empty cells become NaN, and text is an error."""
+    table.require_sound(str(column.name))
     if column.dtype != object:
         return column.to_numpy(dtype=float)
     values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)

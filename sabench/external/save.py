@@ -1,39 +1,58 @@
 """Putting a design on disk without losing anything that is there."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
 
-from sabench.external.description import Description, description_path, write_description
+from sabench.external.description import (
+    OWN_DESCRIPTION,
+    Description,
+    description_path,
+    read_description,
+    write_description,
+)
 from sabench.external.points import OpenDesign, check_format, write_points
-from sabench.external.rows import carried_inputs
+from sabench.external.rows import carried_inputs, first_run_id
 from sabench.support.errors import InputError, option
+from sabench.support.files import overwritable, remove_own, require_replaceable
 from sabench.support.types import Floats
-from sabench.tables.read import read_table
+from sabench.tables.read import Table, read_table
 
 _TRIAL_RUNS = 300
 
 
 def save_new(description: Description, x: Floats, path: Path, overwrite: bool) -> None:
-    check_format(path, len(x))
-    for target in path, description_path(path):
+    """Even our own design needs `overwrite`: model runs may hang on its ids."""
+    beside = description_path(path)
+    for target in path, beside:
         if target.exists() and not overwrite:
             raise InputError(
                 f"{target} exists. Choose another {option('out')}, or pass {option('extend', True)} or "
                 f"{option('overwrite', True)}"
             )
+    require_replaceable(beside, OWN_DESCRIPTION)
+    if (other := _owner_of(beside)) and other.exists() and not (path.exists() and other.samefile(path)):
+        raise InputError(f"{beside} describes {other}, and {path} would replace it. Choose another name")
     _require_readable(description, x, path.suffix)
-    write_points(description, x, path)
-    write_description(description, description_path(path))
+    write_points(description, x, path, overwritable)
+    write_description(description, beside)
+
+
+def _owner_of(beside: Path) -> Path | None:
+    with suppress(InputError):
+        return beside.with_name(read_description(beside).file)
+    return None
 
 
 def _require_readable(description: Description, x: Floats, suffix: str) -> None:
     """A name or word that the reader takes for something else must show before the model runs."""
     with TemporaryDirectory() as folder:
         trial = Path(folder) / f"design{suffix}"
-        write_points(description, x, trial, start=max(0, len(x) - _TRIAL_RUNS))
+        write_points(description, x, trial, overwritable, start=max(0, len(x) - _TRIAL_RUNS))
         try:
             columns = carried_inputs(read_table(trial), description)
         except InputError as error:
@@ -46,23 +65,39 @@ def _require_readable(description: Description, x: Floats, suffix: str) -> None:
             raise InputError(f"input {name!r} could not be read back from a table. Rename it or its values")
 
 
-def save_extension(old: OpenDesign, description: Description, x: Floats) -> Path:
-    """Rewrite the whole design, and give the path of a second file with only the new runs."""
-    path = old.table.path
-    check_format(path, len(x))
-    if len(old.table.frame.columns) > 1 + x.shape[1] or _has_other_sheets(path):
+def save_extension(old: OpenDesign, further: Sequence[str], description: Description, x: Floats) -> Path:
+    """Rewrite the whole design, and give the path of a second file with only the new runs.
+
+    An extension always draws the same runs, so it can finish what it left when it was stopped: the second
+    file, or the ids `further` in the design.
+    """
+    path, new_ids = old.table.path, description.ids[len(old.x) :]
+    check_format(path, *x.shape)
+    if further and set(further) != set(new_ids):
+        raise InputError(
+            f"{path} has {len(further):,} runs of another extension that was stopped. Run that one again"
+        )
+
+    def holds_only_points(table: Table) -> bool:
+        return len(table.frame.columns) <= 1 + x.shape[1] and not _has_other_sheets(table.path)
+
+    def is_this_batch(file: Path) -> bool:
+        with suppress(InputError):
+            table = read_table(file)
+            return holds_only_points(table) and first_run_id(table) == new_ids[0]
+        return False
+
+    if not holds_only_points(old.table):
         raise InputError(
             f"{path} holds more than the design, and extending it would lose the rest. Keep it under "
             "another name, as a table of outputs, and leave only the ids and inputs here"
         )
     added = path.with_stem(f"{path.stem}-batch{len(description.batches)}")
-    if added.exists():
-        raise InputError(f"{added} exists, and the new runs would replace it. Move it away")
-    write_points(description, x, added, start=len(old.x))
+    write_points(description, x, added, is_this_batch, start=len(old.x))
     try:
-        write_points(description, x, path)
-    except BaseException:  # Such as a design that is open in Excel. The command must work a second time.
-        added.unlink()
+        write_points(description, x, path, overwritable)
+    except OSError:  # Such as a design that is open in Excel. No run of the batch must start.
+        remove_own(added, is_this_batch)
         raise
     write_description(description, description_path(path))
     return added

@@ -72,7 +72,9 @@ def write_baseline(path: Path, baseline: Baseline) -> None:
         parts.append(f'"{kind}": {{\n  ' + ",\n  ".join(lines) + "\n}")
     lines = [json.dumps(_record(key, baseline.profiles[key]), allow_nan=False) for key in ordered]
     parts.append('"results": [\n  ' + ",\n  ".join(lines) + "\n]")
-    write_bytes(path.resolve(), ("{\n" + ",\n".join(parts) + "\n}\n").encode())
+    write_bytes(
+        path.resolve(), ("{\n" + ",\n".join(parts) + "\n}\n").encode(), lambda old: bool(read_baseline(old))
+    )
 
 
 def _record(key: ResultKey, profile: ReplicateSummary) -> dict[str, Any]:

@@ -7,12 +7,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from sabench.gate.baseline import Baseline, read_baseline, write_baseline
 from sabench.gate.compare import Change, compare, failures
-from sabench.gate.replicates import ResultKey, measure
+from sabench.gate.replicates import ReplicateSummary, ResultKey, measure
 from sabench.gate.statistics import FEWEST_FOR_SPREAD
+from sabench.methods.registry import SHARES
 from sabench.scoring.summary import pool_inputs, summarise
 from sabench.study.runner import run_study
 from sabench.study.spec import Study
@@ -62,7 +64,7 @@ def check_study(
         {key: now.profile for key, now in run.items() if now.profile},
     )
     found = compare(old.profiles, run)
-    faults = [*(failures(run) if update else found.regressions), *_past_limits(study, rows)]
+    faults = [*(failures(run) if update else found.regressions), *found.absurd, *_past_limits(study, rows)]
     written = update and not faults
     if written:
         if not new.profiles:
@@ -70,6 +72,12 @@ def check_study(
             raise InputError(f"every result is skipped, so a baseline would guard nothing: {cause}")
         write_baseline(path, new)
     notes = list(_notes(old, new))
+    notes += _mention(
+        "WARNING: the baseline's errors exceed the quantity itself, so even an estimator of zeros would pass",
+        [key for key, kept in (new if written else old).profiles.items() if _guards_nothing(key, kept)],
+    )
+    if update and found.absurd:
+        notes.append("An update accepts no absurd estimate. If it is meant, delete the baseline first.")
     if not update:
         notes += _mention(
             "Not in the baseline, so not guarded", [k for k in new.profiles if k not in old.profiles]
@@ -86,6 +94,13 @@ def check_study(
         _largest_first(found.improvements),
         notes,
     )
+
+
+def _guards_nothing(key: ResultKey, kept: ReplicateSummary) -> bool:
+    if key.kind in SHARES:
+        return kept.errors.pooled_rmse > 1
+    size = np.nan_to_num(np.abs(kept.reference)).max()
+    return size > 0 and kept.errors.pooled_rmse > 100 * size
 
 
 def _largest_first(findings: list[Change]) -> list[Change]:
@@ -106,6 +121,11 @@ def _past_limits(study: Study, rows: pd.DataFrame) -> Iterator[Change]:
     results = pool_inputs(summarise(rows)).to_dict("records") if study.limits else []
     for limit in study.limits:
         covered = [result for result in results if limit.covers(result)]
+        if not covered:  # Which indices a plug-in gives is known only once it has run.
+            filters = ", ".join(f"{key}: {value}" for key, value in limit.changed_settings().items())
+            raise InputError(
+                f"the limit {{{filters}}} matches no result: the method does not give that index"
+            )
         scored = [result for result in covered if not math.isnan(result["rmse"])]
         # Skipping some sizes is normal, but a limit that measures nothing must not pass.
         for result in scored or covered[:1]:

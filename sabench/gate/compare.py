@@ -1,6 +1,7 @@
 """The accuracy gate: a run against its baseline, result by result."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -8,7 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from sabench.gate.replicates import Measured, ReplicateSummary, ResultKey
-from sabench.gate.statistics import FALSE_ALARMS, bias_growth, far_larger, spread_growth, tolerance
+from sabench.gate.statistics import (
+    FALSE_ALARMS,
+    absurd_estimate,
+    bias_growth,
+    far_larger,
+    spread_growth,
+    tolerance,
+)
+from sabench.methods.registry import INDICES
 
 
 class Change(NamedTuple):
@@ -29,11 +38,13 @@ class Comparison:
     """Too many replicates were skipped to compare these."""
     doubtful: list[ResultKey]
     """These pass, although their error is far larger."""
+    absurd: list[Change]
+    """Single wild estimates. Unlike `regressions`, an update does not accept them."""
 
 
 def compare(baseline: Mapping[ResultKey, ReplicateSummary], run: Mapping[ResultKey, Measured]) -> Comparison:
     level = FALSE_ALARMS / max(len(baseline), 1)
-    found = Comparison([], failures(run), [], [], [])
+    found = Comparison([], failures(run), [], [], [], list(_absurd(baseline, run)))
     for key, old in baseline.items():
         now = run.get(key)
         if now is None:
@@ -52,6 +63,26 @@ def compare(baseline: Mapping[ResultKey, ReplicateSummary], run: Mapping[ResultK
             for worse, finding in changes:
                 (found.regressions if worse else found.improvements).append(finding)
     return found
+
+
+def _absurd(
+    baseline: Mapping[ResultKey, ReplicateSummary], run: Mapping[ResultKey, Measured]
+) -> Iterator[Change]:
+    def family(key: ResultKey) -> ResultKey:
+        """The times of a series share their tails, and the levels of an output their size."""
+        is_level = key.kind in INDICES and INDICES[key.kind].is_level and key.kind != "variance"
+        return key._replace(time=None, kind="level" if is_level else key.kind)
+
+    spreads, sizes = defaultdict[ResultKey, float](float), defaultdict[ResultKey, float](float)
+    for key, old in baseline.items():
+        spreads[family(key)] = max(spreads[family(key)], old.spread.max())
+        sizes[family(key)] = max(sizes[family(key)], np.nanmax(np.abs([old.mean, old.reference, old.spread])))
+    for key, old in baseline.items():
+        new = run[key].profile if key in run else None
+        if new and old.replicates > 1 and (shared := tuple(one for one in old.factors if one in new.factors)):
+            unit = sizes[family(key)] if INDICES[key.kind].has_unit else 1.0
+            if found := absurd_estimate(_only(old, shared), _only(new, shared), spreads[family(key)], unit):
+                yield Change(key, *found)
 
 
 def failures(run: Mapping[ResultKey, Measured]) -> list[Change]:
@@ -118,4 +149,5 @@ def _only(profile: ReplicateSummary, factors: tuple[str, ...]) -> ReplicateSumma
         reference=profile.reference[places],
         mean=profile.mean[places],
         spread=profile.spread[places],
+        extremes=None if profile.extremes is None else profile.extremes[:, places],
     )

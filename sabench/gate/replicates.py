@@ -13,6 +13,9 @@ from sabench.scoring.errors import Errors
 from sabench.study.cell import FAILED, OK, SKIPPED
 from sabench.support.types import Floats
 
+_LARGEST = 1e150
+"""Its square is still a number."""
+
 
 class ResultKey(NamedTuple):
     """A result: one index of one output, for all inputs and replicates."""
@@ -45,6 +48,8 @@ class ReplicateSummary:
     radius: float
     """The mean square root of a replicate's distance from the median. The root tames heavy tails."""
     radius_spread: float
+    extremes: Floats | None = None
+    """The lowest and the highest estimates, (2, factors). A baseline does not keep them."""
 
     @property
     def errors(self) -> Errors:
@@ -90,6 +95,7 @@ def profile(
         joint_spread=float(whole.mean(axis=1).std(ddof=ddof)),
         radius=float(radii.mean()),
         radius_spread=float(radii.std(ddof=ddof)),
+        extremes=np.array([np.nanmin(estimates[:, offered], 0), np.nanmax(estimates[:, offered], 0)]),
     )
 
 
@@ -114,6 +120,12 @@ def arrays(part: pd.DataFrame) -> tuple[Floats, Floats, tuple[str, ...], int]:
 
 
 def measure(rows: pd.DataFrame) -> dict[ResultKey, Measured]:
+    huge = rows["estimate"].abs() > _LARGEST
+    rows = rows.assign(
+        estimate=rows["estimate"].mask(huge),
+        status=rows["status"].mask(huge, FAILED),
+        message=rows["message"].mask(huge, f"an estimate is past {_LARGEST:g}, too large to compare"),
+    )
     parts = dict(split(rows))
     measured = {}
     for key, part in parts.items():

@@ -23,6 +23,7 @@ ALWAYS_MATTERS = 0.01
 SPREAD_RATIO = 1.25
 FEWEST_FOR_SPREAD = 5
 """With fewer replicates, their distances from their own median are far from independent."""
+ABSURD_UNITS, ABSURD_SPREADS = 2.0, 50.0
 
 
 class Growth(NamedTuple):
@@ -77,6 +78,26 @@ def spread_growth(old: ReplicateSummary, new: ReplicateSummary, level: float, un
     if welch_test(new.radius - old.radius, old.radius_spread, new.radius_spread, old.ok, new.ok) >= level:
         return None
     return Growth("spread", root_mean_square(old.spread), root_mean_square(new.spread), growth / least)
+
+
+def absurd_estimate(
+    old: ReplicateSummary, new: ReplicateSummary, spread: float, unit: float
+) -> Growth | None:
+    """A single estimate far outside all that the baseline makes plausible. No t test can see one.
+
+    `spread` and `unit` are the baseline's. The limit grows with the square of a large spread, which is the
+    mark of a heavy tail, and with how few replicates the baseline had to show that tail.
+    """
+    if new.extremes is None or not unit:
+        return None
+    few = max(1, max(25, new.ok) / old.ok)
+    limit = unit * max(ABSURD_UNITS * few, (ABSURD_SPREADS * few * spread / unit) ** 2)
+    distances = np.abs(new.extremes - old.mean)
+    end, i = np.unravel_index(distances.argmax(), distances.shape)
+    if distances[end, i] <= limit:
+        return None
+    what = "one estimate" + f" of {old.factors[i]}" * bool(old.factors[i])
+    return Growth(what, float(old.mean[i]), float(new.extremes[end, i]), float(distances[end, i] / limit))
 
 
 def far_larger(old: ReplicateSummary, new: ReplicateSummary, unit: float) -> bool:

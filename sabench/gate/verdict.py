@@ -8,7 +8,8 @@ from xml.etree import ElementTree
 from sabench.gate.check import GateVerdict
 from sabench.gate.compare import Change
 from sabench.gate.replicates import ResultKey
-from sabench.support.text import case_and_output, on_one_line
+from sabench.support.errors import on_one_line
+from sabench.support.text import case_and_output
 
 _SHOWN = 15
 

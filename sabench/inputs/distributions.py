@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -85,7 +85,9 @@ class Inputs(Mapping[str, Distribution]):
             distributions = dict(zip(default_names(len(distributions)), distributions, strict=True))
         if not 1 <= len(distributions) <= MAX_INPUTS:
             raise InputError(f"a model needs 1 to {MAX_INPUTS:,} inputs, got {len(distributions):,}")
-        self._distributions = {str(name): distribution for name, distribution in distributions.items()}
+        self._distributions = {
+            str(name): _frozen(distribution) for name, distribution in distributions.items()
+        }
         if len(self._distributions) < len(distributions):
             raise InputError("two inputs have the same name")
         self.copula = copula
@@ -134,6 +136,14 @@ class Inputs(Mapping[str, Distribution]):
     def transform(self, noise: Floats) -> Floats:
         """Map independent uniform points (runs, inputs) to physical values with the joint distribution."""
         return self.quantiles(self.couple(noise))
+
+
+def _frozen(distribution: Any) -> Distribution:
+    if isinstance(distribution, Uniform) or hasattr(distribution, "dist"):
+        return distribution
+    from sabench.inputs.scipy_kinds import as_frozen
+
+    return as_frozen(distribution)
 
 
 def _support(name: str, distribution: Distribution) -> tuple[float, float]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from sabench.inputs.distributions import MAX_INPUTS, GaussianCopula, Inputs, default_names
 from sabench.inputs.written_distributions import number, read_distribution
-from sabench.support.errors import FieldError, InputError, quoted, unknown_name
+from sabench.support.errors import FieldError, InputError, quoted, require_printable, unknown_name
 from sabench.support.options import located, refuse_unknown
 from sabench.support.yaml_reader import read_yaml
 
@@ -33,7 +33,8 @@ class DescribedInputs(Inputs):
         distributions, seen = {}, set()
         for column, (name, entry) in enumerate(entries.items()):
             with located("inputs", name):
-                if not name.strip() or not name.isprintable():
+                require_printable(name, "an input's name")
+                if not name.strip():
                     raise FieldError(f"{quoted(name)} cannot head a column")
                 if folded(name) in seen:
                     raise FieldError(f"{name!r} differs from another input only in letter case or spaces")

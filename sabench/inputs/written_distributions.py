@@ -1,13 +1,16 @@
 """One entry of an inputs file as a frozen `scipy.stats` distribution."""
 
 import math
+import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from scipy import stats
 
-from sabench.support.errors import FieldError, quoted, unknown_name
+from sabench.inputs.scipy_kinds import from_formulas
+from sabench.support.errors import FieldError, quoted, require_printable, unknown_name
 from sabench.support.options import located, refuse_unknown
 from sabench.support.types import Distribution, Floats
 
@@ -30,6 +33,8 @@ _FRIENDLY: dict[str, tuple[tuple[str, ...], Callable[..., Distribution]]] = {
 
 def read_distribution(entry: Any) -> tuple[Distribution, tuple[str, ...]]:
     """The distribution, and the labels that its values 0, 1, ... stand for if they are text."""
+    if isinstance(entry, int | float) and not isinstance(entry, bool):
+        entry = {"values": [entry]}
     if not isinstance(entry, dict) or not entry:
         raise FieldError(
             f"write a distribution such as {{law: uniform, low: 0, high: 1}}, got {quoted(entry)}"
@@ -50,13 +55,21 @@ def number(value: Any, what: str, *location: str | int) -> float:
     if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e308:
         given = "an empty value" if value is None else quoted(value)
         hint = ". Write decimals with a point" if isinstance(value, str) and "," in value else ""
+        with suppress(ValueError):
+            hint = (
+                ". Leave out the quotes" if isinstance(value, str) and math.isfinite(float(value)) else hint
+            )
         raise FieldError(f"{what} should be a finite number, got {given}{hint}", location)
     return value
 
 
 def _named(entry: Mapping[str, Any]) -> Distribution:
+    if entry["law"] is None or not str(entry["law"]).strip():
+        raise FieldError(f"'law' is empty. Use {', '.join(_FRIENDLY)} or a name from scipy.stats", ("law",))
     name = str(entry["law"]).strip().lower().replace("log-", "log").replace("log_", "log")
     given = {key: value for key, value in entry.items() if key not in ("law", "truncate")}
+    if name == "lognormal" and given.keys() & {"mean", "sd"}:
+        given = _of_logarithm(given)
     family: Any = getattr(stats, name, None)
     if isinstance(family, _FAMILIES):
         required = tuple((family.shapes or "").replace(",", " ").split())
@@ -92,6 +105,22 @@ def _named(entry: Mapping[str, Any]) -> Distribution:
         shown = ", ".join(f"{key} = {value:g}" for key, value in values.items())
         raise FieldError(f"{shown} is not a valid {name} distribution")
     return distribution
+
+
+def _of_logarithm(given: Mapping[str, Any]) -> dict[str, float]:
+    """A log-normal's `mu` and `sigma`, from the variable's own mean and standard deviation."""
+    if given.keys() != {"mean", "sd"}:
+        raise FieldError(
+            "lognormal takes 'mean' and 'sd' of the variable itself, or 'mu' and 'sigma' of its logarithm, "
+            f"got {', '.join(map(repr, given))}"
+        )
+    mean, sd = (number(given[key], repr(key), key) for key in ("mean", "sd"))
+    if min(mean, sd) <= 0:
+        raise FieldError(
+            "'mean' and 'sd' are the variable's own, and so above 0. 'mu' and 'sigma' are its logarithm's"
+        )
+    variance = np.log1p(np.square(sd / mean))
+    return {"mu": float(np.log(mean) - variance / 2), "sigma": float(np.sqrt(variance))}
 
 
 def _ends(ends: Any) -> tuple[float, float]:
@@ -131,8 +160,7 @@ def _truncated(distribution: Distribution, low: float, high: float) -> Distribut
             (distribution.pmf if discrete else distribution.pdf)(x) / abs(mass)
         ),
     }
-    family = type("Truncated", (stats.rv_discrete if discrete else stats.rv_continuous,), formulas)
-    return family(a=low, b=high, name=f"truncated {distribution.dist.name}")()
+    return from_formulas(formulas, discrete, (low, high), f"truncated {distribution.dist.name}")
 
 
 def _listed(entry: Mapping[str, Any]) -> tuple[Distribution, tuple[str, ...]]:
@@ -157,9 +185,12 @@ def _labels(values: list[Any]) -> tuple[str, ...]:
                 "list only numbers or only words, with quotes around yes, no, on, off, true, false and null",
                 (position,),
             )
-        if not value.strip()[:1].isalpha() or not value.isprintable():
+        require_printable(value, "a value", position)
+        if not value.strip()[:1].isalpha():
+            advice = ". If it is a number, leave out the quotes" * bool(re.fullmatch(r"[-+.\deE]+", value))
             raise FieldError(
-                f"{quoted(value)} must start with a letter, or a spreadsheet may change it", (position,)
+                f"{quoted(value)} must start with a letter, or a spreadsheet may change it{advice}",
+                (position,),
             )
     return tuple(value.strip() for value in values)
 

@@ -18,11 +18,15 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 
 from sabench.plotting.style import RC
-from sabench.support.text import on_one_line
+from sabench.support.errors import on_one_line
 
 WIDTH = 9.0
-FORMATS: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
-"""With the metadata to leave out, so that the same numbers give the same file."""
+FORMATS: dict[str, dict[str, Any]] = {
+    "png": {"Software": "sabench"},
+    "svg": {"Creator": "sabench", "Date": None},
+    "pdf": {"Creator": "sabench", "CreationDate": None},
+}
+"""With their metadata. It has no date, so that the same numbers give the same file."""
 _LEFT, _RIGHT, _LEGEND_ROW, _PANEL_TITLE = 0.85, 0.2, 0.21, 0.3
 
 Legend = Sequence[tuple[Artist, str]]

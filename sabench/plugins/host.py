@@ -20,6 +20,7 @@ import cloudpickle
 import numpy as np
 
 from sabench.plugins.locate import PluginSource
+from sabench.plugins.sources import ModuleText
 from sabench.support.errors import InputError, describe_exception
 from sabench.support.parallel import exit_with
 
@@ -58,8 +59,7 @@ def main() -> None:
     path, packed = pickle.load(requests)
     sys.path[:] = dict.fromkeys([*path, *sys.path])
     try:
-        plugin_source = pickle.loads(packed)
-        target = load(plugin_source)
+        options, target = load(pickle.loads(packed))
     except BaseException as error:
         send("error", f"cannot be loaded: {_explain(error)}")
         return
@@ -70,26 +70,27 @@ def main() -> None:
         random.seed(seed)
         np.random.seed(seed % 2**32)  # noqa: NPY002
         try:
-            send("result", call(target, plugin_source.options, model, *arguments))
+            send("result", call(target, options, model, *arguments))
         except BaseException as error:
             send("error", _explain(error))
-
-
-if __name__ == "__main__":
-    main()
 
 
 class _Files(importlib.abc.MetaPathFinder, importlib.abc.Loader):
     """Imports from the text that was hashed, whatever is on this machine's disk by now."""
 
-    def __init__(self, files: Mapping[str, tuple[str, bytes]]) -> None:
+    def __init__(self, files: Mapping[str, ModuleText]) -> None:
         self._files = files
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        return ModuleSpec(name, self) if name in self._files else None
+        if name not in self._files:
+            return None
+        spec = ModuleSpec(name, self, origin=self._files[name].path)
+        if self._files[name].is_package:
+            spec.submodule_search_locations = [str(Path(self._files[name].path).parent)]
+        return spec
 
     def exec_module(self, module: ModuleType) -> None:
-        path, source = self._files[module.__name__]
+        path, source, _ = self._files[module.__name__]
         module.__file__ = path
         linecache.cache[path] = (
             len(source),
@@ -100,16 +101,11 @@ class _Files(importlib.abc.MetaPathFinder, importlib.abc.Loader):
         exec(compile(source, path, "exec"), vars(module))
 
 
-def load(plugin_source: PluginSource) -> Any:
-    """This changes the import system, so it belongs in the plug-in's own process."""
-    if plugin_source.target is not None:
-        return plugin_source.target
-    module = plugin_source.module
-    if plugin_source.files:
-        # Under a name of its own, a file called scipy.py or my.method.py loads like any other.
-        files = dict(plugin_source.files)
-        main = files.pop(module)
-        module = "_sabench_plugin"
-        sys.meta_path.insert(0, _Files({module: main, **files}))
-        sys.path.append(str(Path(main[0]).parent))
-    return reduce(getattr, plugin_source.attribute.split("."), importlib.import_module(module))
+def load(source: PluginSource) -> tuple[Mapping[str, Any], Any]:
+    """The options and the plug-in. This changes the import system, so it belongs in a process of its own."""
+    sys.meta_path.insert(0, _Files(source.modules))
+    sys.path += filter(None, [source.folder])
+    options, target = pickle.loads(source.objects)
+    if target is None:
+        target = reduce(getattr, source.attribute.split("."), importlib.import_module(source.module))
+    return options, target

@@ -20,12 +20,13 @@ from sabench.support.errors import InputError, describe_exception
 
 _START_SECONDS = 120.0
 _MOST_HOSTS = 8
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
 _START = "import sys; sys.path.append(sys.argv[2]); from sabench.plugins.host import main; main()"
 
 # By thread, since a Dask worker runs several tasks at once. The oldest comes first.
 _hosts: dict[tuple[int, Plugin], "_Host"] = {}
-_runs: dict[int, str] = {}
 
 
 class PluginError(InputError):
@@ -96,6 +97,8 @@ class _Host:
         with suppress(OSError):
             if os.name == "posix" and self._process.returncode is None:
                 os.killpg(self._process.pid, signal.SIGKILL)
+            elif self._process.returncode is None:  # Windows has no process groups to end.
+                subprocess.run(["taskkill", "/F", "/T", "/PID", str(self._process.pid)], capture_output=True)
             self._process.kill()
 
     def _death(self) -> str:
@@ -116,6 +119,8 @@ def call_isolated(
     """`call(target, options, model, *arguments)` in the plug-in's process. The model runs here."""
     thread = threading.get_ident()
     host = _hosts.pop((thread, plugin), None)
+    for ended in [key for key in list(_hosts) if key[0] == thread and key[1].session != plugin.session]:
+        _hosts.pop(ended).close()
     if host is None or not host.alive:
         for idle in [key for key in list(_hosts) if key[0] == thread][:-_MOST_HOSTS]:
             _hosts.pop(idle).close()
@@ -130,15 +135,6 @@ def call_isolated(
             raise
     _hosts[thread, plugin] = host
     return host.ask((call, arguments, seed), limit, model)
-
-
-def use_hosts_for(run: str) -> None:
-    """Each run imports its plug-ins anew, so it sees an edit to anything that they import."""
-    thread = threading.get_ident()
-    if _runs.get(thread) != run:
-        _runs[thread] = run
-        for key in [key for key in list(_hosts) if key[0] == thread]:
-            _hosts.pop(key).close()
 
 
 @atexit.register

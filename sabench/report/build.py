@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from sabench.plotting.style import method_styles
 from sabench.report.board_figures import leaderboard_figures
+from sabench.report.own_files import OWN_TABLES, FigureFolder, own_report_page
 from sabench.report.spec import Drawing, FigureSpec, Paper, TableSpec, render
 from sabench.report.standard import standard_figures
 from sabench.report.study_page import Shown, render_page
@@ -14,7 +15,7 @@ from sabench.scoring.leaderboard import Board, leaderboard_table, leaderboards
 from sabench.scoring.lookup import Lookup
 from sabench.scoring.summary import summarise
 from sabench.study.store import Stored
-from sabench.support.files import exclusive, write_bytes
+from sabench.support.files import exclusive, remove_own, require_replaceable, write_bytes
 from sabench.support.parallel import pool
 from sabench.support.text import to_csv
 from sabench.support.types import Progress
@@ -23,7 +24,6 @@ MAX_FIGURES = 120
 MAX_BOXED = 200
 """Outputs times methods. Past this, a leaderboard's figures stand in for the box plots."""
 _FIGURES_WORTH_A_WORKER = 4
-_LISTING = ".written"
 
 
 class Report(NamedTuple):
@@ -45,16 +45,18 @@ def build_report(
     verdicts = judge(paper.claims, lookup, paper.marginal) if paper else []
     specs = list(chain(*(of_board for _, of_board in boards), *sections.values()))
     with exclusive(folder):
-        shown = _draw(specs[:MAX_FIGURES], lookup, folder / "figures", jobs, progress)
-        write_bytes(folder / "summary.csv", to_csv(summary))
-        if boards:
-            write_bytes(folder / "leaderboard.csv", to_csv(leaderboard_table([board for board, _ in boards])))
-        else:
-            (folder / "leaderboard.csv").unlink(missing_ok=True)
-        if paper:
-            write_bytes(folder / "claims.csv", to_csv(claims_table(verdicts)))
-        else:
-            (folder / "claims.csv").unlink(missing_ok=True)
+        tables = {
+            "summary.csv": summary,
+            "leaderboard.csv": leaderboard_table([board for board, _ in boards]) if boards else None,
+            "claims.csv": claims_table(verdicts) if paper else None,
+        }
+        require_replaceable(folder / "index.html", own_report_page)
+        for name, table in tables.items():
+            if table is None:
+                remove_own(folder / name, OWN_TABLES[name])
+            else:
+                write_bytes(folder / name, to_csv(table), OWN_TABLES[name])
+        shown = _draw(specs[:MAX_FIGURES], lookup, FigureFolder(folder / "figures"), jobs, progress)
         figures = {
             heading: [shown[spec.name] for spec in of_section if spec.name in shown]
             for heading, of_section in sections.items()
@@ -63,14 +65,14 @@ def build_report(
         page = render_page(
             stored, summary, paper, verdicts, ranked, figures, left_out=len(specs) - len(shown)
         )
-        write_bytes(folder / "index.html", page.encode())
+        write_bytes(folder / "index.html", page.encode(), own_report_page)
     return Report(folder / "index.html", [board for board, _ in boards], verdicts)
 
 
 def _draw(
     specs: list[FigureSpec | TableSpec],
     lookup: Lookup,
-    folder: Path,
+    folder: FigureFolder,
     jobs: int | None,
     progress: Progress | None,
 ) -> dict[str, Shown]:
@@ -78,28 +80,20 @@ def _draw(
     for spec in specs:
         if isinstance(spec, TableSpec):
             cells = spec.cells(lookup)
-            write_bytes(folder / f"{spec.name}.csv", to_csv(cells))
             shown[spec.name] = Shown(spec, lookup.take_missing(), cells=cells)
             continue
         numbers = spec.numbers(lookup)
         shown[spec.name] = Shown(spec, lookup.take_missing())
         if len(numbers):
             drawings.append(Drawing(spec, numbers, styles, folder))
-    tables = [spec.name for spec in specs if isinstance(spec, TableSpec)]
-    _replace_listing(folder, tables + [drawing.spec.name for drawing in drawings])
+    tables = {name: one.cells for name, one in shown.items() if one.cells is not None}
+    folder.start([*tables, *(drawing.spec.name for drawing in drawings)])
+    for name, cells in tables.items():
+        write_bytes(folder.path / f"{name}.csv", to_csv(cells), folder.is_own)
     with pool(jobs, len(drawings) // _FIGURES_WORTH_A_WORKER) as draw_all:
         for done, (name, size) in enumerate(draw_all(render, drawings), 1):
             shown[name] = shown[name]._replace(size=size)
             if progress:
                 progress(done, len(drawings))
+    folder.finish()
     return shown
-
-
-def _replace_listing(folder: Path, names: list[str]) -> None:
-    """Remove the figures of an earlier report that this one lacks, and no file that a user put there."""
-    listing = folder / _LISTING
-    stale = set(listing.read_text().split()) - set(names) if listing.exists() else set()
-    for path in folder.glob("*.*"):
-        if path.stem in stale and path.suffix in (".png", ".svg", ".csv"):
-            path.unlink()
-    write_bytes(listing, "\n".join(names).encode())

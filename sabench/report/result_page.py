@@ -15,9 +15,10 @@ from sabench.plotting.canvas import FORMATS, encoded, house_style
 from sabench.plotting.data import PlotData, ranked
 from sabench.plotting.registry import choose_view, suited
 from sabench.plotting.view import OfOneOutput, View
+from sabench.report.own_files import OWN_PICTURE, own_result_page
 from sabench.report.template import template
 from sabench.support.errors import InputError
-from sabench.support.files import write_bytes
+from sabench.support.files import IsOwn, write_bytes
 from sabench.support.text import sentence_case
 
 MAX_ESTIMATES, MAX_OUTPUTS = 20_000, 500
@@ -135,6 +136,7 @@ def save_plot(
     result: Result,
     path: str | Path,
     kind: str | None = None,
+    is_own: IsOwn = OWN_PICTURE,
     *,
     times: ArrayLike | None = None,
     convergence: pd.DataFrame | None = None,
@@ -147,12 +149,13 @@ def save_plot(
     data = PlotData.of(result, times, convergence)
     view = choose_view(data, kind, options)
     with house_style():
-        write_bytes(path, encoded(view.draw(view.numbers(data)), suffix))
+        write_bytes(path, encoded(view.draw(view.numbers(data)), suffix), is_own)
 
 
 def save_page(
     result: Result,
     path: str | Path,
+    is_own: IsOwn = own_result_page,
     *,
     title: str,
     times: ArrayLike | None = None,
@@ -160,4 +163,4 @@ def save_page(
 ) -> None:
     """Write one HTML file that needs no other: the notes, the ranked estimates and the plots that suit."""
     page = render_page(result, PlotData.of(result, times, convergence), title)
-    write_bytes(Path(path), page.encode(errors="replace"))  # A title may be a file's name, in any bytes.
+    write_bytes(Path(path), page.encode(errors="replace"), is_own)  # A file's name may have any bytes.

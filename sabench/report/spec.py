@@ -5,13 +5,13 @@ import io
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from sabench.plotting.base import Plot
 from sabench.plotting.style import STUDY_STYLES, Styles
+from sabench.report.own_files import FigureFolder
 from sabench.scoring.claims import Claim
 from sabench.scoring.lookup import Lookup
 from sabench.support.files import write_bytes
@@ -39,7 +39,7 @@ class Drawing(NamedTuple):
     spec: FigureSpec
     numbers: pd.DataFrame
     styles: Styles
-    folder: Path
+    folder: FigureFolder
 
 
 @contextmanager
@@ -78,7 +78,7 @@ def render(drawing: Drawing) -> tuple[str, tuple[int, int]]:
         ("svg", svg.getvalue()),
         ("csv", to_csv(drawing.numbers)),
     ):
-        write_bytes(drawing.folder / f"{spec.name}.{suffix}", content)
+        write_bytes(drawing.folder.path / f"{spec.name}.{suffix}", content, drawing.folder.is_own)
     return spec.name, size
 
 

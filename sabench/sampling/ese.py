@@ -5,12 +5,12 @@ each point stays uniform and averages stay unbiased. The centred discrepancy wou
 """
 
 import numpy as np
-from numba import njit
 from numpy.random import Generator
 
+from sabench.support.compiled import cached_njit
 from sabench.support.types import Floats, Integers
 
-compiled = njit(error_model="numpy", cache=True)
+compiled = cached_njit(error_model="numpy")
 
 _ROUNDS = 100
 _MOST_CANDIDATES, _MOST_STEPS = 50, 100

@@ -12,13 +12,24 @@ from pydantic import BeforeValidator, Field, field_validator
 from sabench.inputs.distributions import Inputs
 from sabench.sampling.curves import BalanceSample, CurveSample, zigzag
 from sabench.sampling.design import StructuredDesign
-from sabench.sampling.frequencies import MAX_FREQUENCIES, ORDER, interfere, interference_free, shared_line
+from sabench.sampling.frequencies import (
+    MAX_FREQUENCIES,
+    ORDER,
+    interfere,
+    interference_free,
+    shared_line,
+    widest_set,
+)
 from sabench.support.errors import NotApplicableError
 from sabench.support.options import Count, listed
 from sabench.support.types import Floats, Integers
 
 _MOST_DEFAULT_GROUPS = 5
 _FEW_PHASES = 50
+_NARROW = (
+    "n leaves little room between the frequencies, so an interaction can pass for a main effect. Twice the "
+    "smallest n allows wider ones"
+)
 
 Frequencies = Annotated[
     Annotated[tuple[Count, ...], Field(min_length=1, max_length=MAX_FREQUENCIES)] | None,
@@ -56,6 +67,10 @@ class SharedCurve(StructuredDesign):
     def chosen(self, k: int) -> tuple[int, ...]:
         """The frequencies given, or the default ones for k inputs."""
 
+    def at_size(self, k: int, n: int) -> tuple[int, ...]:
+        """The frequencies of a curve of n runs. Those of `chosen` need the fewest."""
+        return self.chosen(k)
+
     def require_separate_lines(self, k: int, harmonics: int) -> None:
         if reason := shared_line(self.chosen(k), harmonics):
             raise NotApplicableError(reason)
@@ -67,7 +82,7 @@ class SharedCurve(StructuredDesign):
                 f"the frequencies interfere at order {ORDER} or below, so interactions can pass for main "
                 "effects"
             )
-        common, frequency = max((math.gcd(one, n), one) for one in self.chosen(len(inputs)))
+        common, frequency = max((math.gcd(one, n), one) for one in self.at_size(len(inputs), n))
         if common > 1 and n // common < _FEW_PHASES:
             notes.append(
                 f"frequency {frequency} repeats its values after {n // common} runs; choose an n that shares "
@@ -90,7 +105,7 @@ class ClassicCurve(SharedCurve):
     frequencies: Frequencies = Field(
         default=None,
         description=f"A list with one for each input. Default: free of interference to order {ORDER}, for up "
-        f"to {MAX_FREQUENCIES} inputs.",
+        f"to {MAX_FREQUENCIES} inputs, and wider where n allows.",
     )
     harmonics: Count = Field(default=ORDER, le=1_000, description="M, the number of harmonics.")
 
@@ -100,6 +115,13 @@ class ClassicCurve(SharedCurve):
 
     def chosen(self, k: int) -> tuple[int, ...]:
         return self.frequencies or interference_free(k)
+
+    def at_size(self, k: int, n: int) -> tuple[int, ...]:
+        return self.frequencies or widest_set(k, self.harmonics, n)
+
+    def notes(self, inputs: Inputs, n: int) -> list[str]:
+        narrow = not self.frequencies and len(inputs) > 1 and n < 2 * self.smallest_n(inputs)
+        return super().notes(inputs, n) + [_NARROW] * narrow
 
     def check(self, inputs: Inputs) -> None:
         super().check(inputs)
@@ -114,7 +136,7 @@ class ClassicCurve(SharedCurve):
         return 2 * self.harmonics * max(self.chosen(len(inputs))) + 1
 
     def draw(self, inputs: Inputs, n: int, rng: Generator) -> CurveSample:
-        frequencies = np.array(self.chosen(len(inputs)))
+        frequencies = np.array(self.at_size(len(inputs), n))
         x = inputs.transform(self.unit_curve(frequencies, n, rng).T)
         return CurveSample(x=x, frequencies=frequencies[None], harmonics=self.harmonics)
 

@@ -13,7 +13,14 @@ from sabench.methods.core.plugins import PLUGIN_KINDS, configure_plugin, kind_of
 from sabench.methods.registry import configure_method
 from sabench.plugins.locate import installed
 from sabench.plugins.sandbox import PluginError
-from sabench.support.errors import FieldError, Location, UnknownNameError, quoted, unknown_name
+from sabench.support.errors import (
+    FieldError,
+    Location,
+    UnknownNameError,
+    quoted,
+    require_printable,
+    unknown_name,
+)
 from sabench.support.options import located
 
 MAX_NAME_LENGTH = 100
@@ -75,9 +82,8 @@ class Catalogue(Generic[Spec]):
         except UnknownNameError as error:
             raise UnknownNameError(error.kind, error.name, [*error.valid, "label"]) from None
         label = label if has_label else spec.name
-        if not (
-            isinstance(label, str) and label.strip() and label.isprintable() and len(label) <= MAX_NAME_LENGTH
-        ):
+        require_printable(str(label), "a label", "label")
+        if not (isinstance(label, str) and label.strip() and len(label) <= MAX_NAME_LENGTH):
             raise FieldError(f"a label is one line of 1 to {MAX_NAME_LENGTH} characters", ("label",))
         return label, spec
 

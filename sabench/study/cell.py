@@ -13,7 +13,6 @@ from sabench.analysis.pipeline import analyze_runs
 from sabench.cases.base import CaseSpec, built
 from sabench.methods.core.method import Method
 from sabench.methods.core.runs import Bounds, Estimates, Unavailable
-from sabench.plugins.sandbox import use_hosts_for
 from sabench.sampling.design import Design
 from sabench.support.errors import InputError, NotApplicableError, describe_exception, spelling
 from sabench.support.types import Floats, Group, SizeMeans
@@ -145,15 +144,12 @@ class Task:
     experiment: Experiment
     methods: tuple[Method, ...]
     replicates: tuple[int, ...]
-    run: str
-    """Tells the runs that a worker serves apart."""
 
 
 def work(task: Task) -> tuple[int, list[list[Outcome]]]:
     """The task's number, and the outcomes of as many of its first replicates as fit in a time slice."""
     import scipy.stats  # noqa: F401  (Loaded here, or the first estimator to need it would be timed with it.)
 
-    use_hosts_for(task.run)
     deadline = time.monotonic() + SLICE_SECONDS
     done = []
     for replicate in task.replicates:

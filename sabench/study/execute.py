@@ -1,6 +1,5 @@
 """Computing the missing cells of a plan, in parallel."""
 
-import uuid
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -42,7 +41,6 @@ def execute(
     jobs = _group(missing)
     if not jobs:
         return
-    run = uuid.uuid4().hex
     done, total = 0.0, sum(job.cell_cost * len(job.replicates) for job in jobs)
     if progress:
         progress(done, total)
@@ -59,7 +57,6 @@ def execute(
                     job.experiment,
                     tuple(reader.method for reader in job.readers),
                     job.replicates,
-                    run,
                 )
                 for number, job in enumerate(jobs)
             ]

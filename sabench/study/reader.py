@@ -14,13 +14,23 @@ from pydantic import BeforeValidator, Field, field_validator
 from sabench.analysis.observations import Settings
 from sabench.cases.base import Case, CaseSpec, built
 from sabench.methods.core.method import Method
+from sabench.plugins.locate import start_session
 from sabench.study.catalogue import MAX_NAME_LENGTH, Catalogue, Entry, case_catalogue, method_catalogue
+from sabench.study.identity import digest
 from sabench.study.limits import read_limits
 from sabench.study.spec import KeptSample, Series, Study
-from sabench.support.errors import FieldError, InputError, Location, NotApplicableError, quoted, unknown_name
+from sabench.support.errors import (
+    FieldError,
+    InputError,
+    Location,
+    NotApplicableError,
+    quoted,
+    require_printable,
+    unknown_name,
+)
 from sabench.support.options import Count, Options, Whole, listed, located
 from sabench.support.types import SizeMeans
-from sabench.support.yaml_reader import read_yaml
+from sabench.support.yaml_reader import Document, read_yaml
 
 MAX_SERIES = 100_000
 """Combinations of case, method and size."""
@@ -61,7 +71,7 @@ class _StudyFile(_Sweep):
     @field_validator("name")
     @classmethod
     def _one_plain_folder(cls, name: str) -> str:
-        if not (0 < len(name.encode()) <= MAX_NAME_LENGTH and name.isprintable()) or _NO_FOLDER.search(name):
+        if not (0 < len(name.encode()) <= MAX_NAME_LENGTH) or _NO_FOLDER.search(name):
             raise ValueError(
                 f"becomes a folder, so it needs 1 to {MAX_NAME_LENGTH} bytes without "
                 '/ \\ : * ? " < > | and without a dot or space at either end'
@@ -85,23 +95,30 @@ class _SampleBlock(Options):
 
 
 def read_study(study: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
+    start_session()
     if isinstance(study, Mapping):
         return _resolve(dict(study), Path("study"))
     document = read_yaml(find_study(study))
     with document.blame():
-        return _resolve(document.content, document.path)
+        return replace(_resolve(document.content, document.path), origin=_origin(document))
 
 
-def read_name(study: str | os.PathLike[str]) -> str:
-    """The name alone: stored results must open even if the rest of the file no longer resolves."""
+def read_name(study: str | os.PathLike[str]) -> tuple[str, dict[str, str]]:
+    """The name and origin alone: stored results must open even if the file no longer resolves."""
     document = read_yaml(find_study(study))
     with document.blame():
-        return _read_top(document.content, document.path.stem).name
+        return _read_top(document.content, document.path.stem).name, _origin(document)
+
+
+def _origin(document: Document) -> dict[str, str]:
+    content = {key: value for key, value in document.content.items() if key != "limits"}
+    return {"name": document.path.name, "digest": digest(content)}
 
 
 def _read_top(content: Any, stem: str) -> _StudyFile:
     if not isinstance(content, dict):
         raise FieldError("a study needs the keys 'cases' and 'methods', each with a list")
+    require_printable(str(content.get("name", stem)), "the name of a folder", "name")
     return _StudyFile.parse({"name": stem} | content, "key")
 
 

@@ -1,5 +1,6 @@
 """Running a study: plan, compute what is missing, store."""
 
+import logging
 import os
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from sabench.cases.base import built
 from sabench.cases.reference import fingerprint, reference_for
 from sabench.study.cache import Cache
 from sabench.study.cell import FAILED, Experiment, Outcome
+from sabench.study.earlier import code_of_series, still_valid, with_earlier_rows
 from sabench.study.execute import execute
 from sabench.study.identity import code_digest, digest
 from sabench.study.plan import Planned, plan
@@ -19,7 +21,7 @@ from sabench.study.reader import read_study
 from sabench.study.rows import tabulate
 from sabench.study.side_tables import remove_other_side_tables, write_side_tables
 from sabench.study.spec import Study
-from sabench.study.store import RESULTS_FILE, read_metadata, read_results, write_table
+from sabench.study.store import RESULTS_FILE, is_damaged, read_metadata, read_results, write_table
 from sabench.support.errors import InputError, unknown_name
 from sabench.support.files import exclusive
 from sabench.support.parallel import check_jobs
@@ -94,7 +96,13 @@ def run_study(
     path = results / study.name / RESULTS_FILE
     with exclusive(path.parent):
         # This also refuses to overwrite what a later release or another program wrote.
-        stored = read_metadata(path) if path.exists() else {}
+        stored = read_metadata(path) if path.exists() and not is_damaged(path) else {}
+        if (earlier := stored.get("origin")) and study.origin and earlier["name"] != study.origin["name"]:
+            logging.getLogger("sabench").warning(
+                "%s replaces the results of %s, which has the same name. Give each its own.",
+                study.origin["name"],
+                earlier["name"],
+            )
         cache = Cache(path.parent / "cache")
         needed = [
             (planned, replicate)
@@ -110,7 +118,12 @@ def run_study(
             raise
         cache.compact()
         finished, description = list(_outcomes(everything, selected, cache)), study.describe()
-        cases_present = {planned.series.case for planned, _ in finished}
+        whole = {planned.series for planned in selected} | {
+            planned.series for planned, outcomes in finished if len(outcomes) == planned.replicates
+        }
+        kept = still_valid(study, [planned for planned in everything if planned.series not in whole], stored)
+        present = [*(planned for planned, _ in finished), *kept]
+        cases_present = {planned.series.case for planned in present}
         side_tables = write_side_tables(study, cases_present, path.parent, jobs, fresh)
         content = digest(
             description,
@@ -119,14 +132,18 @@ def run_study(
             [fingerprint(built(spec).reference) for spec in study.cases.values()],
             [(planned.key, planned.code, list(outcomes)) for planned, outcomes in finished],
             cache.generation,
+            study.origin,
         )
         if stored.get("content") != content or missing:
             write_table(
                 path,
-                tabulate(study, finished),
+                with_earlier_rows(tabulate(study, finished), path, kept),
                 study=description,
                 side_tables=side_tables,
                 content=content,
+                origin=study.origin,
+                # Rows of an earlier release must not pass for today's.
+                codes=None if kept and stored.get("codes") is None else code_of_series(present),
                 total_effects=list(_total_effects(study)),
             )
             remove_other_side_tables(path.parent, side_tables)

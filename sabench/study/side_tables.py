@@ -1,6 +1,7 @@
 """What figures need beyond estimates, stored beside the results so that a report runs no model."""
 
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,7 +14,9 @@ from sabench.study.cell import Experiment
 from sabench.study.identity import code_digest, digest
 from sabench.study.plan import experiment_for
 from sabench.study.spec import Study
-from sabench.study.store import SIDE_FOLDER, write_table
+from sabench.study.store import SIDE_FOLDER, is_damaged, is_own_table, write_table
+from sabench.support.errors import InputError
+from sabench.support.files import remove_own
 from sabench.support.parallel import pool
 
 SAMPLE = "sample"
@@ -49,7 +52,7 @@ def write_side_tables(
     """Compute the tables that are not there yet, and list them all."""
     folder, sources = results / SIDE_FOLDER, list(_sources(study, cases))
     missing = [
-        one for one in sources if fresh or not all((folder / one.file(kind)).exists() for kind in one.kinds)
+        one for one in sources if fresh or not all(_is_whole(folder / one.file(kind)) for kind in one.kinds)
     ]
     if missing:
         with pool(jobs, sum(source.kinds != (SAMPLE,) for source in missing)) as compute_all:
@@ -59,10 +62,15 @@ def write_side_tables(
     return [{"kind": kind, "of": one.of, "file": one.file(kind)} for one in sources for kind in one.kinds]
 
 
+def _is_whole(path: Path) -> bool:
+    return path.exists() and not is_damaged(path)
+
+
 def remove_other_side_tables(results: Path, listed: list[dict[str, str]]) -> None:
     for path in (results / SIDE_FOLDER).glob(f"*-{'[0-9a-f]' * 12}.parquet"):
         if path.name not in {entry["file"] for entry in listed}:
-            path.unlink()
+            with suppress(InputError):
+                remove_own(path, is_own_table)
 
 
 def _sources(study: Study, labels: Collection[str]) -> Iterator[_SideSample]:

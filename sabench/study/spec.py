@@ -76,6 +76,8 @@ class Study:
     reproduces: str | None = None
     """The paper whose figures and claims the report shows."""
     limits: tuple[Limit, ...] = ()
+    origin: dict[str, str] | None = None
+    """The `name` and `digest` of its file."""
 
     def describe(self) -> dict[str, Any]:
         """Plain data for the results file, so that a reader needs neither the study file nor its code."""

@@ -1,6 +1,8 @@
 """The results file and its format version."""
 
+import io
 import json
+import zlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,7 +12,7 @@ import pyarrow.parquet as pq
 
 from sabench.study.identity import library_versions
 from sabench.support.errors import InputError
-from sabench.support.files import atomic_write
+from sabench.support.files import write_bytes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,6 +22,7 @@ FORMAT_VERSION = 1
 RESULTS_FILE = "results.parquet"
 SIDE_FOLDER = "tables"
 _METADATA_KEY = b"sabench"
+_SEAL, _SEAL_LENGTH = b"size and crc32: ", 20
 _TOTAL_EFFECTS = pa.schema(
     dict.fromkeys(["case", "output", "factor"], pa.string())
     | dict.fromkeys(["time", "reference", "reference_se"], pa.float64())
@@ -37,19 +40,44 @@ class Stored:
     """By kind, and by the label of the case or the name of the sample."""
     total_effects: "pd.DataFrame | None" = None
     """The cases' true ST, by which other measures' rankings are judged. No method need have estimated it."""
+    origin: dict[str, str] | None = None
+    """The `name` and `digest` of the study file."""
 
 
 def write_table(path: Path, table: pa.Table, **metadata: Any) -> None:
+    """With the file's size and checksum among its metadata."""
     described = {"format_version": FORMAT_VERSION, "versions": library_versions(), **metadata}
-    with atomic_write(path) as stream:
-        pq.write_table(table.replace_schema_metadata({_METADATA_KEY: json.dumps(described)}), stream)
+    table, buffer = table.replace_schema_metadata({_METADATA_KEY: json.dumps(described)}), io.BytesIO()
+    with pq.ParquetWriter(buffer, table.schema) as writer:
+        writer.write_table(table)
+        writer.add_key_value_metadata({"sabench.seal": _SEAL + b"0" * _SEAL_LENGTH})
+    content = buffer.getvalue()
+    at = content.rindex(_SEAL) + len(_SEAL)
+    write_bytes(path, content[:at] + _seal_of(content, at) + content[at + _SEAL_LENGTH :], is_own_table)
+
+
+def _seal_of(content: bytes, at: int) -> bytes:
+    view = memoryview(content)
+    return b"%012x%08x" % (len(content), zlib.crc32(view[at + _SEAL_LENGTH :], zlib.crc32(view[:at])))
+
+
+def is_damaged(path: Path) -> bool:
+    """Whether bytes of a file that we wrote have changed in place. One saved anew has another size."""
+    content = path.read_bytes()
+    at = content.rfind(_SEAL) + len(_SEAL)
+    stored, found = content[at : at + _SEAL_LENGTH], _seal_of(content, at)
+    return at >= len(_SEAL) and stored[:12] == found[:12] and stored != found
+
+
+def is_own_table(path: Path) -> bool:
+    return is_damaged(path) or bool(read_metadata(path))
 
 
 def read_metadata(path: Path) -> dict[str, Any]:
     try:
         metadata = json.loads(pq.ParquetFile(path).schema_arrow.metadata[_METADATA_KEY])
         version = int(metadata["format_version"])
-    except (pa.ArrowException, KeyError, TypeError, ValueError):
+    except (pa.ArrowException, OSError, KeyError, TypeError, ValueError):
         raise InputError(
             f"{path} is damaged or was not written by sabench. Move it away and run again"
         ) from None
@@ -64,6 +92,7 @@ def read_results(folder: Path) -> Stored:
     path = folder / RESULTS_FILE
     if not path.is_file():
         raise InputError(f"there are no results at {path}. Run the study first, or set --results")
+    _require_whole(path)
     metadata = read_metadata(path)
     side_tables = {
         (entry["kind"], entry["of"]): _read_frame(side_path)
@@ -71,10 +100,23 @@ def read_results(folder: Path) -> Stored:
         if (side_path := folder / SIDE_FOLDER / Path(entry["file"]).name).is_file()
     }
     total_effects = pa.Table.from_pylist(metadata.get("total_effects", []), _TOTAL_EFFECTS).to_pandas()
-    return Stored(_read_frame(path), metadata["study"], metadata["versions"], side_tables, total_effects)
+    return Stored(
+        _read_frame(path),
+        metadata["study"],
+        metadata["versions"],
+        side_tables,
+        total_effects,
+        metadata.get("origin"),
+    )
+
+
+def _require_whole(path: Path) -> None:
+    if is_damaged(path):
+        raise InputError(f"{path} is damaged. Run the study again, which rebuilds it")
 
 
 def _read_frame(path: Path) -> "pd.DataFrame":
+    _require_whole(path)
     try:
         return pq.ParquetFile(path).read().to_pandas()
     except (pa.ArrowException, OSError) as error:

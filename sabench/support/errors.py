@@ -1,6 +1,7 @@
 """The errors that users see, and the wording that they share."""
 
 import difflib
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -76,8 +77,19 @@ def spelling(user: Spelling) -> Iterator[None]:
         _SPELLING.reset(token)
 
 
+def require_printable(text: str, what: str, *location: str | int) -> None:
+    """Name a character that the user cannot see in their file."""
+    if hidden := next((letter for letter in text if not letter.isprintable()), None):
+        name = unicodedata.name(hidden, "control character").lower()
+        raise FieldError(
+            f"{what} is one line of visible text, and {quoted(text)} has a {name} (U+{ord(hidden):04X})",
+            location,
+        )
+
+
 def describe_exception(error: BaseException) -> str:
-    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    """An error as one line. A plug-in's may hold anything, such as a terminal's control codes."""
+    return on_one_line(str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}")
 
 
 def the_first(items: Sequence[str], most: int = 8, between: str = ", ") -> str:
@@ -97,3 +109,8 @@ def naming(method: str, suffix: str = "") -> Iterator[None]:
         yield
     except NotApplicableError as reason:
         raise NotApplicableError(f"{method} {reason}{suffix}") from None
+
+
+def on_one_line(text: str) -> str:
+    """A label or a plug-in's message may hold line ends, or characters that XML forbids."""
+    return "".join(character if character.isprintable() else " " for character in text)

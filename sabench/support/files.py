@@ -1,37 +1,88 @@
-"""Writing files so that a reader sees all of one or none of it, and telling a text file's encoding."""
+"""The one place that writes and removes files, and the encoding that a text file gives away.
+
+A reader sees all of a file or none of it. A file is replaced only if it is our own earlier output of that
+kind, which each writer tells by its content, or if the user asked to overwrite it.
+"""
 
 import codecs
+import errno
 import logging
 import os
+import re
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from sabench.support.errors import InputError
+
 _UNFINISHED = ".sabench-partial"
+IsOwn = Callable[[Path], bool]
+"""Whether an existing file is our own earlier output of one kind."""
+
+
+def overwritable(path: Path) -> bool:
+    """In place of an `IsOwn`, for a file that the user asked to overwrite."""
+    return True
+
+
+def marked(pattern: bytes) -> IsOwn:
+    """Tells our files by a pattern in their first or last few thousand bytes."""
+
+    def is_own(path: Path) -> bool:
+        with path.open("rb") as stream:
+            start = stream.read(4096)
+            stream.seek(max(len(start), path.stat().st_size - 65_536))
+            return bool(re.search(pattern, start + stream.read()))
+
+    return is_own
+
+
+def require_replaceable(path: Path, is_own: IsOwn, advice: str = "Move it away") -> None:
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name a file")
+    if path.exists() and not (path.is_file() and (not path.stat().st_size or is_own(path))):
+        raise InputError(f"{path} exists, and is no earlier output of this kind. {advice}")
 
 
 @contextmanager
-def atomic_write(path: Path) -> Iterator[BinaryIO]:
+def _blaming(path: Path) -> Iterator[None]:
+    """Name the user's own file in an error, and not our lock or unfinished copy."""
+    try:
+        yield
+    except OSError as error:
+        cause = error.strerror or str(error)
+        cause += " (the folder is read-only)" * (error.errno in (errno.EACCES, errno.EROFS))
+        raise OSError(error.errno, cause, str(path)) from error
+
+
+@contextmanager
+def atomic_write(path: Path, is_own: IsOwn) -> Iterator[BinaryIO]:
     """Open a file that takes the place of `path` only once it is whole and on disk."""
-    path.parent.mkdir(parents=True, exist_ok=True)
+    require_replaceable(path, is_own)
     partial = path.with_name(f".{uuid.uuid4().hex}{_UNFINISHED}")
     try:
-        with partial.open("wb") as stream:
-            yield stream
-            stream.flush()
-            os.fsync(stream.fileno())
-        partial.replace(path)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror or str(error), str(path)) from error
+        with _blaming(path):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with partial.open("wb") as stream:
+                yield stream
+                stream.flush()
+                os.fsync(stream.fileno())
+            partial.replace(path)
     finally:
-        partial.unlink(missing_ok=True)
+        with suppress(OSError):
+            partial.unlink()
 
 
-def write_bytes(path: Path, content: bytes) -> None:
-    with atomic_write(path) as stream:
+def write_bytes(path: Path, content: bytes, is_own: IsOwn) -> None:
+    with atomic_write(path, is_own) as stream:
         stream.write(content)
+
+
+def remove_own(path: Path, is_own: IsOwn) -> None:
+    if path.is_file() and is_own(path):
+        path.unlink()
 
 
 @contextmanager
@@ -39,13 +90,16 @@ def exclusive(folder: Path) -> Iterator[None]:
     """Be the only process that writes to `folder`. The system frees the lock if its holder is killed."""
     from filelock import FileLock, Timeout
 
-    folder.mkdir(parents=True, exist_ok=True)
     lock = FileLock(folder / ".lock")
-    try:
-        lock.acquire(blocking=False)
-    except Timeout:
-        logging.getLogger("sabench").warning("Another run is writing to %s. Waiting for it to end.", folder)
-        lock.acquire()
+    with _blaming(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            lock.acquire(blocking=False)
+        except Timeout:
+            logging.getLogger("sabench").warning(
+                "Another run is writing to %s. Waiting for it to end.", folder
+            )
+            lock.acquire()
     try:
         for leftover in folder.rglob(f"*{_UNFINISHED}"):
             leftover.unlink()

@@ -1,12 +1,15 @@
 """Worker processes, for the sweep and for the figures."""
 
+import hashlib
 import os
 import signal
+import sys
 import threading
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from sabench.support.errors import InputError, quoted
@@ -51,12 +54,19 @@ def pool(jobs: int | None, tasks: int) -> Iterator[UnorderedMap]:
             batch_size=1,
             max_nbytes=None,
             initializer=_start_worker,
-            initargs=(os.getpid(),),
+            # joblib reuses its workers only for equal arguments.
+            initargs=(os.getpid(), surroundings()),
         ) as parallel:
             yield lambda function, items: parallel(delayed(function)(item) for item in items)
 
 
-def _start_worker(parent: int) -> None:
+def surroundings() -> str:
+    """A hash of what a new process inherits from this one: its folder, import path and environment."""
+    variables = sorted(os.environ.items())
+    return hashlib.sha256(ascii([Path.cwd(), sys.path, variables]).encode()).hexdigest()
+
+
+def _start_worker(parent: int, _: str) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     exit_with(parent)

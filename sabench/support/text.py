@@ -22,11 +22,6 @@ def in_words(output: str) -> str:
     return output.replace("_", " ")
 
 
-def on_one_line(text: str) -> str:
-    """A label or a plug-in's message may hold line ends, or characters that XML forbids."""
-    return "".join(character if character.isprintable() else " " for character in text)
-
-
 def power_of_ten(exponent: int) -> str:
     return "10" + str(exponent).translate(_SUPERSCRIPTS)
 

@@ -37,10 +37,11 @@ class Column:
         values = [number(text, self._mark) for text in texts]
         if self._is_numeric is None:
             self._is_numeric = self._holds_numbers(texts, values, np.bincount(codes))
+        if self._is_numeric is not False and (fault := self._first_fault(texts, values)):
+            line, self._is_numeric = int(lines[np.argmax(codes == fault[0])]), False
+            self._source.faults[self._name] = self._source.fault(fault[1], line, self._name)
         if self._is_numeric is False:
             self._parts.append(np.array([self._level(text) for text in texts], dtype=object)[codes])
-        elif fault := self._first_fault(texts, values):
-            raise self._source.fault(fault[1], int(lines[np.argmax(codes == fault[0])]), self._name)
         else:
             self._numbers += np.array(values, dtype=float)[codes].tobytes()
 
@@ -49,8 +50,8 @@ class Column:
         if self._is_numeric is not False:
             return numbers
         self._note_spellings()
-        # Batches before the first level were all empty.
-        return np.concatenate([np.full(len(numbers), None), *self._parts])
+        before = [None if math.isnan(value) else repr(value).removesuffix(".0") for value in numbers.tolist()]
+        return np.concatenate([np.array(before, dtype=object), *self._parts])
 
     def _plain_numbers(self, cells: Any) -> np.ndarray | None:
         if self._mark == ",":

@@ -20,7 +20,7 @@ def read_excel(
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # About styles and extensions, which hold no values.
-            rows = _sheet_rows(source, sheet, _has_formulas(source))
+            rows = _sheet_rows(source, sheet, *_survey(source))
     except InputError:
         raise
     except Exception as error:  # openpyxl lets the errors of its zip and XML parsers through.
@@ -28,8 +28,11 @@ def read_excel(
     return read_body(source, [Block(lambda: rows, is_last=True)], header, decimal, None)
 
 
-def _has_formulas(source: Source) -> bool:
-    """Also refuses other archives and large ones. zipfile unpacks no more than a part declares."""
+def _survey(source: Source) -> tuple[bool, set[int]]:
+    """Whether a workbook has formulas, and the last rows of its sheets.
+
+    It refuses other archives and large ones. zipfile unpacks no more than a part declares.
+    """
     with zipfile.ZipFile(source.path) as archive:
         parts = archive.namelist()
         if not any(part.endswith("workbook.xml") for part in parts):
@@ -40,12 +43,19 @@ def _has_formulas(source: Source) -> bool:
                 f"the workbook unpacks to {size:,} bytes, past the limit of {MAX_WORKBOOK_BYTES:,}. "
                 "Save the sheet as CSV"
             )
-        return any(re.search(rb"[<:]f[ >/]", archive.read(part)) for part in parts if "worksheets/" in part)
+        has_formulas, last_rows = False, set[int]()
+        for xml in (archive.read(part) for part in parts if "worksheets/" in part):
+            has_formulas |= any(f"{start}f{end}".encode() in xml for start in "<:" for end in " >/")
+            last_rows.update(map(int, re.findall(rb'row r="(\d{1,9})"', xml[-1_000_000:])[-1:]))
+        return has_formulas, last_rows
 
 
-def _sheet_rows(source: Source, wanted: str | int | None, has_formulas: bool) -> list[Row]:
+def _sheet_rows(
+    source: Source, wanted: str | int | None, has_formulas: bool, last_rows: set[int]
+) -> list[Row]:
     from openpyxl import load_workbook
 
+    declared = {}
     with ExitStack() as stack:
 
         def sheets(data_only: bool) -> dict[str, Any]:
@@ -53,7 +63,9 @@ def _sheet_rows(source: Source, wanted: str | int | None, has_formulas: bool) ->
             stream = stack.enter_context(source.path.open("rb"))
             book = load_workbook(stream, read_only=True, data_only=data_only, keep_links=False)
             for sheet in book.worksheets:
-                sheet.reset_dimensions()  # Some programs declare a wrong size.
+                # Some programs declare a wrong size, so it counts only if the file has that row.
+                declared[sheet.title] = sheet.max_row if sheet.max_row in last_rows else 0
+                sheet.reset_dimensions()
             return {sheet.title: sheet for sheet in book.worksheets}
 
         values = sheets(data_only=True)
@@ -72,7 +84,7 @@ def _sheet_rows(source: Source, wanted: str | int | None, has_formulas: bool) ->
             while row and row[-1] == "":
                 row.pop()
             width = max(width, len(row))
-            source.check_size(line, max(width, 1), MAX_SHEET_CELLS)
+            source.check_size(max(line, declared[title]), max(width, 1), MAX_SHEET_CELLS)
             rows.append(Row(line, row, _is_comment(row)))
     for kept in rows:
         kept.cells.extend([""] * (width - len(kept.cells)) if kept.cells else [])

@@ -15,9 +15,12 @@ RUN_NAMES = (_RUN_NUMBER, _LABEL, _COUNT)
 
 _INDEX = re.compile(r"unnamed: ?\d+|__index_level_\d+__|level_0|\.\.\.1", re.IGNORECASE)
 _RUN = r"(?:run|row|sample|sim|simulation|reali[sz]ation|trial|case|obs|observation|iter|iteration|job)"
-_NUMBER = r"(?:id|no|nr|num|number|index|idx|#|n°|№)"
-_CERTAIN = re.compile(rf"{_RUN}[ _.-]?{_NUMBER}\.?|run|id|#", re.IGNORECASE)
-_LIKELY = re.compile(rf"{_RUN}|{_NUMBER}\.?|.+[ _.-]id|label|name", re.IGNORECASE)
+_NUMBER = r"(?:id|no|nr|num|number|nummer|index|idx|name|label|#|n°|№)"
+_CERTAIN = re.compile(rf"{_RUN}[ _.-]*{_NUMBER}\.?|#[ _]?{_RUN}|run|id|#", re.IGNORECASE)
+_LIKELY = re.compile(
+    rf"{_RUN}|{_NUMBER}\.?|.+[ _.-]id|(?:real|exp|experiment|member|scenario|lauf)[ _.-]*{_NUMBER}",
+    re.IGNORECASE,
+)
 
 
 def why_identifier(name: str, values: np.ndarray, is_first: bool) -> str | None:
@@ -25,6 +28,7 @@ def why_identifier(name: str, values: np.ndarray, is_first: bool) -> str | None:
 
     `name` is empty if the file gives none.
     """
+    name = _bare(name)
     if values.dtype == object:
         return _why_label(name, values)
     is_saved = bool(_INDEX.fullmatch(name))
@@ -38,6 +42,26 @@ def why_identifier(name: str, values: np.ndarray, is_first: bool) -> str | None:
     if _CERTAIN.fullmatch(name) or len(np.unique(present)) == len(present):
         return SAVED_INDEX if is_saved else _RUN_NUMBER
     return None
+
+
+def _bare(name: str) -> str:
+    return name.strip("[](){}<>'\"$%*: ") or name
+
+
+def names_runs(name: str) -> bool:
+    """Whether a heading says that its column numbers or labels the runs."""
+    return bool(_CERTAIN.fullmatch(_bare(name)))
+
+
+def why_mixed_identifier(name: str, values: np.ndarray) -> str | None:
+    """Why numbers among words (0, 1, base) are ids. It takes a name or a count: a typo must hide no input."""
+    whole = np.sort([float(cell) for cell in values if cell and cell.isdecimal()])
+    counted = counts_rows(whole) and len(set(values)) == len(values)
+    return (
+        _LABEL
+        if counted or names_runs(name) or (_LIKELY.fullmatch(_bare(name)) and len(set(values)) == len(values))
+        else None
+    )
 
 
 def counts_rows(values: np.ndarray) -> bool:

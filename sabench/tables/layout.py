@@ -8,9 +8,11 @@ import numpy as np
 
 from sabench.support.errors import option, quoted
 from sabench.tables.cells import any_number, is_number, is_text, tidy
+from sabench.tables.identifiers import names_runs
 from sabench.tables.source import Cell, Row, Source
 
 _SAMPLE_CELLS = 20_000
+_MOST_SETTINGS = 3
 _SYMBOL = (
     r"(?:[kMGTcdmµμunp]?(?:m|g|s|l|L|Pa|J|W|Wh|V|A|N|Hz|mol|Bq|Sv|Gy|eV|bar|t|K)"
     r"|°[CF]?|deg ?[CF]?|C|min|h|hr|d|a|yr?|ha|rad|ppm|ppb|psi|ft|in|lb|rpm|USD|EUR|[$€£%1]"
@@ -124,13 +126,15 @@ def find_layout(source: Source, rows: list[Row], header: bool | None, spaced: bo
         raise source.fault("there is no table, only blanks or comments")
     source.check_size(1, max(len(row.cells) for row in plain))
     shape = _Shape(plain)
+    preamble = _end_of_preamble(shape, plain) if header is not False else 0
+    plain = [row for row in plain if row.line >= preamble]
     first = next(filter(shape.is_run, plain), None)
     if first is None:  # No run is all numbers: the cells' own faults are reported later.
         top = next(filter(shape.spans, plain), plain[0])
         above = [top] if header or not any(map(is_number, top.cells)) else []
         first = plain[min(plain.index(top) + len(above), len(plain) - 1)]
     else:
-        above = [row for row in rows if row.line < first.line and row.filled]
+        above = [row for row in rows if preamble <= row.line < first.line and row.filled]
     above = [_fitted(row, shape, spaced) for row in above]
     names = None if header is False else _header(source, shape, above, first, header)
     if names is None:
@@ -151,6 +155,21 @@ def find_layout(source: Source, rows: list[Row], header: bool | None, spaced: bo
             elif names is None or row.line < names.line:
                 source.skip("text above the table", row.line)
     return Layout(names, start, shape.width, max(shape.used[-1] + 1, extent(names) if names else 0))
+
+
+def _end_of_preamble(shape: _Shape, plain: list[Row]) -> int:
+    """The line of a header below a small table of settings, such as NetLogo writes. 0 if there is none."""
+    settings, end = 0, 0
+    for place, row in enumerate(plain[:50]):
+        settings += shape.is_run(row)
+        words = shape.split(row)[0]
+        if settings > _MOST_SETTINGS:
+            break
+        is_new = all(row.cells != other.cells for other in plain[:place]) and not shape.has_label_of_run(row)
+        names_all = len(set(words)) == len(shape.numeric) > 1 and shape.spans(row) and not _is_units(row)
+        if settings and is_new and names_all and len(plain) > place + 1 + 3 * settings:
+            settings, end = 0, row.line
+    return end
 
 
 def _could_be_run(row: Row, shape: _Shape) -> bool:
@@ -175,7 +194,11 @@ def _is_units(row: Row) -> bool:
     cells = [as_text(cell, ".") for cell in row.filled]
     if any(is_number(cell) and cell != "1" for cell in cells) or not any(map(is_text, cells)):
         return False
-    units = list(filter(_UNIT.fullmatch, cells))
+    units = (
+        []
+        if any(len(cell) > 3 and names_runs(cell) for cell in cells)
+        else list(filter(_UNIT.fullmatch, cells))
+    )
     if all(unit.isalpha() and len(unit) == 1 for unit in units):  # Single letters are common names too.
         return 2 * len(units) > len(cells)
     return 2 * len(units) >= len(cells)

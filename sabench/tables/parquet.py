@@ -22,9 +22,6 @@ def read_parquet(source: Source, decimal: str | None) -> NamedColumns:
                 raise source.fault(f"the file unpacks past the limit of {MAX_BYTES:,} bytes")
             if not about.num_rows:
                 raise source.fault("there are no runs")
-            for field in file.schema_arrow:
-                if pa.types.is_nested(field.type):
-                    raise source.fault("holds lists or records. Give each value a column", column=field.name)
             lines = np.arange(1, about.num_rows + 1)
             values = [
                 _values(source, name, file.reader.read_column(i), lines, decimal)
@@ -36,12 +33,17 @@ def read_parquet(source: Source, decimal: str | None) -> NamedColumns:
 
 
 def _values(source: Source, name: str, cells: Any, lines: np.ndarray, decimal: str | None) -> np.ndarray:
+    if pa.types.is_nested(cells.type):
+        source.faults[name.strip()] = source.fault(
+            "holds lists or records. Give each value a column", column=name
+        )
+        return np.full(len(lines), "a list", dtype=object)
     if pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type):
         return np.array(output_array(cells.to_numpy()))
     texts = cells.cast(pa.string()).fill_null("").combine_chunks()
     head = (Row(line, [text.strip()]) for line, text in enumerate(texts[:2_000].to_pylist(), 1))
     is_written = pa.types.is_decimal(cells.type)  # By Arrow, with a point.
     mark = "." if is_written else decimal or decimal_mark(source, head, [name], None)
-    column = Column(source, name, mark, bool(decimal))
+    column = Column(source, name.strip(), mark, bool(decimal))
     column.add(texts, lines)
     return column.finish()

@@ -15,7 +15,7 @@ from sabench.support.types import Progress
 from sabench.tables.cells import MARK_NAMES, tidy
 from sabench.tables.delimited import read_delimited
 from sabench.tables.excel import read_excel
-from sabench.tables.identifiers import counts_rows, why_identifier
+from sabench.tables.identifiers import counts_rows, why_identifier, why_mixed_identifier
 from sabench.tables.parquet import read_parquet
 from sabench.tables.source import MAX_BYTES, NamedColumns, Source
 
@@ -41,6 +41,12 @@ class Table:
     has_header: bool
     unit: str
     """What `lines` counts: lines or rows."""
+    faults: dict[str, InputError]
+    """Why a column cannot be an input or an output. It is in `frame` as text."""
+
+    def require_sound(self, name: str) -> None:
+        if name in self.faults:
+            raise self.faults[name]
 
     def place(self, row: int) -> str:
         return self.places([row])
@@ -123,18 +129,23 @@ def _table(source: Source, columns: NamedColumns) -> Table:
         source.notes.append(f"Skipped blank columns: {', '.join(str(i + 1) for i in blank[:20])}.")
     if columns.header is None:
         source.notes.append("There is no header, so the columns are named c1, c2, ... by position.")
-    series, identifiers, positions = {}, {}, dict[str, int]()
+    series, identifiers, positions = {}, dict[str, str](), dict[str, int]()
     for i in kept:
         name, values = given[i] or f"c{i + 1}", columns.values[i]
         if positions.setdefault(name, i) != i:
-            raise source.fault(
-                f"columns {positions[name] + 1} and {i + 1} are both named {name!r}. Rename one"
-            )
+            twice = f"columns {positions[name] + 1} and {i + 1} are both named {name!r}. Rename one"
+            source.faults[name] = source.fault(twice)
+            identifiers.pop(name, None)
+            continue
         series[name] = pd.Series(values, dtype=values.dtype, copy=False)
         is_first = i == kept[0] and len(kept) > 1
         # Under a header, only a saved index has no name, and it may have been filtered or shuffled.
         known_as = given[i] or ("Unnamed: 0" if columns.header and is_first else "")
-        if why := why_identifier(known_as, values, is_first):
+        if why := (
+            why_mixed_identifier(known_as, values)
+            if name in source.faults and values.dtype == object
+            else why_identifier(known_as, values, is_first)
+        ):
             identifiers[name] = why
         elif is_first and counts_rows(values):
             source.notes.append(f"Column {name!r} counts the rows. Leave it out if it is a run number.")
@@ -147,6 +158,7 @@ def _table(source: Source, columns: NamedColumns) -> Table:
         identifiers,
         columns.header is not None,
         source.unit,
+        source.faults,
     )
 
 

@@ -50,6 +50,8 @@ class Source:
     unit: str = "line"
     sheet: str | None = None
     notes: list[str] = field(default_factory=list)
+    faults: dict[str, InputError] = field(default_factory=dict)
+    """By column. They are raised only if that column is used."""
     _skipped: dict[str, list[int]] = field(default_factory=dict)
 
     def fault(self, cause: str, line: int | None = None, column: str | None = None) -> InputError:

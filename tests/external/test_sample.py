@@ -195,7 +195,7 @@ def test_every_way_to_hand_the_outputs_in(outputs):
     assert_same(analyze("with_y.csv --output y")[0], expected)
     Path("design.sabench.json").unlink()
     assert ".sabench.json" in refusal("analyze with_y.csv --output y --method easi")
-    assert "pick-freeze" in analyze("no_ids.csv --output y --method easi")[1]
+    assert "pick-freeze" in refusal("analyze no_ids.csv --output y --method easi")
 
 
 def test_another_estimator_may_read_a_design_but_not_change_it(outputs):

@@ -9,9 +9,13 @@ from coverage_of_intervals import coverage
 from scipy import stats
 
 import sabench
+from sabench.analysis.user_data import read_sample
 from sabench.methods.core.least_squares import explained_by
+from sabench.methods.core.outputs import Outputs
+from sabench.methods.core.ranks import RankedSample
 from sabench.methods.variance.easi import FoldedHarmonics, fold
 from sabench.methods.variance.fourier import line_spectrum
+from sabench.methods.variance.neighbours import neighbour_effects
 from sabench.methods.variance.polynomial import _explained
 from sabench.support.errors import NotApplicableError
 
@@ -73,7 +77,8 @@ def test_neighbours_agree_with_comparing_all_pairs(kind):
         steps[3] = 2 * 81**2 * (levels[:, None] != levels)
     unresolved = by_all_pairs(sum(steps), y)
     expected = [(by_all_pairs(sum(steps) - step, y) - unresolved) / (1 - unresolved) for step in steps]
-    np.testing.assert_allclose(sabench.analyze(table, y, "neighbours").ST, expected, atol=1e-12)
+    found = neighbour_effects(RankedSample(read_sample(table)[0], Outputs.standardise(y, 81)))
+    np.testing.assert_allclose(found.total[:, 0], expected, atol=1e-12)
 
 
 def test_neighbours_take_off_noise_and_say_so():

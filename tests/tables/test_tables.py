@@ -26,7 +26,10 @@ def read(tmp_path):
             content.save(path)
         else:
             path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_table(path, **options)
+        table = read_table(path, **options)
+        for name in table.frame:  # As if every column were used.
+            table.require_sound(name)
+        return table
 
     return read
 

@@ -7,15 +7,16 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit, types
+from numba import types
 from numba.extending import intrinsic
 
+from sabench.support.compiled import cached_njit
 from sabench.support.types import Floats
 
 # Without forced inlining, the process that compiles rounds otherwise than one that loads the cache.
-compiled = njit(error_model="numpy", cache=True, forceinline=True)
+compiled = cached_njit(error_model="numpy", forceinline=True)
 # Only for code in which every value is finite.
-vectorised = njit(error_model="numpy", cache=True, fastmath=True, forceinline=True)
+vectorised = cached_njit(error_model="numpy", fastmath=True, forceinline=True)
 
 
 def _polynomial(coefficients: list[float]) -> Any:

@@ -61,6 +61,8 @@ def _indices(returned: Any, k: int) -> dict[str, Floats]:
                 raise PluginError(f"returned {index} with shape {values.shape}, not ({k},)")
             if not np.isfinite(values).all():
                 raise PluginError(f"returned {index} with NaN or infinite values")
+            if (largest := np.abs(values).max()) > 1e100:  # Its errors could not be squared.
+                raise PluginError(f"returned {index} of size {largest:.3g}, which is no share of a variance")
     if not indices:
         raise PluginError(
             f"must return {k} first-order indices, or a dict with S1 or ST, got {quoted(returned)}"

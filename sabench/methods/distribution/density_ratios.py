@@ -40,9 +40,9 @@ class NamedDistributions:
         return {name: _read(name, entry) for name, entry in self.entries.items()}
 
     def described(self) -> dict[str, Any]:
+        frozen = {name: f"{one.dist.name} {one.args} {one.kwds}" for name, one in self.laws.items()}
         return {
-            name: entry if isinstance(entry, dict) else f"{entry.dist.name} {entry.args} {entry.kwds}"
-            for name, entry in self.entries.items()
+            name: entry if isinstance(entry, dict) else frozen[name] for name, entry in self.entries.items()
         }
 
     def __eq__(self, other: object) -> bool:
@@ -69,7 +69,7 @@ def _read(name: str, entry: Any) -> Distribution:
 
     try:
         distribution, labels = read_distribution(entry) if isinstance(entry, dict) else (entry, ())
-        Inputs({name: distribution})
+        distribution = Inputs({name: distribution})[name]
     except InputError as error:
         raise ValueError(f"has a bad distribution for {quoted(name)}: {error}") from None
     if labels:

@@ -52,9 +52,13 @@ class _Peer(FunctionMethod):
         self, how: Callable[..., Answer], arguments: tuple[Any, ...], seed: int, model: Any = None
     ) -> Answer:
         importlib.import_module(self.module)  # Before the clock starts.
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # They concern the intervals.
-            return how(self.function, {}, model, *arguments)
+        state = np.random.get_state()  # noqa: NPY002  # SALib reseeds NumPy's global generator.
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # They concern the intervals.
+                return how(self.function, {}, model, *arguments)
+        finally:
+            np.random.set_state(state)  # noqa: NPY002
 
 
 def _unit_problem(k: int) -> dict[str, Any]:
@@ -196,7 +200,6 @@ class OpenturnsChaos(_FirstOrderPeer):
 
     def function(self, x: Floats, y: Floats) -> Any:
         ot, k = self.library, x.shape[1]
-        ot.TBB.SetThreadsNumber(1)
         basis = ot.OrthogonalProductPolynomialFactory([ot.LegendreFactory()] * k)
         selection = ot.LeastSquaresMetaModelSelectionFactory(ot.LARS(), ot.CorrectedLeaveOneOut())
         chaos = ot.FunctionalChaosAlgorithm(
@@ -206,7 +209,12 @@ class OpenturnsChaos(_FirstOrderPeer):
             ot.FixedStrategy(basis, self.terms),
             ot.LeastSquaresStrategy(selection),
         )
-        chaos.run()
+        threads = ot.TBB.GetThreadsNumber()
+        ot.TBB.SetThreadsNumber(1)
+        try:
+            chaos.run()
+        finally:
+            ot.TBB.SetThreadsNumber(threads)
         found = ot.FunctionalChaosSobolIndices(chaos.getResult())
         return {
             "S1": [found.getSobolIndex(i) for i in range(k)],

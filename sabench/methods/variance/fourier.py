@@ -148,7 +148,7 @@ class ClassicFast(CurveMethod):
     """Classic FAST: first-order indices from one curve with interference-free frequencies.
 
     It needs 2M max(ω) + 1 runs: 313 for 5 inputs and 8,377 for 20. Interactions of higher order still fall
-    on the inputs' harmonics, and more runs do not remove that error.
+    on the inputs' harmonics. With more runs, wider frequencies keep most of them off.
     """
 
     name = "classic_fast"

@@ -137,3 +137,12 @@ def test_notes_interference_and_repeated_values(method):
 def test_classic_fast_names_its_limit():
     with pytest.raises(ValueError, match="at most 50 inputs"):
         sabench.estimate(first_input, cube(51), "classic_fast", 1000)
+
+
+@pytest.mark.parametrize("n", [256, 300, 1000, 1024, 10_000])
+def test_wider_frequencies_keep_ishigamis_interaction_off_the_second_input(n):
+    """With (1, 9, 13) it adds 0.064 to S2. Four harmonics hold all of sin², and 98% of the sine."""
+    case = sabench.case("ishigami")
+    np.testing.assert_allclose(
+        sabench.estimate(case.model, case.inputs, "classic_fast", n).S1, case.reference.S1, atol=0.01
+    )
