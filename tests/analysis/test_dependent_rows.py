@@ -59,7 +59,9 @@ DESIGNS = {
     "grid": (GRID, lambda k, seed: grid(*[3 + seed] * min(k, 4), replicates=1 + seed)),
     "replicates": (
         REPLICATES,
-        lambda k, seed: np.repeat(np.random.default_rng(seed).random((60, k)), 2 + seed, 0),
+        lambda k, seed: np.repeat(
+            np.random.default_rng(seed).random((60, k)), 2 + seed * (np.arange(60) % 3), 0
+        ),
     ),
 }
 
@@ -114,7 +116,9 @@ def test_a_method_is_right_or_refuses_and_names_the_design(method, name):
         with pytest.raises(ValueError, match=f"{kind}.*Use auto"):
             sabench.analyze(x, y, method)
     elif method != "kriging":  # On a grid it would need ten points an input between the levels.
-        parts = np.array([1, 4, *[0] * (x.shape[1] - 2)]) * x.var(axis=0)
+        parts = np.array([1, 4, *[0] * (x.shape[1] - 2)]) * (
+            np.unique(x, axis=0) if name == "replicates" else x
+        ).var(axis=0)
         np.testing.assert_allclose(sabench.analyze(x, y, method).S1, parts / parts.sum(), atol=1e-6)
 
 

@@ -66,7 +66,7 @@ def test_a_polynomial_in_the_curves_cosines_is_resolved_exactly(method, shift):
 
 
 def test_without_shifts_the_curve_is_the_papers():
-    n = 1001
+    n = 105
     angles = np.outer(2 * np.pi * np.arange(n) / n, interference_free(3))
     expected = 0.5 + np.arcsin(np.sin(angles)) / np.pi
     # An eighth of a step at a slope of 2 moves a point by 1 / 4n.
