@@ -101,5 +101,5 @@ def remarks(rows: pd.DataFrame) -> pd.DataFrame:
     """Each distinct message with its status, case, method and sizes; failures first."""
     keys = ["status", "case", "method", "message"]
     distinct = rows.loc[rows["message"] != "", [*keys, "n"]].drop_duplicates()
-    sizes = distinct.groupby(keys, sort=False, as_index=False)["n"].agg(sorted)
+    sizes = distinct.groupby(keys, sort=False)["n"].agg(sorted).reset_index()
     return sizes.sort_values("status", key=lambda status: status != "failed", kind="stable")

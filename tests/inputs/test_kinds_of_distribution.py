@@ -14,7 +14,7 @@ from sabench.inputs.inputs_file import read_inputs
         (stats.Normal(mu=3, sigma=0.5), 0.25),
         (stats.make_distribution(stats.gamma)(a=2) / 4, 2 / 16),
         (stats.truncate(stats.Normal(), -1, 1), stats.truncnorm(-1, 1).var()),
-        (stats.Mixture([stats.Uniform(a=0, b=1), stats.Uniform(a=1, b=2)]), 4 / 12),
+        (2 * stats.Uniform(a=0, b=1) + 1, 4 / 12),
         (stats.rv_histogram(([1, 1], [0, 1, 2]), density=False), 4 / 12),
         (stats.rv_discrete(values=([0, 0.5], [0.5, 0.5])), 1 / 16),
         (2.5, 0),

@@ -80,7 +80,7 @@ def test_every_measure_follows_its_definition_on_correlated_inputs_with_ties():
     }.items():
         rest = [np.delete(inputs, i, axis=1) for i in range(3)]
         expected = (
-            stats.pearsonr(inputs.T, y, axis=1).statistic,
+            np.corrcoef(inputs.T, y)[-1, :-1],
             np.linalg.lstsq(stats.zscore(inputs), stats.zscore(y))[0],
             [
                 stats.pearsonr(residual(inputs[:, i], rest[i]), residual(y, rest[i])).statistic
