@@ -13,6 +13,7 @@ from sabench.analysis.pipeline import result_of
 from sabench.analysis.result import Result
 from sabench.methods.core.method import Method
 from sabench.sampling.design import Sample
+from sabench.sampling.recognition import recognise
 from sabench.support.errors import InputError, option
 from sabench.support.types import Mask, Progress
 
@@ -73,9 +74,14 @@ def _halves(problem: Problem) -> Iterator[list[Mask]]:
         count = int(blocks[0].max()) + 1
     if not problem.in_drawn_order:
         # Shuffled from an order of their own, so that the order of the file cannot matter.
-        canonical = np.lexsort([problem.y.iloc[:, 0].to_numpy(), samples[0].x.sum(axis=1)])
-        blocks = [np.empty(count, dtype=np.intp)]
-        blocks[0][canonical] = np.random.default_rng(count).permutation(count)
+        structure = recognise(samples[0].x)
+        of_runs = structure.blocks if structure else np.arange(len(samples[0].x))
+        count, keys = int(of_runs.max()) + 1, (problem.y.iloc[:, 0].to_numpy(), samples[0].x.sum(axis=1))
+        places = np.empty(count, dtype=np.intp)
+        places[np.lexsort([np.bincount(of_runs, key) for key in keys])] = np.random.default_rng(
+            count
+        ).permutation(count)
+        blocks = [places[of_runs]]
     for step in range(1, _HALVINGS + 1):
         yield [of_runs < count >> step for of_runs in blocks]
 

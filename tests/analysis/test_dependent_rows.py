@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
+from commands import analyze, write
 from SALib.sample import fast_sampler, morris, sobol
 
 import sabench
@@ -161,3 +162,12 @@ def test_a_column_that_cannot_be_an_input_is_named():
         notes = sabench.analyze(x.assign(area=derived), x["w"], "rank").notes
         assert any(note.startswith("area is a function of w, h") for note in notes)
     assert not any("function of" in note for note in sabench.analyze(x, x["w"], confidence=0.9).notes)
+
+
+def test_convergence_halves_a_design_by_its_blocks(study):
+    x = sobol.sample(problem(2), 64, seed=1)
+    write(pd.DataFrame(x, columns=["a", "b"]).assign(y=x[:, 0] + 2 * x[:, 1]), "runs.csv")
+    study("inputs: {a: {law: uniform, low: 0, high: 1}, b: {law: uniform, low: 0, high: 1}}", "laws.yaml")
+    rows, _ = analyze("runs.csv --output y --laws laws.yaml --convergence")
+    assert sorted(set(rows["n"])) == [48, 96, 192, 384]
+    np.testing.assert_allclose(rows["estimate"][(rows["index"] == "S1") & (rows["factor"] == "a")], 0.2)
