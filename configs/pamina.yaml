@@ -15,7 +15,8 @@ sweeps:
       - &ECV {method: cr_ecv, label: ECV}
       - &CR2P {method: cr_vce, bins: 2, label: CR2P}
       - &CR5S {method: cr_vce, per_bin: 5, label: CR5S}
-      - &CR-width {method: cr_vce, partition: width, label: CR-width}
+      - &CR-width {method: cr_vce, partition: width, label: CR-width}  # Section 4.1 cuts the input's range.
+      - {method: cr_ecv, partition: width, label: ECV-width}
       - {method: cr_vce, sampling: lhs, label: CR-LHS}
       - {method: cr_vce, sampling: lhs_median, label: CR-LHS-M}
       - &FIT {method: poly_fit, label: FIT}
@@ -24,30 +25,39 @@ sweeps:
       - &EASI-corrected {method: easi, bias_correction: true, label: EASI-corrected}
       - &IHS-corr {method: ihs, estimator: correlation, label: IHS-corr}
       - &IHS-2007 {method: ihs, estimator: sobol_2007, label: IHS-2007}
-      - {method: sobol, estimator: sobol_2007, scramble: false, power_of_two: true, label: Sobol-pow2}
-      - &Sobol-n {method: sobol, estimator: sobol_2007, scramble: false, power_of_two: false, label: Sobol-n}
+      - {method: sobol, estimator: sobol_2007, sampling: bratley_fox, power_of_two: true, label: Sobol-pow2}
+      - &Sobol-n {method: sobol, estimator: sobol_2007, sampling: bratley_fox, power_of_two: false, label: Sobol-n}
       - {method: winding_stairs, label: Stairs}
       - {method: fast, label: FAST}
       - {method: efast, frequencies: simple, label: EFAST-simple}
       - &EFAST-spread {method: efast, frequencies: spread, label: EFAST-spread}
       - &RBD {method: rbd, label: RBD}
 
+  # Section 5.1 names neither its Sobol' points nor the bins of its total effects. These are other readings.
+  - cases: [ishigami]
+    methods:
+      - {method: sobol, estimator: sobol_2007, scramble: false, power_of_two: true, label: Sobol-JK}
+  - cases: [ishigami]
+    sizes: [1000, 3000, 10000]
+    methods:
+      - {method: clm, bins: 10, label: CLM-10}
+
   # Section 5.2: an even number of bins puts an edge near the jump.
   - cases: [switch]
     methods:
-      - {method: clm, bins: 6, label: CLM-6}
+      - {method: clm, bins: 6, partition: width, label: CLM-6}
 
   # Section 5.3: the pitfall. One fixed transform gives 1/14 for the second input in place of 13/14.
   - cases: [dependent_linear]
     methods:
       - {method: ihs, estimator: sobol_2007, dependence: single_transform, label: IHS-pitfall}
-      - {method: sobol, estimator: sobol_2007, scramble: false, dependence: single_transform, label: Sobol-pitfall}
+      - {method: sobol, estimator: sobol_2007, sampling: bratley_fox, dependence: single_transform, label: Sobol-pitfall}
       - {method: fast, dependence: single_transform, label: FAST-pitfall}
       - {method: efast, frequencies: simple, dependence: single_transform, label: EFAST-pitfall}
       - {method: rbd, dependence: single_transform, label: RBD-pitfall}
 
   # Section 6: Level E. The report's numbers come out on the default grid, to 1e7 years.
-  # The scalar outputs are repeated on the grid that it prints, to 1e6.
+  # The scalar outputs are repeated on the grid that it prints, to 1e6. Bins follow the ranks, as in section 7.
   - cases: &level_e
       - level_e
       - {case: level_e, times: printed, time_series: false, label: level_e_printed}

@@ -1,4 +1,4 @@
-# The Level E examples of the PAMINA review (Badea and Bolado 2008), with iodine alone.
+# The examples of the PAMINA review (Badea and Bolado 2008). Its Level E has iodine alone.
 name: review
 reproduces: review  # Its figures and claims find the results by the labels below.
 seed: 1
@@ -27,6 +27,25 @@ sweeps:
     sizes: [1289]
     methods:
       - {method: classic_fast, label: FAST-shifted}
+
+  # Section 4.3.2: four trajectories.
+  - cases: [morris_20]
+    replicates: 50
+    sizes: [4]
+    size_means: base_sample
+    methods:
+      - {method: morris, levels: 4, label: Morris}
+
+  # Section 5.3.5: one example for four methods.
+  - cases: [ishigami]
+    replicates: 50
+    sizes: [1000]
+    size_means: base_sample
+    methods:
+      - {method: ihs, estimator: sobol_homma, pairs: true, label: Sobol}
+      - {method: ihs, estimator: saltelli_2002, label: Saltelli}
+      - {method: efast, frequencies: spread, label: EFAST}
+      - {method: rbd, label: RBD}
 
 # The runs behind the scatter, cobweb and CSM plots.
 samples:

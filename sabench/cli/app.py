@@ -91,10 +91,9 @@ def report(
 
 
 def _report(results: Path, folder: Path, jobs: int | None, origin: dict[str, str] | None = None) -> None:
-    from sabench.cli.standings import leaderboard_text
+    from sabench.cli.standings import leaderboard_text, verdicts_text
     from sabench.papers.registry import find_paper
     from sabench.report.build import build_report
-    from sabench.scoring.claims import tally
     from sabench.study.store import read_results
 
     stored = read_results(results)
@@ -103,15 +102,13 @@ def _report(results: Path, folder: Path, jobs: int | None, origin: dict[str, str
             f"Warning: these results are of another study with the same name, or of an earlier version: "
             f"{stored.origin['name']} as it was when it ran. Run {origin['name']} to get its own."
         )
+    paper = find_paper(stored.study["reproduces"])
     with progress_bar("figures") as progress:
-        page, boards, verdicts = build_report(
-            stored, find_paper(stored.study["reproduces"]), folder, jobs, progress
-        )
+        page, boards, verdicts = build_report(stored, paper, folder, jobs, progress)
     if standings := leaderboard_text(boards):
         say(f"\n{standings}\n")
-    if verdicts:
-        counts = ", ".join(f"{count} {word}" for word, count in tally(verdicts).items())
-        say(f"Of the paper's {len(verdicts)} claims: {counts}.")
+    if paper:
+        say(verdicts_text(verdicts, paper.main_claims))
     say(f"Report: {page.resolve()}")
 
 

@@ -1,11 +1,13 @@
 """The leaderboard as a short table for the terminal."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from sabench.plotting.canvas import shortened
 from sabench.report.standings import HEADINGS, standings
+from sabench.scoring.claims import Verdict, tally
 from sabench.scoring.leaderboard import Board
 from sabench.scoring.score_table import BEST_ERROR, WORST_ERROR
+from sabench.support.text import sentence_case
 
 _SCORES = ("bias", "runs_to_0.01", "seconds")
 _ERROR_NOTE = (
@@ -49,3 +51,15 @@ def _lines(board: Board) -> Iterator[str]:
             cell.ljust(width) if column < len(labels) else cell.rjust(width)
             for column, (cell, width) in enumerate(zip(row, widths, strict=True))
         )
+
+
+def verdicts_text(verdicts: list[Verdict], main_claims: Collection[str]) -> str:
+    """The count, the paper's main findings, and the claims that we dispute."""
+    counts = ", ".join(f"{count} {word}" for word, count in tally(verdicts).items())
+    named = [one for one in verdicts if one.claim.id in main_claims or one.disagrees]
+    lines = [
+        f"  {sentence_case(one.word)}: {one.claim.statement}"
+        for one in sorted(named, key=lambda one: one.disagrees)
+        if one.measurements
+    ]
+    return "\n".join([f"Of the paper's {len(verdicts)} claims: {counts}.", *lines])

@@ -3,7 +3,10 @@
 from collections import Counter
 from collections.abc import Mapping
 from contextvars import ContextVar
+from itertools import chain, product
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from sabench.methods.registry import METHODS
 
@@ -31,11 +34,10 @@ PALETTE = (
     "#997700",
     "#222255",
 )
-_DARKER_FIRST = ("#882255", "#E69F00")
-"""A light shade of the first looks like the pink before it, and one of the second is faint on white."""
+_INPUT_COLOURS = tuple(colour for colour in PALETTE if colour != "#777777")  # Grey is for references.
 MARKERS = "os^DvPX<>p*hd"
 DASHES = ("-", "--", "-.", ":")
-INK, FAINT = "#1a1a1a", "#e4e4e4"
+INK, MUTED, FAINT = "#1a1a1a", "#b0b4b9", "#e4e4e4"
 
 RC: dict[Any, Any] = {
     "font.family": ["DejaVu Sans", "sans-serif"],
@@ -76,28 +78,39 @@ def method_style(label: str) -> Style:
 
 
 def method_styles(methods: Mapping[str, Mapping[str, Any]]) -> Styles:
-    """A hue for each method, the same in every study, and a shade of it for each of its variants."""
+    """A colour for each method, the same in every study. Its further variants get unlike ones."""
     names = list(dict.fromkeys([*METHODS, *(settings["method"] for settings in methods.values())]))
-    variants = Counter(settings["method"] for settings in methods.values())
+    families: dict[str, list[str]] = {
+        settings["method"]: [PALETTE[names.index(settings["method"]) % len(PALETTE)]]
+        for settings in methods.values()
+    }
     seen: Counter[str] = Counter()
     styles = {}
     for position, (label, settings) in enumerate(methods.items()):
-        name = settings["method"]
-        colour = _shade(PALETTE[names.index(name) % len(PALETTE)], seen[name], variants[name])
-        styles[label] = Style(colour, MARKERS[position % len(MARKERS)], DASHES[seen[name] % len(DASHES)])
-        seen[name] += 1
+        family, variant = families[settings["method"]], seen[settings["method"]]
+        if variant:
+            family.append(_furthest(family, list(chain(*families.values()))))
+        styles[label] = Style(
+            family[variant], MARKERS[position % len(MARKERS)], DASHES[variant % len(DASHES)]
+        )
+        seen[settings["method"]] += 1
     return styles
 
 
 def input_style(position: int) -> Style:
     """How an input's line looks."""
-    return Style(PALETTE[position % len(PALETTE)], MARKERS[position % len(MARKERS)], "-")
+    return Style(_INPUT_COLOURS[position % len(_INPUT_COLOURS)], MARKERS[position % len(MARKERS)], "-")
 
 
-def _shade(colour: str, variant: int, variants: int) -> str:
-    """Variants 1, 2, 3, ... are in turn lighter and darker than variant 0."""
-    reach = ((variant + 1) // 2) / max(1, variants // 2)
-    lighter = (variant + (colour in _DARKER_FIRST)) % 2
-    towards, share = (255, 0.45 * reach) if lighter else (0, 0.5 * reach)
-    channels = (int(colour[i : i + 2], 16) for i in (1, 3, 5))
-    return "#" + "".join(f"{round(channel + share * (towards - channel)):02x}" for channel in channels)
+def _furthest(family: list[str], taken: list[str]) -> str:
+    """The colour that is least like those taken. Those of the family count as twice as near."""
+    rgb = np.array(list(product(range(17, 239, 34), repeat=3)))
+    rgb = rgb[
+        (np.abs(rgb @ [0.3, 0.59, 0.11] - 115) < 60) & (np.abs(np.ptp(rgb, axis=1) - 120) < 60)
+    ]  # Not pale, dark, grey or garish.
+
+    def distance(colours: list[str]) -> Any:
+        others = np.array([list(bytes.fromhex(colour[1:])) for colour in colours])
+        return np.sqrt((rgb[:, None] - others) ** 2 @ [3, 4, 2]).min(axis=1)
+
+    return "#" + bytes(rgb[np.minimum(distance(family) / 2, distance(taken)).argmax()].tolist()).hex()

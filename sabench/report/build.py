@@ -37,9 +37,9 @@ def build_report(
 ) -> Report:
     """Write the page, its figures and its tables."""
     summary, lookup = summarise(stored.rows), Lookup(stored)
-    boards = [
-        (board, leaderboard_figures(board)) for board in leaderboards(stored.rows, stored.total_effects)
-    ]
+    # A paper tries each method where it has something to show, which gives no ground for an overall ranking.
+    contests = [] if paper else leaderboards(stored.rows, stored.total_effects)
+    boards = [(board, leaderboard_figures(board)) for board in contests]
     crowded = boards and len(summary[["case", "output", "method"]].drop_duplicates()) > MAX_BOXED
     sections = paper.sections if paper else {} if crowded else standard_figures(stored, summary)
     verdicts = judge(paper.claims, lookup, paper.marginal) if paper else []

@@ -57,11 +57,11 @@ def _collecting_afterwards() -> Iterator[None]:
 
 @_collecting_afterwards()
 def render(drawing: Drawing) -> tuple[str, tuple[int, int]]:
-    """Write the picture, its vector copy and its numbers. Returns the name and the size in pixels."""
+    """Write the picture, its vector copies and its numbers. Returns the name and the size in pixels."""
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from PIL import Image
 
-    from sabench.plotting.canvas import house_style
+    from sabench.plotting.canvas import encoded, house_style
 
     spec = drawing.spec
     png, svg = io.BytesIO(), io.BytesIO()
@@ -71,11 +71,13 @@ def render(drawing: Drawing) -> tuple[str, tuple[int, int]]:
         figure.set_dpi(_DPI)
         pixels, size = FigureCanvasAgg(figure).print_to_buffer()
         figure.savefig(svg, format="svg", metadata={"Date": None, "Title": spec.title})
+        pdf = encoded(figure, "pdf", _DPI)
     image = Image.frombytes("RGB", size, pixels, "raw", "RGBX")
     image.save(png, format="png", dpi=(_DPI, _DPI))
     for suffix, content in (
         ("png", png.getvalue()),
         ("svg", svg.getvalue()),
+        ("pdf", pdf),
         ("csv", to_csv(drawing.numbers)),
     ):
         write_bytes(drawing.folder.path / f"{spec.name}.{suffix}", content, drawing.folder.is_own)
@@ -97,6 +99,17 @@ class Paper:
     citation: str
     sections: Mapping[str, Sequence[FigureSpec | TableSpec]]
     claims: tuple[Claim, ...]
+    title: str
+    summary: str
+    """What the exercise is, in two sentences."""
+    headline: tuple[str, ...]
+    """The names of the figures for the first screen."""
+    main_claims: tuple[str, ...]
+    """The ids of the claims that are its main findings."""
+    key: Mapping[str, str]
+    """The labels of the methods, spelt out."""
+    conclusions: str | None = None
+    """The number of the section whose claims stand together, and not beside a figure."""
     marginal: Collection[str] = ()
     """The ids of the claims whose verdict changes with the seed."""
 

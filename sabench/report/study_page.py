@@ -43,7 +43,7 @@ def render_page(
     pooled, all_remarks = pool_inputs(worth_showing(summary)), remarks(stored.rows)
     stored_series = set(zip(summary["case"], summary["method"], summary["n"], strict=True))
     planned = stored.study["series"]
-    return template("index.html").render(
+    return template("paper.html" if paper else "index.html").render(
         study=stored.study,
         versions=stored.versions,
         styles=method_styles(stored.study["methods"]),
@@ -67,7 +67,7 @@ def render_page(
         paper=paper,
         verdicts=verdicts,
         tally=tally(verdicts),
-        titles={shown.spec.name: shown.spec.title for section in figures.values() for shown in section},
+        by_name={shown.spec.name: shown for section in figures.values() for shown in section},
         figures=figures,
         left_out=left_out,
     )

@@ -9,6 +9,7 @@ from numpy.random import Generator
 from pydantic import Field, model_validator
 
 from sabench.inputs.distributions import Inputs
+from sabench.sampling.bratley_fox import bratley_fox_points, require_dimensions
 from sabench.sampling.design import Design, Sample
 from sabench.support.errors import NotApplicableError
 from sabench.support.types import Floats, Integers
@@ -68,11 +69,14 @@ def _primes(count: int) -> list[int]:
 class CubeDesign(Design):
     """A design built on points that fill the cube evenly."""
 
-    sampling: Literal["srs", "lhs", "lhs_median", "lhs_ese", "sobol", "sobol_shifted", "hammersley"] = Field(
+    sampling: Literal[
+        "srs", "lhs", "lhs_median", "lhs_ese", "sobol", "sobol_shifted", "bratley_fox", "hammersley"
+    ] = Field(
         default="srs",
         description="`srs`: simple random points. `lhs`: a Latin hypercube; `lhs_median`, with stratum "
-        "midpoints; `lhs_ese`, optimised. `sobol`: Sobol' points; `sobol_shifted`, with a random shift in "
-        "place of scrambling. `hammersley`: fixed points.",
+        "midpoints; `lhs_ese`, optimised. `sobol`: Sobol' points; `sobol_shifted`, with a "
+        "random shift in place of scrambling; `bratley_fox`, fixed, with the direction numbers "
+        "of 1988. `hammersley`: fixed points.",
     )
     scramble: bool = Field(
         default=True, description="Scramble Sobol' points. Without it a study has one estimate a size."
@@ -83,17 +87,17 @@ class CubeDesign(Design):
 
     @model_validator(mode="after")
     def _only_sobol_points_are_unscrambled(self) -> Self:
-        if not self.scramble and self.sampling != "sobol":
+        if not self.scramble and self.sampling not in ("sobol", "bratley_fox"):
             raise ValueError("scramble: false needs sampling: sobol")
         return self
 
     @property
     def random(self) -> bool:
-        return self.scramble and self.sampling != "hammersley"
+        return self.scramble and self.sampling not in ("bratley_fox", "hammersley")
 
     @property
     def quasi_random(self) -> bool:
-        return self.sampling in ("sobol", "sobol_shifted", "hammersley")
+        return self.sampling in ("sobol", "sobol_shifted", "bratley_fox", "hammersley")
 
     def dimensions(self, inputs: Inputs) -> int:
         """How many dimensions of the unit cube the design uses."""
@@ -109,6 +113,8 @@ class CubeDesign(Design):
         """Raise `NotApplicableError` if base size `n` is past what the scheme can do."""
         if self.sampling == "lhs_ese":
             _require_searchable(self.rows(n), self.dimensions(inputs))
+        if self.sampling == "bratley_fox":
+            require_dimensions(self.dimensions(inputs))
 
     def rows(self, n: int) -> int:
         return 1 << (n - 1).bit_length() if self.power_of_two else n
@@ -121,6 +127,8 @@ class CubeDesign(Design):
             return sobol_points(rows, dimensions, self.scramble, rng)
         if self.sampling == "sobol_shifted":  # Cranley and Patterson's rotation.
             return (sobol_points(rows, dimensions, False, rng) + rng.random(dimensions)) % 1
+        if self.sampling == "bratley_fox":
+            return bratley_fox_points(rows, dimensions)
         if self.sampling == "hammersley":
             return hammersley_points(rows, dimensions)
         if self.sampling == "lhs_ese":

@@ -76,6 +76,8 @@ class PickFreeze(GroupOptions, StructuredDesign, CubeDesign):
     def draw(self, inputs: Inputs, n: int, rng: Generator) -> PickFreezeSample:
         dimensions = self.dimensions(inputs)
         noise = np.hsplit(self.points(n, dimensions, rng), dimensions // len(inputs))
+        if self.sampling == "bratley_fox":  # In the PAMINA report, B takes the first k dimensions.
+            noise[_A], noise[_B] = noise[_B], noise[_A]
         if self._conditional(inputs):
             return _conditional_sample(inputs, noise[_A], noise[_B], self.subsets(inputs.names))
         families = self._families(inputs)

@@ -19,6 +19,10 @@ from sabench.study.cell import SKIPPED
 from sabench.support.types import Floats, Integers, Mask
 
 RESAMPLES = 200
+SIGNIFICANT = 3.5
+"""Standard errors of a mean, or standard deviations of one sample, beyond which a difference is no chance."""
+LINE_WIDTH = 0.001
+"""About the width of a line on the papers' axes."""
 
 Statistic = NDArray[np.floating]
 """(1 + RESAMPLES, ...)"""
@@ -115,6 +119,22 @@ class Replicates:
     def t(self) -> Statistic:
         """The bias in standard errors."""
         return self.bias / np.sqrt(self.spread[0] ** 2 / self.values.shape[1] + self.reference_se**2 + 1e-30)
+
+    @property
+    def visible_bias(self) -> Statistic:
+        """The bias, in units of the least that is significant and that the eye sees in a box plot.
+
+        It is seen if the median is further from the reference than half the height of the box.
+        """
+        low, high = np.quantile(self.replicates, [0.25, 0.75], axis=0)
+        seen = (np.median(self.values, axis=1) - self.reference) / np.maximum((high - low) / 2, LINE_WIDTH)
+        significant = self.t / SIGNIFICANT
+        return np.where(abs(seen) < abs(significant), seen, significant)
+
+    @property
+    def lowest_likely(self) -> Statistic:
+        """For each quantity, the lowest value that one sample can give without being an outlier."""
+        return np.minimum(self.values.min(axis=1), self.mean - SIGNIFICANT * self.spread)
 
     @property
     def rmse(self) -> Statistic:

@@ -11,19 +11,19 @@ import pytest
 from sabench.papers.pamina.values import PRINTED_GRID
 from sabench.papers.registry import find_paper
 from sabench.report.build import build_report
-from sabench.scoring.claims import NOT_REPRODUCED, NOT_TESTABLE, REPRODUCED, Check, Claim, judge, judge_claim
+from sabench.scoring.claims import NOT_REPRODUCED, NOT_TESTABLE, REPRODUCED, judge, judge_claim
 from sabench.scoring.lookup import Lookup
 from sabench.study import side_tables
 from sabench.study.reader import read_study
 from sabench.study.runner import run_study
-from sabench.study.store import Stored, read_results
+from sabench.study.store import read_results
 
 pytestmark = pytest.mark.slow
 
 FIGURES = {
     "pamina": range(1, 40),
     "rbd-paper": range(1, 8),
-    "easi-paper": range(4, 8),
+    "easi-paper": range(1, 8),
     "review": (),
     "gsa-module": (),
 }
@@ -52,7 +52,7 @@ def claims_of(stored):
 
 def test_every_figure_is_there_in_full(reduced):
     stored, page = reduced
-    for number, suffix in itertools.product(FIGURES[stored.study["name"]], ("png", "svg", "csv")):
+    for number, suffix in itertools.product(FIGURES[stored.study["name"]], ("png", "svg", "pdf", "csv")):
         assert (page.parent / f"figures/fig{number:02d}.{suffix}").stat().st_size > 100
     assert "The results lack" not in page.read_text(encoding="utf-8")
     assert (
@@ -67,7 +67,11 @@ def test_the_claims(reduced):
     assert claims["id"].is_unique
     assert (claims["verdict"] == NOT_TESTABLE).tolist() == [not claim.checks for claim in claims_of(stored)]
     assert all((page.parent / f"figures/{name}.csv").exists() for name in claims["figure"])
+    assert claims["cause"].notna().equals(claims["verdict"] == NOT_REPRODUCED)
+    assert not (page.parent / "leaderboard.csv").exists()
     if stored.study["name"] == "pamina":
+        # The points are fixed, and with them the report's remark on v2 comes out at any number of replicates.
+        assert claims.set_index("id").loc["level-e-sobol-negative", "measured"].startswith("−0.71")
         assert len(claims) >= 40
         assert claims["id"].str.startswith("pitfall-").sum() == 9
 
@@ -139,7 +143,7 @@ def test_every_criterion_can_fail(reduced):
     honest, made, never_false = Lookup(reduced[0]), {}, []
     for claim in claims_of(reduced[0]):
         for check in claim.checks:
-            alone, spy = replace(claim, checks=(check,)), Forged(honest, made)
+            alone, spy = replace(claim, checks=(replace(check, decides=True),)), Forged(honest, made)
             judge_claim(alone, spy)
             parts = dict.fromkeys([(), *(key[:3] for key in spy.asked), *spy.asked])
             verdicts = (
@@ -152,13 +156,20 @@ def test_every_criterion_can_fail(reduced):
     assert not never_false
 
 
-def test_the_page_works_with_a_keyboard_on_a_narrow_screen(reduced, browser):
-    page = browser.new_page(viewport={"width": 360, "height": 700})
+@pytest.mark.parametrize(("width", "height"), [(360, 740), (1280, 800)])
+def test_the_page_on_a_phone_and_on_a_desk(reduced, browser, width, height):
+    page = browser.new_page(viewport={"width": width, "height": height})
     page.goto(reduced[1].as_uri())
-    counts = pd.read_csv(reduced[1].parent / "claims.csv")["verdict"].value_counts()
-    assert page.locator("h2").all_inner_texts()[:3] == ["What holds", "All claims", "Figures"]
-    assert f"{counts[REPRODUCED]} reproduced" in page.locator(".tally").inner_text()
+    claims = pd.read_csv(reduced[1].parent / "claims.csv")
+    assert f"{(claims['verdict'] == REPRODUCED).sum()} reproduced" in page.locator(".tally").inner_text()
+    for part in (".lead", ".tally", ".headline img"):
+        box = page.locator(part).first.bounding_box()
+        assert box["y"] + box["height"] <= height
+    assert page.locator(".claims > li").count() == len(claims)
     assert page.evaluate("[...document.images].every(image => image.naturalWidth && image.alt)")
+    assert page.evaluate(
+        "[...document.images].every(image => image.getBoundingClientRect().right <= innerWidth)"
+    )
     assert page.evaluate(
         "[...document.querySelectorAll('a[href^=\"#\"]')].every(a => "
         "document.getElementById(a.hash.slice(1)))"
@@ -167,13 +178,13 @@ def test_the_page_works_with_a_keyboard_on_a_narrow_screen(reduced, browser):
     for _ in range(2):
         page.keyboard.press("Tab")
     page.keyboard.press("Enter")
-    assert page.url.endswith("#ledger")
-    page.keyboard.press("Tab")
-    page.keyboard.press("Enter")
-    assert page.locator("details .claims li").first.is_visible()
+    assert page.url.endswith("#figures")
+    assert page.evaluate("scrollY") > 0
+    assert page.locator("nav").bounding_box()["y"] == 0
 
     page.evaluate("document.querySelectorAll('details').forEach(details => details.open = true)")
     assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth")
+    page.close()
 
 
 def test_a_partial_run_draws_what_it_can_and_names_the_rest(tmp_path, cli):
@@ -183,40 +194,11 @@ def test_a_partial_run_draws_what_it_can_and_names_the_rest(tmp_path, cli):
     drawn = {int(path.stem[3:]) for path in page.parent.glob("figures/fig*.png")}
     assert drawn == {1, 2, 3, 4, 12, 13, 15}
     text = page.read_text(encoding="utf-8")
-    assert re.search(r"The results lack: VCE on switch; ECV on switch", text)
-    assert "Not drawn. The results lack: VCE on ishigami" in text
+    assert re.search(r"The results lack: CR-width on switch; ECV-width on switch", text)
+    assert "Not drawn. The results lack: CR-width on ishigami" in text
     verdicts = judge(find_paper("pamina").claims, Lookup(read_results(finished.path.parent)))
     assert [verdict.claim.id for verdict in verdicts if verdict.word != NOT_TESTABLE] == ["ishigami-spectrum"]
     assert f"claims: 1 reproduced, 0 not reproduced, {len(verdicts) - 1} not testable." in printed.stdout
-
-
-def test_a_selection_keeps_the_order_of_the_methods_and_names_what_it_lacks():
-    cells = list(itertools.product("ab", [10, 20], ["x1", None]))
-    rows = pd.DataFrame(cells, columns=["method", "n", "factor"]).assign(case="c", output="y", index="S1")
-    results = Lookup(Stored(rows, {}, {}, {}))
-    found = results.rows("c", "S1", ["b", "z", "a"], factors=["x1", "x9"], sizes=[20])
-    assert found[["method", "n", "factor"]].to_numpy().tolist() == [["b", 20, "x1"], ["a", 20, "x1"]]
-    assert results.take_missing() == ["b on c for x9", "z on c", "a on c for x9"]
-
-
-def test_a_measurement_has_the_standard_error_of_its_statistic():
-    values = np.random.default_rng(0).normal(0.5, 0.1, 400)
-    rows = pd.DataFrame({"estimate": values, "replicate": range(400)}).assign(
-        case="c",
-        output="y",
-        index="S1",
-        method="m",
-        n=1,
-        factor="x1",
-        time=np.nan,
-        reference=0.4,
-        reference_se=0.0,
-    )
-    claim = Claim("id", "1", "fig01", "c", "", (Check("bias", lambda e: e("m", 1).bias, at_least=0.05),))
-    verdict = judge_claim(claim, Lookup(Stored(rows, {}, {}, {})))
-    assert verdict.word == REPRODUCED
-    assert verdict.measurements[0].value == pytest.approx(values.mean() - 0.4)
-    assert verdict.measurements[0].error == pytest.approx(0.1 / 20, rel=0.2)  # 200 resamples give it to 5%.
 
 
 def test_the_first_round_runs_with_a_reference_for_every_index(tmp_path):

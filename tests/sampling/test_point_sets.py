@@ -79,3 +79,14 @@ def test_hammersley_warns_of_its_cycles():
 def test_the_search_states_its_limit():
     with pytest.raises(NotApplicableError, match="at most 4,096 points"):
         sabench.estimate(linear, UNIT_SQUARE, "ihs", 4097, sampling="lhs_ese")
+
+
+def test_bratley_and_foxs_points_start_as_published_and_fill_every_stratum():
+    found = points("bratley_fox", 1023, 40)
+    assert found[:3, :3].tolist() == [[0.5, 0.5, 0.5], [0.75, 0.25, 0.75], [0.25, 0.75, 0.25]]
+    # With the origin, 2¹⁰ points of any Sobol' sequence put one point on each multiple of 2⁻¹⁰.
+    assert (np.sort(found, axis=0) * 1024 == np.arange(1, 1024)[:, None]).all()
+    # Joe and Kuo kept the first two dimensions.
+    np.testing.assert_array_equal(found[:, :2], qmc.Sobol(2, scramble=False).random(1024)[1:])
+    with pytest.raises(NotApplicableError, match="40 dimensions, and this design needs 41"):
+        points("bratley_fox", 8, 41)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from sabench.methods.variance.easi import along_plough_track
 from sabench.methods.variance.fourier import harmonic_digits, line_spectrum
-from sabench.papers.measures import lead_over_time
+from sabench.papers.measures import biased, clearest_bias, excess, lead_over_time, unbiased
 from sabench.scoring.bootstrap import (
     Bootstrap,
     Measure,
@@ -19,7 +19,18 @@ from sabench.scoring.bootstrap import (
     largest,
     smallest,
 )
-from sabench.scoring.claims import CLEAR_BIAS, EXACT, GOOD, MUCH, Check, Claim, alike, as_published
+from sabench.scoring.claims import (
+    CHANCE,
+    EXACT,
+    GOOD,
+    MUCH,
+    OPEN_SETTING,
+    Check,
+    Claim,
+    alike,
+    as_published,
+    for_comparison,
+)
 from sabench.study.side_tables import SAMPLE
 
 SIZES = (100, 300, 1000, 3000, 10000, 30000)
@@ -42,7 +53,7 @@ def _error_ratios(
 
 def _as_good_as_easi(method: str, sizes: Sequence[int], factor: str) -> Check:
     return alike(
-        f"RMSE of {method} over that of EASI for {factor}, geometric mean from n = {sizes[0]:,}",
+        f"for {factor}, the error of {method} over that of EASI",
         lambda e: geometric_mean(_error_ratios(e, method, "EASI", sizes, [factor])),
     )
 
@@ -110,14 +121,19 @@ _G_FUNCTION = (
         "fig04",
         "sobol_g",
         "EASI, RBD and EFAST do equally well on the g-function.",
-        tuple(
-            _as_good_as_easi(method, sizes, factor)
-            for method, sizes in (("RBD", SIZES), ("EFAST-simple", _EFAST_SIZES))
-            for factor in _SHOWN
+        (
+            *(
+                _as_good_as_easi(method, sizes, factor)
+                for method, sizes in (("RBD", SIZES), ("EFAST-simple", _EFAST_SIZES))
+                for factor in _SHOWN
+            ),
+            *(for_comparison(_as_good_as_easi("EFAST-spread", _EFAST_SIZES, factor)) for factor in _SHOWN),
         ),
-        comment="EASI and RBD agree. The paper says only that its EFAST chooses frequencies by the sample "
-        "size, which we read as the simple scheme of the PAMINA report. There the other inputs move "
-        "together, and the spread of x1 does not shrink with n.",
+        comment="EASI and RBD agree. In simple EFAST the other inputs move together, and the spread for x1 "
+        "does not shrink with n.",
+        cause=OPEN_SETTING,
+        choice="The paper says only that its EFAST chooses frequencies by the sample size. We read that as "
+        "the simple scheme of the PAMINA report.",
     ),
     Claim(
         "on-par-with-rbd",
@@ -127,10 +143,13 @@ _G_FUNCTION = (
         "EASI on given data is on a par with RBD on its own design.",
         (
             alike(
-                "RMSE of EASI over that of RBD for all inputs, smallest over the sizes",
+                "the error of EASI over that of RBD, at the size that suits EASI best,",
                 lambda e: smallest(_error_ratios(e, "EASI", "RBD", SIZES, None)),
             ),
-            alike("the same, largest", lambda e: largest(_error_ratios(e, "EASI", "RBD", SIZES, None))),
+            alike(
+                "that ratio at the size that suits it worst",
+                lambda e: largest(_error_ratios(e, "EASI", "RBD", SIZES, None)),
+            ),
         ),
     ),
     Claim(
@@ -140,10 +159,9 @@ _G_FUNCTION = (
         "sobol_g",
         "On small samples EASI and RBD overestimate.",
         (
-            Check(
-                "bias in standard errors at n = 100, least of both methods, x1 and x4",
-                lambda e: smallest(e(method, 100, _SHOWN).t for method in _SORTING),
-                at_least=CLEAR_BIAS,
+            biased(
+                "the excess of each method for x1 and for x4",
+                lambda e: smallest(excess(e, method, SIZES[:2], _SHOWN) for method in _SORTING),
             ),
         ),
     ),
@@ -154,13 +172,12 @@ _G_FUNCTION = (
         "sobol_g",
         "On large samples both fall slightly short, since a few harmonics miss the kink in x1.",
         (
-            Check(
-                "bias of x1 in standard errors at n = 30,000, higher of the two",
-                lambda e: largest(e(method, 30000, "x1").t for method in _SORTING),
-                at_most=-CLEAR_BIAS,
+            biased(
+                "the shortfall of each method for x1",
+                lambda e: smallest(excess(e, method, SIZES[-2:], "x1", -1) for method in _SORTING),
             ),
             Check(
-                "size of that bias, larger of the two",
+                "the size of that shortfall",
                 lambda e: largest(abs(e(method, 30000, "x1").bias) for method in _SORTING),
                 at_most=GOOD,
             ),
@@ -174,12 +191,12 @@ _G_FUNCTION = (
         "Unlike those two, EFAST gets small indices from few runs.",
         (
             Check(
-                "RMSE of EFAST over that of EASI for x4 at n = 1,000, the first size at which it runs",
+                "for x4 at n = 1,000, the first size at which EFAST runs, its error over that of EASI",
                 lambda e: _error_ratios(e, "EFAST-simple", "EASI", [1000], ["x4"])[0],
                 at_most=1,
             ),
             Check(
-                "the same for x5 to x8",
+                "that ratio for x5 to x8",
                 lambda e: _error_ratios(e, "EFAST-simple", "EASI", [1000], _NEAR_ZERO)[0],
                 at_most=1,
             ),
@@ -192,10 +209,9 @@ _G_FUNCTION = (
         "sobol_g",
         "More harmonics remove the bias that the kink causes.",
         (
-            Check(
-                "size of the bias of x1 in standard errors, with 24 harmonics at n = 30,000",
-                lambda e: abs(e("EASI-24", 30000, "x1").t),
-                at_most=CLEAR_BIAS,
+            unbiased(
+                "with 24 harmonics at n = 30,000, the bias for x1",
+                lambda e: clearest_bias(e, "EASI-24", [30000], "x1"),
             ),
         ),
     ),
@@ -207,7 +223,7 @@ _G_FUNCTION = (
         "The bias of EASI depends on the number of harmonics M: noise adds about 2M / n.",
         tuple(
             alike(
-                f"mean bias of x5 to x8 over 2M / n, with M = {harmonics} at n = 1,000",
+                f"with M = {harmonics} at n = 1,000, the mean bias for x5 to x8 over 2M / n",
                 lambda e, method=method, harmonics=harmonics: (
                     e(method, 1000, _NEAR_ZERO).bias.mean(axis=1) / (2 * harmonics / 1000)
                 ),  # type: ignore[misc]
@@ -222,10 +238,9 @@ _G_FUNCTION = (
         "sobol_g",
         "The correction by degrees of freedom removes the excess on small samples.",
         (
-            Check(
-                "size of the corrected bias in standard errors at n = 100, larger of x1 and x4",
-                lambda e: largest([abs(e("EASI-corrected", 100, _SHOWN).t)]),
-                at_most=CLEAR_BIAS,
+            unbiased(
+                "the corrected bias for x1 or x4",
+                lambda e: clearest_bias(e, "EASI-corrected", SIZES[:2], _SHOWN),
             ),
         ),
     ),
@@ -239,13 +254,15 @@ _ISHIGAMI = (
         "The spectrum shows main effects of x1 and x2 and none of x3. First-order indices explain 76%.",
         (
             Check(
-                "share of the lines of x1 or of x2, the smaller",
+                "the share of variance in the lines of x1, and in those of x2,",
                 lambda e: exactly(min(_lines(e, 1).sum(), _lines(e, 2).sum())),
                 at_least=EXACT,
             ),
-            Check("share of the lines of x3", lambda e: exactly(_lines(e, 3).sum()), at_most=EXACT),
+            Check("the share in the lines of x3", lambda e: exactly(_lines(e, 3).sum()), at_most=EXACT),
             as_published(
-                "sum of the first-order indices", lambda e: e("EASI-5", ISHIGAMI_RUNS).mean.sum(axis=1), 0.76
+                "the sum of the first-order indices",
+                lambda e: e("EASI-5", ISHIGAMI_RUNS).mean.sum(axis=1),
+                0.76,
             ),
         ),
     ),
@@ -257,12 +274,14 @@ _ISHIGAMI = (
         "The effect of x2 lies at its fourth harmonic, not at its own frequency of 11.",
         (
             Check(
-                "frequency of the strongest line of x2",
+                "the frequency of the strongest line of x2",
                 lambda e: exactly(_lines(e, 2).index[_lines(e, 2).argmax()]),
                 44,
                 44,
             ),
-            Check("share at frequency 11", lambda e: exactly(_lines(e, 2)[11]), at_most=EXACT),
+            Check(
+                "the share of variance at frequency 11", lambda e: exactly(_lines(e, 2)[11]), at_most=EXACT
+            ),
         ),
     ),
     Claim(
@@ -272,9 +291,14 @@ _ISHIGAMI = (
         "ishigami",
         "The lines at 119 and 123 reveal that x1 and x3 interact, and no line of third order stands out.",
         (
-            Check("how many of the two are the strongest lines of second order", _strongest_pair_lines, 2, 2),
             Check(
-                "share of the strongest line of third order",
+                "the number of these among the two strongest lines of second order",
+                _strongest_pair_lines,
+                2,
+                2,
+            ),
+            Check(
+                "the share of variance in the strongest line of third order",
                 lambda e: exactly(_lines(e, 1, 2, 3).max()),
                 at_most=EXACT,
             ),
@@ -283,6 +307,7 @@ _ISHIGAMI = (
         "track hold unequal numbers of runs, so the phase of x1 drifts and its lines smear: those of third "
         "order hold about a fifth of the variance. With equally filled cells they hold about 0.05, and "
         "both checks pass.",
+        cause=CHANCE,
     ),
     Claim(
         "ishigami-closed-index",
@@ -292,7 +317,7 @@ _ISHIGAMI = (
         "On 10,000 runs the closed index of all three inputs comes out as 0.91, where it should be 1.",
         (
             as_published(
-                "mean estimate with five harmonics",
+                "the mean estimate with five harmonics",
                 lambda e: e("EASI-5", ISHIGAMI_RUNS, "x1:x2:x3", "S_closed").mean,
                 0.91,
             ),
@@ -308,7 +333,7 @@ _LEVEL_E = (
         "The velocity v1 and the stream flow W matter most.",
         (
             Check(
-                "first-order index averaged over time: the smaller of the two over the largest other",
+                "averaged over time, the lower of their indices over the highest of another input",
                 lambda e: lead_over_time(e("EASI", LEVEL_E_RUNS), LEADING),
                 at_least=1,
             ),
@@ -324,12 +349,12 @@ _LEVEL_E = (
         "√n.",
         (
             Check(
-                "RMSE over both inputs and all times",
+                "the error over both inputs and all times",
                 lambda e: e("EASI", LEVEL_E_RUNS, LEADING).rmse,
                 at_most=GOOD,
             ),
             Check(
-                "the same, times √n",
+                "that error times √n",
                 lambda e: e("EASI", LEVEL_E_RUNS, LEADING).rmse * math.sqrt(LEVEL_E_RUNS),
                 at_most=MUCH,
             ),
@@ -344,9 +369,13 @@ _LEVEL_E = (
         "The velocity v1 interacts with several inputs, and at some times its interaction with W is the "
         "largest effect.",
         (
-            Check(f"inputs whose second-order index with v1 reaches {EXACT}", _partners_of_v1, at_least=3),
             Check(
-                "time steps at which v1:W leads all indices of first and second order",
+                f"the number of inputs whose second-order index with v1 reaches {EXACT}",
+                _partners_of_v1,
+                at_least=3,
+            ),
+            Check(
+                "the number of times at which the pair of v1 and W has the largest of all indices",
                 _steps_led_by_v1_with_w,
                 at_least=1,
             ),
@@ -361,12 +390,12 @@ _LEVEL_E = (
         "The chain's retardations have no noticeable effect early on, and those of iodine none later.",
         (
             Check(
-                "largest index with gamma_C1 or gamma_C2 before 10⁵ years",
+                "each index with gamma_C1 or gamma_C2 before 10⁵ years",
                 _largest_effect(("gamma_C1", "gamma_C2"), _EARLY),
                 at_most=EXACT,
             ),
             Check(
-                "largest index with R_I1 or R_I2 after 10⁶ years",
+                "each index with R_I1 or R_I2 after 10⁶ years",
                 _largest_effect(("R_I1", "R_I2"), _LATE),
                 at_most=EXACT,
             ),
@@ -381,7 +410,7 @@ _LEVEL_E = (
         "The three inputs of the source have very little effect.",
         (
             Check(
-                "largest index with T, k_I or k_C at any time",
+                "each index with T, k_I or k_C at any time",
                 _largest_effect(("T", "k_I", "k_C"), _ALWAYS),
                 at_most=EXACT,
             ),
@@ -396,12 +425,14 @@ _LEVEL_E = (
         "Iodine gives most of the dose early on, and the neptunium chain later.",
         (
             Check(
-                "least share of iodine in the mean dose before 10⁵ years",
+                "the share of iodine in the mean dose at each time before 10⁵ years",
                 _least_share_of_dose("iodine", _EARLY),
                 at_least=0.5,
             ),
             Check(
-                "least share of the chain after 10⁶ years", _least_share_of_dose("chain", _LATE), at_least=0.5
+                "the share of the chain at each time after 10⁶ years",
+                _least_share_of_dose("chain", _LATE),
+                at_least=0.5,
             ),
         ),
         "dose",

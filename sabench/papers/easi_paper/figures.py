@@ -1,4 +1,4 @@
-"""The EASI paper: figures 4 to 7, and the pair indices of three kinds of method side by side."""
+"""The EASI paper: figures 1 to 7, and the pair indices of three kinds of method side by side."""
 
 from dataclasses import replace
 
@@ -9,6 +9,7 @@ from sabench.papers.easi_paper.claims import (
     LEADING,
     LEVEL_E_RUNS,
 )
+from sabench.papers.easi_paper.illustrations import ILLUSTRATIONS
 from sabench.report.figures.boxes import Boxes
 from sabench.report.figures.illustrations import SortedSignalsAndSpectrum
 from sabench.report.figures.matrices import Matrices
@@ -92,9 +93,30 @@ _LEVEL_E = [
 PAPER = Paper(
     "Plischke, An effective algorithm for computing global sensitivity indices (EASI), 2010.",
     {
+        "Sorting the runs": ILLUSTRATIONS,
         "Section 6: the g-function": _G_FUNCTION,
         "Section 6: the Ishigami function": _ISHIGAMI,
         "Section 6: Level E": _LEVEL_E,
     },
     CLAIMS,
+    title="EASI, redone",
+    summary="EASI estimates first-order indices from runs that already exist, by sorting them into the "
+    "order of a FAST curve. This page redoes the paper's examples with our own code, and tests "
+    "what it says of them.",
+    headline=("fig04", "fig06"),
+    main_claims=("on-par-with-rbd", "g-equally-good", "level-e-agreement"),
+    key={
+        "EASI": "EASI with six harmonics, on a Latin hypercube",
+        "EASI-corrected": "The same, corrected for its degrees of freedom",
+        "EASI-24": "EASI with 24 harmonics",
+        "EASI-5": "EASI with five harmonics, also for pairs and groups",
+        "EASI-5-corrected": "The same, corrected for its degrees of freedom",
+        "EASI-pairs": "Corrected EASI for every pair of inputs",
+        "RBD": "Random balance design",
+        "FAST": "Fourier amplitude sensitivity test, with one curve for all indices",
+        "EFAST-simple": "Extended FAST in which all other inputs have the frequency 1",
+        "EFAST-spread": "Extended FAST with several slow frequencies",
+        "VCE": "Correlation ratio from the variance of the bin means",
+        "ECV": "Correlation ratio from the mean of the bin variances",
+    },
 )

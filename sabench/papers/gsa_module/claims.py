@@ -1,13 +1,23 @@
 """What the gallery of the gsa-module manual states, by the labels of `configs/gsa-module.yaml`."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations, product
 
 import numpy as np
 
-from sabench.papers.measures import rmse_ratio, shrinkage
-from sabench.scoring.bootstrap import Bootstrap, Measure, Statistic, geometric_mean, largest, smallest
-from sabench.scoring.claims import ALIKE, CLEAR_BIAS, CONVERGING, EXACT, GOOD, MUCH, NEARLY_ALL, Check, Claim
+from sabench.methods.registry import index_name
+from sabench.papers.measures import converges, rmse_ratio, shrinkage
+from sabench.scoring.bootstrap import (
+    SIGNIFICANT,
+    Bootstrap,
+    Measure,
+    Statistic,
+    geometric_mean,
+    largest,
+    smallest,
+)
+from sabench.scoring.claims import ALIKE, CHANCE, EXACT, GOOD, MUCH, NEARLY_ALL, Check, Claim
 
 GRIDS, RADIAL = ("4 levels", "8 levels", "12 levels", "20 levels"), "radial"
 QUADRATIC_BLOCKS = (40, 400, 4000)
@@ -32,9 +42,9 @@ def _factor_between(e: Bootstrap, pairs: Iterable[Sequence[str]], n: int) -> lis
 
 
 def _gap(e: Bootstrap, method: str, n: int) -> Statistic:
-    """Between the clouds of x1 and x3, in their summed standard deviations, along the better axis."""
+    """Between the clouds of x1 and x3, in standard deviations of their difference, along the better axis."""
     clouds = ((e(method, n, "x1", index), e(method, n, "x3", index)) for index in _STATISTICS)
-    return largest(np.abs(x1.mean - x3.mean) / (x1.spread + x3.spread) for x1, x3 in clouds)
+    return largest(np.abs(x1.mean - x3.mean) / np.hypot(x1.spread, x3.spread) for x1, x3 in clouds)
 
 
 def _share_in_order(e: Bootstrap, method: str, n: int, order: Sequence[str]) -> Statistic:
@@ -69,18 +79,19 @@ _ISHIGAMI_MORRIS = (
         "levels on they are consistent.",
         (
             Check(
-                "largest factor in μ* between 4 levels and the nearest finer grid",
+                "the factor by which μ* of some input differs between 4 levels and each finer grid",
                 lambda e: smallest(_factor_between(e, product(GRIDS[:1], _FINE), 3000)),
                 at_least=ALIKE,
             ),
             Check(
-                "largest factor in μ* among 8, 12 and 20 levels",
+                "the largest such factor among 8, 12 and 20 levels",
                 lambda e: largest(_factor_between(e, combinations(_FINE, 2), 3000)),
                 at_most=ALIKE,
             ),
         ),
         comment="Four levels do differ. But only x1 and x3 settle: μ* of x2 keeps falling as the grid gets "
-        "finer, because the step approaches the period of its term.",
+        "finer, because the step approaches the period of its term. The manual may mean only the "
+        "order of the inputs.",
     ),
     Claim(
         "ishigami-blocks",
@@ -90,14 +101,15 @@ _ISHIGAMI_MORRIS = (
         "With 30 trajectories the clouds of x1 and x3 overlap. About 300 separate them.",
         (
             Check(
-                "widest gap at 30, in summed standard deviations, from 8 levels",
+                "with 30 trajectories and 8 levels or more, the gap between the clouds, in standard "
+                "deviations,",
                 lambda e: largest(_gap(e, method, 30) for method in _FINE),
-                at_most=CLEAR_BIAS,
+                at_most=SIGNIFICANT,
             ),
             Check(
-                "narrowest gap at 300",
+                "with 300 trajectories, that gap",
                 lambda e: smallest(_gap(e, method, 300) for method in _FINE),
-                at_least=CLEAR_BIAS,
+                at_least=SIGNIFICANT,
             ),
         ),
         comment="They do overlap at 30. At 300 their order is right, but the edges of the clouds "
@@ -111,12 +123,13 @@ _ISHIGAMI_MORRIS = (
         "The radial design is quite stable with only 30 blocks.",
         (
             Check(
-                "RMS relative distance from 3,000 blocks, of μ* or σ",
+                "the typical relative distance of μ* and of σ from their values with 3,000 blocks",
                 lambda e: _unsteadiness(e, 30, 3000),
                 at_most=_STABLE,
             ),
         ),
         comment="The manual saw one design. Over many, x2 is stable, while x1 and x3 overlap.",
+        cause=CHANCE,
     ),
     Claim(
         "ishigami-radial-order",
@@ -127,17 +140,17 @@ _ISHIGAMI_MORRIS = (
         "first-order indices: x2, x1, x3.",
         (
             Check(
-                "largest factor in μ* between it and the nearest grid",
+                "the factor by which μ* of some input differs between the radial design and each grid",
                 lambda e: smallest(_factor_between(e, product([RADIAL], GRIDS), 3000)),
                 at_least=ALIKE,
             ),
             Check(
-                "share of radial replicates in that order",
+                "the share of radial designs that give this order",
                 lambda e: _share_in_order(e, RADIAL, 3000, ("x2", "x1", "x3")),
                 at_least=NEARLY_ALL,
             ),
             Check(
-                "that share for 8, 12 and 20 levels, at the most",
+                "that share for each of 8, 12 and 20 levels",
                 lambda e: largest(_share_in_order(e, method, 3000, ("x2", "x1", "x3")) for method in _FINE),
                 at_most=1 - NEARLY_ALL,
             ),
@@ -155,21 +168,21 @@ _QUADRATIC = (
         "number grows.",
         (
             Check(
-                "largest relative distance of a mean μ* or σ from the printed reference",
+                "the relative distance of each mean μ* and σ from the printed reference",
                 lambda e: _distance(e, GRIDS, QUADRATIC_BLOCKS, PRINTED_REFERENCE),
                 at_most=_STABLE,
             ),
-            Check(
-                "largest ratio of the spread of μ* at 4,000 to that at 40",
+            converges(
+                "the spread of each μ*",
                 lambda e: largest(
-                    e(method, 4000, index="mu_star").spread / e(method, 40, index="mu_star").spread
+                    e(method, 4000, index="mu_star").spread / e(method, 400, index="mu_star").spread
                     for method in GRIDS
                 ),
-                at_most=CONVERGING,
+                4000,
             ),
         ),
         comment="It holds for μ*. A coarse grid puts weight on the ends of the ranges, so four levels give a "
-        "σ up to 29% higher.",
+        "σ up to 30% higher. The manual does not say how near it means.",
     ),
     Claim(
         "quadratic-order",
@@ -179,7 +192,7 @@ _QUADRATIC = (
         "Forty trajectories already rank the inputs reliably.",
         (
             Check(
-                "least share of replicates with μ* in the true order",
+                "on each grid, the share of designs whose μ* has the true order",
                 lambda e: smallest(
                     _share_in_order(e, method, 40, ("x1", "x2", "x3", "x4")) for method in GRIDS
                 ),
@@ -195,12 +208,12 @@ _QUADRATIC = (
         "The radial design is stable with 40 blocks, and with 4,000 gives the values of the table.",
         (
             Check(
-                "RMS relative distance of 40 blocks from 4,000, of μ* or σ",
+                "with 40 blocks, the typical relative distance of μ* and of σ from their values with 4,000",
                 lambda e: _unsteadiness(e, 40, 4000),
                 at_most=_STABLE,
             ),
             Check(
-                "largest relative distance from the printed values",
+                "the relative distance from each printed value",
                 lambda e: _distance(e, [RADIAL], [4000], PRINTED_RADIAL),
                 at_most=EXACT,
             ),
@@ -231,12 +244,12 @@ def _worst_error(e: Bootstrap, methods: Sequence[str], n: int, factor: str | Non
     return largest(e(method, n, factor, index).rmse for method, index in product(methods, _SHARES))
 
 
+_ONE_DRAW = "The manual judges from one draw a size."
 _LATIN = "A hypercube evens out each input alone, while the formulas average products of two runs."
 _COMMENTS = {
     "ishigami-latin-points": _LATIN,
     "ishigami-sobol-near-latin": "Sobol' points are much better.",
     "ishigami-formulas": "For this input the two totals are as good as each other.",
-    "g-star-sobol-points": "They are better, by less than the factor that we take for clearly.",
     "g-star-latin-points": _LATIN,
     "g-star-formulas": "Jansen's total is better. Janon's formula is worse for so small an index, at least "
     "when the outputs are centred, which the manual's are not.",
@@ -246,9 +259,14 @@ _COMMENTS = {
 def _sobol_claims(prefix: str, title: str, case: str, factor: str) -> list[Claim]:
     """The manual says the same of both functions, and shows one input of each."""
 
-    def of_both(what: str, scheme: str, to: str, *limits: float) -> tuple[Check, ...]:
+    def of_both(what: str, scheme: str, to: str, low: float, high: float) -> tuple[Check, ...]:
         return tuple(
-            Check(f"RMSE of {index} of {factor}, {what}", _scheme_ratio(scheme, to, factor, index), *limits)
+            Check(
+                f"for the {index_name(index)} of {factor}, the error {what}",
+                _scheme_ratio(scheme, to, factor, index),
+                low,
+                high,
+            )
             for index in _SHARES
         )
 
@@ -257,38 +275,44 @@ def _sobol_claims(prefix: str, title: str, case: str, factor: str) -> list[Claim
             "Every formula reaches the exact index on every kind of points, within 10,000 of them.",
             (
                 Check(
-                    f"largest RMSE for {factor} at n = 10,000",
+                    f"the error of each for {factor} at n = 10,000",
                     lambda e: _worst_error(e, PICK_FREEZE, 10000, factor),
                     at_most=GOOD,
                 ),
-                Check(
-                    "largest ratio of it to that at n = 100",
+                converges(
+                    "that error",
                     lambda e: largest(
-                        shrinkage(e, method, 100, 10000, factor, index)
-                        for method, index in product(PICK_FREEZE, _SHARES)
+                        shrinkage(e, method, factor, index) for method, index in product(PICK_FREEZE, _SHARES)
                     ),
-                    at_most=CONVERGING,
                 ),
             ),
         ),
         "sobol-points": (
             "Sobol' points are clearly better than random ones.",
-            of_both("Sobol' over random points", "Sobol", "SRS", 0, 1 / ALIKE),
+            of_both("on Sobol' points over that on random ones", "Sobol", "SRS", -math.inf, 1),
         ),
         "latin-points": (
             "Latin hypercubes are clearly better than random points.",
-            of_both("Latin over random points", "LHS", "SRS", 0, 1 / ALIKE),
+            of_both("on Latin hypercubes over that on random points", "LHS", "SRS", -math.inf, 1),
         ),
         "sobol-near-latin": (
             "Sobol' points are only slightly better than Latin hypercubes.",
-            of_both("Sobol' over Latin points", "Sobol", "LHS", 1 / MUCH, 1),
+            of_both("on Sobol' points over that on Latin hypercubes", "Sobol", "LHS", 1 / MUCH, 1),
         ),
         "formulas": (
             "Janon's first-order formula is slightly better than Saltelli's, and Jansen's total than that of "
             "Sobol' and Homma.",
             tuple(
-                Check(f"RMSE of {index} of {factor}, {what}", _formula_ratio([factor], index), 1 / MUCH, 1)
-                for index, what in (("S1", "Janon over Saltelli"), ("ST", "Jansen over Homma"))
+                Check(
+                    f"for the {index_name(index)} of {factor}, the error {what}",
+                    _formula_ratio([factor], index),
+                    1 / MUCH,
+                    1,
+                )
+                for index, what in (
+                    ("S1", "of Janon's formula over that of Saltelli's"),
+                    ("ST", "of Jansen's formula over that of Sobol' and Homma's"),
+                )
             ),
         ),
     }
@@ -300,7 +324,8 @@ def _sobol_claims(prefix: str, title: str, case: str, factor: str) -> list[Claim
             case,
             statement,
             checks,
-            comment=_COMMENTS.get(f"{prefix}-{name}", ""),
+            comment=f"{_COMMENTS.get(f'{prefix}-{name}', '')} {_ONE_DRAW}".strip(),
+            cause=CHANCE,
         )
         for name, (statement, checks) in claims.items()
     ]
@@ -315,13 +340,18 @@ _ISHIGAMI_ADVICE = (
         "The formulas of Janon and Jansen are the better ones for every input.",
         tuple(
             Check(
-                f"largest ratio of an input's RMSE of {index}, {what}",
+                f"for the {index_name(index)} of each input, the error {what}",
                 _formula_ratio(("x1", "x2", "x3"), index),
                 at_most=1,
             )
-            for index, what in (("S1", "Janon over Saltelli"), ("ST", "Jansen over Homma"))
+            for index, what in (
+                ("S1", "of Janon's formula over that of Saltelli's"),
+                ("ST", "of Jansen's formula over that of Sobol' and Homma's"),
+            )
         ),
-        comment="For x3, whose first-order index is 0, Saltelli's formula is better than Janon's.",
+        comment="For x3, whose first-order index is 0, Saltelli's formula is better than Janon's. "
+        f"{_ONE_DRAW}",
+        cause=CHANCE,
     ),
     Claim(
         "ishigami-advice",
@@ -331,7 +361,7 @@ _ISHIGAMI_ADVICE = (
         "1,000 Sobol' or Latin points suffice, whatever the formula.",
         (
             Check(
-                "largest RMSE over all inputs at n = 1,000",
+                "the error of each at n = 1,000, over all inputs,",
                 lambda e: _worst_error(e, PICK_FREEZE[len(FORMULAS) :], 1000, None),
                 at_most=GOOD,
             ),

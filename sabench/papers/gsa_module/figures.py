@@ -5,12 +5,14 @@ import pandas as pd
 from sabench.methods.registry import index_name
 from sabench.papers.gsa_module.claims import (
     CLAIMS,
+    FORMULAS,
     GRIDS,
     PICK_FREEZE,
     PRINTED_RADIAL,
     PRINTED_REFERENCE,
     QUADRATIC_BLOCKS,
     RADIAL,
+    SCHEMES,
 )
 from sabench.report.figures.boxes import Boxes
 from sabench.report.figures.effect_clouds import EffectClouds
@@ -111,4 +113,21 @@ PAPER = Paper(
         "The G* function": [_convergence("g-star", "G*", "sobol_g_star", "x2")],
     },
     CLAIMS,
+    title="The gallery of gsa-module, redone",
+    summary="The manual of gsa-module tries Morris's screening and Sobol' indices on three test functions. "
+    "This page redoes that with our own code and many replicates, and tests what it says.",
+    headline=("ishigami-radial", "ishigami-convergence"),
+    main_claims=("ishigami-sobol-points", "ishigami-advice", "quadratic-order"),
+    key={
+        **{grid: f"Morris's trajectories on a grid of {grid}" for grid in GRIDS},
+        RADIAL: "Steps from one Sobol' point in each block",
+        **{
+            f"{scheme} {formulas}": f"Pick-freeze on {points}, with the first-order formula of "
+            + formulas.replace("/", " and the total one of ")
+            for scheme, points in zip(
+                SCHEMES, ("random points", "Latin hypercubes", "Sobol' points"), strict=True
+            )
+            for formulas in FORMULAS
+        },
+    },
 )

@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from sabench.papers.measures import rmse_ratio, shrinkage, spread_ratio
-from sabench.papers.pamina.values import CHEAP, SIZES
+from sabench.papers.measures import converges, rmse_ratio, shrinkage, spread_ratio, stalls
+from sabench.papers.pamina.values import CHEAP, ECV, SIZES, VCE
 from sabench.scoring.bootstrap import largest, smallest
-from sabench.scoring.claims import CONVERGING, EXACT, GOOD, MUCH, Check, claim_in
+from sabench.scoring.claims import EXACT, GOOD, MUCH, Check, claim_in
 
 _PITFALLS = ("IHS-pitfall", "Sobol-pitfall", "FAST-pitfall", "EFAST-pitfall", "RBD-pitfall")
 
@@ -18,14 +18,14 @@ DEPENDENT_CLAIMS = (
         "On dependent inputs the cheap methods treat both inputs alike, and are valid already at small "
         "sizes.",
         Check(
-            "largest distance between a method's means for x1 and x2 at n = 10,000",
+            "the distance between each cheap method's means for x1 and x2 at n = 10,000",
             lambda e: largest(
                 abs(e(method, 10000, "x1").mean - e(method, 10000, "x2").mean) for method in CHEAP
             ),
             at_most=EXACT,
         ),
         Check(
-            "largest RMSE at n = 100",
+            "the error of each at n = 100",
             lambda e: largest(e(method, 100).rmse for method in CHEAP),
             at_most=GOOD,
         ),
@@ -35,7 +35,7 @@ DEPENDENT_CLAIMS = (
         19,
         "With one fixed transform, Sobol', IHS, RBD, FAST and EFAST get the second index wrong.",
         Check(
-            "smallest RMSE of x2 among them at n = 10,000",
+            "the error of each for x2 at n = 10,000",
             lambda e: smallest(e(method, 10000, "x2").rmse for method in _PITFALLS),
             at_least=GOOD,
         ),
@@ -45,7 +45,7 @@ DEPENDENT_CLAIMS = (
         19,
         "With a careful transform, IHS and the correlation ratios on Latin hypercubes are right.",
         Check(
-            "largest RMSE among them at n = 10,000",
+            "the error of each at n = 10,000",
             lambda e: largest(e(method, 10000).rmse for method in ("IHS-corr", "CR-LHS", "CR-LHS-M")),
             at_most=EXACT,
         ),
@@ -55,21 +55,17 @@ DEPENDENT_CLAIMS = (
         18,
         "On dependent inputs the correlation ratios, IHS and EFAST are consistent. The others keep a small "
         "bias.",
-        Check(
-            "largest RMSE of x1 at n = 10,000 over that at 1,000 among the first",
+        converges(
+            "for x1, the error of each of the first",
             lambda e: largest(
-                shrinkage(e, method, 1000, 10000, "x1")
-                for method in ("VCE", "ECV", "IHS-pitfall", "EFAST-pitfall")
+                shrinkage(e, method, "x1") for method in (VCE, ECV, "IHS-pitfall", "EFAST-pitfall")
             ),
-            at_most=CONVERGING,
         ),
-        Check(
-            "smallest among FIT, CLM, EASI, FAST and RBD",
+        stalls(
+            "the error of each of FIT, CLM, EASI, FAST and RBD",
             lambda e: smallest(
-                shrinkage(e, method, 1000, 10000, "x1")
-                for method in ("FIT", "CLM", "EASI", "FAST-pitfall", "RBD-pitfall")
+                shrinkage(e, method, "x1") for method in ("FIT", "CLM", "EASI", "FAST-pitfall", "RBD-pitfall")
             ),
-            at_least=CONVERGING,
         ),
     ),
     _claim(
@@ -77,14 +73,14 @@ DEPENDENT_CLAIMS = (
         18,
         "IHS varies most on the dependent inputs, and Sobol' points improve it drastically.",
         Check(
-            "spread of IHS-2007 on x1 over that of the widest other method, over all sizes",
+            "for x1, the spread of IHS over that of the widest other method",
             lambda e: smallest(
                 spread_ratio(e, "IHS-2007", method, SIZES, "x1") for method in (*CHEAP, *_PITFALLS[2:])
             ),
             at_least=1,
         ),
         Check(
-            "its RMSE over that on Sobol' points",
+            "its error on random points over that on Sobol' points",
             lambda e: rmse_ratio(e, "IHS-2007", "Sobol-pow2", SIZES),
             at_least=MUCH,
         ),
@@ -95,17 +91,17 @@ DEPENDENT_CLAIMS = (
         "Cheap total effects are good here. With one fixed transform the first total effect is wrong and "
         "the second right.",
         Check(
-            "larger RMSE of FIT and CLM at n = 10,000",
+            "the error of the polynomial and of the piecewise linear fit at n = 10,000",
             lambda e: largest(e(method, 10000, index="ST").rmse for method in ("FIT", "CLM")),
             at_most=GOOD,
         ),
         Check(
-            "smallest RMSE of x1 with the fixed transform",
+            "with the fixed transform, each method's error for x1",
             lambda e: smallest(e(method, 10000, "x1", "ST").rmse for method in _PITFALLS[:4]),
             at_least=GOOD,
         ),
         Check(
-            "largest of x2",
+            "each one's error for x2",
             lambda e: largest(e(method, 10000, "x2", "ST").rmse for method in _PITFALLS[:4]),
             at_most=GOOD,
         ),

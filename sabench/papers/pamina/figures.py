@@ -1,22 +1,44 @@
 """The PAMINA benchmark report: figures 1 to 25 here, and those of Level E beside them."""
 
+import pandas as pd
+
 from sabench.papers.pamina.claims import CLAIMS
 from sabench.papers.pamina.figures_level_e import LEVEL_E_SECTIONS
-from sabench.papers.pamina.values import CHEAP, FOURIER, IHS, RATIOS, SOBOL
+from sabench.papers.pamina.values import CHEAP, ECV, FOURIER, IHS, RATIOS, SOBOL, VCE
 from sabench.report.figures.boxes import Boxes, Panel
 from sabench.report.figures.illustrations import FittedScatter, SignalsAndSpectrum
 from sabench.report.figures.traces import Traces
-from sabench.report.spec import Paper, figure
+from sabench.report.spec import FigureSpec, Paper, TableSpec, figure
+from sabench.scoring.lookup import Lookup
 
 _NINE = (*CHEAP, "IHS-2007", "FAST", "EFAST-simple", "RBD")
 _NINE_ON_THE_SWITCH = tuple("CLM-6" if method == "CLM" else method for method in _NINE)
 _WITH_STAIRS = (*CHEAP, "IHS-2007", "Stairs", "FAST", "EFAST-simple", "RBD")
 _DEPENDENT = (*CHEAP, "IHS-corr", "IHS-pitfall", "FAST-pitfall", "EFAST-pitfall", "RBD-pitfall")
 _CODES = "The report compares the codes of several institutions; these are the variants that it describes."
-_RATIO_KEY = (
-    "VCE and ECV have √n bins of equal count, CR2P two, CR5S five runs in each, and CR-width bins of equal "
-    "width. CR-LHS and CR-LHS-M use Latin hypercubes, the second with stratum midpoints."
-)
+_RATIOS = "The variants differ in their bins and in their samples."
+_KEY = {
+    VCE: "Correlation ratio from the variance of the bin means, in √n bins of equal width: the report's VCE",
+    ECV: "Correlation ratio from the mean of the bin variances, in the same bins: the report's ECV",
+    "VCE": "VCE in √n bins of equal count",
+    "ECV": "ECV in √n bins of equal count",
+    "CR2P": "VCE in two bins",
+    "CR5S": "VCE with five runs in each bin",
+    "CR-LHS": "VCE on a Latin hypercube",
+    "CR-LHS-M": "VCE on the midpoints of a Latin hypercube",
+    "FIT": "Polynomial fit of degree 10",
+    "CLM": "Conditional linear model: a straight line in each of five bins. CLM-6 has six, of equal width",
+    "EASI": "Runs sorted into a triangle wave, then a Fourier transform",
+    "IHS-corr": "Ishigami-Homma-Saltelli, pick-freeze on random points, by the printed formula, for Facilia",
+    "IHS-2007": "The same by the formula of Sobol' et al. 2007, for TU Clausthal",
+    "Sobol-n": "IHS-2007 on the Sobol' points of Bratley and Fox",
+    "Sobol-pow2": "The same with n rounded up to a power of two",
+    "Stairs": "Jansen's winding stairs",
+    "FAST": "Fourier amplitude sensitivity test, with one curve for all indices",
+    "EFAST-simple": "Extended FAST with n runs in all and one slow frequency, for TU Clausthal",
+    "EFAST-spread": "Extended FAST with n runs on each curve and several slow frequencies, for Facilia",
+    "RBD": "Random balance design",
+}
 _PITFALL = "The methods marked pitfall map the unit cube through one fixed transform, x2 given x1."
 
 
@@ -32,11 +54,32 @@ def _sobol_by_size(case: str) -> Traces:
     return Traces(case, SOBOL, "n", ("index", "method"), ("factor",), indices=("S1", "ST"), columns=2)
 
 
+def _regression(name: str, title: str, case: str) -> TableSpec:
+    def cells(results: Lookup) -> pd.DataFrame:
+        means = {
+            heading: results.rows(case, index, ["summary"])
+            .groupby("n")["estimate"]
+            .mean()
+            .map("{:.3f}".format)
+            for heading, index in (("R², on values", "R2"), ("R², on ranks", "R2_rank"))
+        }
+        return (
+            pd.DataFrame(means).rename(index="n = {:,}".format).T.reset_index(names="Mean over the samples")
+        )
+
+    return TableSpec(
+        f"{name}-regression",
+        f"{title}, linear regression",
+        "The share of the variance that it explains.",
+        cells,
+    )
+
+
 _METHODS = [
     figure(
         1,
         "Bin means",
-        "300 random runs of the Ishigami function in 18 bins of equal count. The variance of the bin means "
+        "300 random runs of the Ishigami function in 18 bins of equal width. The variance of the bin means "
         "is the correlation ratio.",
         FittedScatter("ishigami-cloud", ("x1", "x2", "x3"), "mean of each bin", 0, "sqrt"),
     ),
@@ -62,7 +105,8 @@ _METHODS = [
         SignalsAndSpectrum("ishigami-curve", 5, named=3),
     ),
 ]
-_ISHIGAMI = [
+_ISHIGAMI: list[FigureSpec | TableSpec] = [
+    _regression("ishigami", "Ishigami", "ishigami"),
     figure(
         5,
         "Ishigami, first input",
@@ -83,7 +127,7 @@ _ISHIGAMI = [
             "ishigami", tuple(panel for i in (1, 2, 3) for panel in (*_first(i), *_total(i))), IHS, columns=2
         ),
     ),
-    figure(8, "Ishigami, correlation ratios", _RATIO_KEY, Boxes("ishigami", _first(1, 2, 3), RATIOS)),
+    figure(8, "Ishigami, correlation ratios", _RATIOS, Boxes("ishigami", _first(1, 2, 3), RATIOS)),
     figure(
         9,
         "Ishigami, Fourier methods",
@@ -99,11 +143,12 @@ _ISHIGAMI = [
     figure(
         11,
         "Ishigami, Sobol' method",
-        "Unscrambled points give one estimate a size. On the left n is rounded up to a power of two.",
+        "Fixed points give one estimate a size. On the left the sizes are rounded up to powers of two.",
         _sobol_by_size("ishigami"),
     ),
 ]
-_SWITCH = [
+_SWITCH: list[FigureSpec | TableSpec] = [
+    _regression("switch", "Switch", "switch"),
     figure(
         12,
         "Switch, first input",
@@ -132,8 +177,8 @@ _SWITCH = [
     figure(
         16,
         "Switch, correlation ratios",
-        f"{_RATIO_KEY} At n = 3,000 the number of bins, 55, is odd.",
-        Boxes("switch", _first(1, 2), RATIOS),
+        f"{_RATIOS} At n = 3,000 the number of bins, 55, is odd.",
+        Boxes("switch", _first(1, 2), RATIOS, close_up=True),
     ),
     figure(17, "Switch, Sobol' method", "As in figure 11.", _sobol_by_size("switch")),
 ]
@@ -143,23 +188,24 @@ _DEPENDENT_LINEAR = [
         "Dependent inputs, first input",
         f"IHS-corr samples conditionally. {_PITFALL} That does no harm here: IHS-pitfall is wider because it "
         "uses the formula of Sobol' et al. 2007.",
-        Boxes("dependent_linear", _first(1), _DEPENDENT),
+        Boxes("dependent_linear", _first(1), _DEPENDENT, close_up=True),
     ),
     figure(
         19,
         "Dependent inputs, second input",
         f"The model is symmetric, so this should look like figure 18. {_PITFALL} They return 1/14 in place "
         "of 13/14.",
-        Boxes("dependent_linear", _first(2), _DEPENDENT),
+        Boxes("dependent_linear", _first(2), _DEPENDENT, close_up=True),
     ),
     figure(
         20,
         "Dependent inputs, correlation ratios",
-        _RATIO_KEY,
-        Boxes("dependent_linear", _first(1, 2), RATIOS),
+        _RATIOS,
+        Boxes("dependent_linear", _first(1, 2), RATIOS, close_up=True),
     ),
 ]
-_G_FUNCTION = [
+_G_FUNCTION: list[FigureSpec | TableSpec] = [
+    _regression("g", "g-function", "sobol_g"),
     figure(
         21,
         "g-function, first input",
@@ -174,12 +220,23 @@ _G_FUNCTION = [
         "better for the first-order index, and the correlation formula for the total effect.",
         Boxes("sobol_g", (*_first(1), *_total(1), *_first(5), *_total(5)), IHS, columns=2),
     ),
-    figure(24, "g-function, fifth input", "Its index is 0.00007.", Boxes("sobol_g", _first(5), _WITH_STAIRS)),
+    figure(
+        24,
+        "g-function, fifth input",
+        "Its index is 0.00007.",
+        Boxes("sobol_g", _first(5), _WITH_STAIRS, close_up=True),
+    ),
     figure(
         25,
         "g-function, correlation ratios for the fifth input",
-        _RATIO_KEY,
+        _RATIOS,
         Boxes("sobol_g", _first(5), RATIOS),
+    ),
+    FigureSpec(
+        "g-sobol",
+        "g-function, Sobol' method for the four idle inputs",
+        "The report gives these in its text only.",
+        Traces("sobol_g", SOBOL, "n", ("method",), ("factor",), factors=("x5", "x6", "x7", "x8"), columns=2),
     ),
 ]
 
@@ -194,4 +251,12 @@ PAPER = Paper(
         **LEVEL_E_SECTIONS,
     },
     CLAIMS,
+    title="The PAMINA benchmark, redone",
+    summary="In 2009 the PAMINA project compared estimators of Sobol' indices on four analytic functions "
+    "and on Level E, a model of a nuclear waste repository. Its code is not public, so this page "
+    "redoes every figure with our own and tests each claim of its report.",
+    headline=("fig05", "fig35"),
+    main_claims=("cheap-comparable", "pitfall-4-fixed-resolution", "level-e-peak-dose"),
+    conclusions="7",
+    key=_KEY,
 )

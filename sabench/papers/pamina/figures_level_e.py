@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from sabench.papers.pamina.values import (
-    CHEAP,
+    CHEAP_ON_RANKS,
     FOUR_METHODS,
     LEADING_FOR_PEAK_TIME,
     LEADING_OVER_TIME,
@@ -26,6 +26,7 @@ from sabench.scoring.lookup import Lookup
 from sabench.support.text import in_words, sentence_case
 
 _GRIDS = {LEVEL_E: "grid to 10⁷ years", PRINTED_GRID: "grid to 10⁶ years"}
+_FIGURE_38, _FIGURE_39 = ("EASI", "RBD"), ("EFAST-spread", "IHS-corr")
 _BASE_SIZE = "IHS costs 14n runs and EFAST 12n."
 
 
@@ -40,8 +41,8 @@ def _boxes(
     return Boxes(LEVEL_E, tuple((index, factor) for factor in factors), methods, output, sizes, columns)
 
 
-def _sobol_by_size(output: str, index: str) -> Traces:
-    return Traces(LEVEL_E, ("Sobol-n",), "n", ("method",), ("factor",), output, (index,))
+def _sobol_by_size(output: str, index: str, *emphasis: str) -> Traces:
+    return Traces(LEVEL_E, ("Sobol-n",), "n", ("method",), ("factor",), output, (index,), emphasis=emphasis)
 
 
 def _one_run_over_time(method: str, n: int, factors: tuple[str, ...] | None) -> Traces:
@@ -115,7 +116,9 @@ _PEAK = [
         26,
         "Logarithm of the peak dose, cheap methods",
         "Random samples of 3,000.",
-        _boxes("log_peak_dose", ("v1", "l1", "R_I1", "gamma_C1", "v2", "W"), CHEAP, (3000,), columns=3),
+        _boxes(
+            "log_peak_dose", ("v1", "l1", "R_I1", "gamma_C1", "v2", "W"), CHEAP_ON_RANKS, (3000,), columns=3
+        ),
     ),
     figure(
         27,
@@ -127,13 +130,13 @@ _PEAK = [
         28,
         "Peak dose, first-order indices by the Sobol' method",
         "One estimate a size. The lines only connect them.",
-        _sobol_by_size("peak_dose", "S1"),
+        _sobol_by_size("peak_dose", "S1", "v1", "W"),
     ),
     figure(
         29,
         "Peak dose, total effects by the Sobol' method",
-        "By the formula of Sobol' et al. 2007, which can give negative values.",
-        _sobol_by_size("peak_dose", "ST"),
+        "With the points that the report names, v2 takes the large negative values that it remarks on.",
+        _sobol_by_size("peak_dose", "ST", "v1", "v2", "W"),
     ),
     figure(
         30,
@@ -154,19 +157,21 @@ _PEAK_TIME = [
         31,
         "Peak time, first-order indices by the Sobol' method",
         "The peak time is one of the 25 steps.",
-        _sobol_by_size("peak_time", "S1"),
+        _sobol_by_size("peak_time", "S1", *LEADING_FOR_PEAK_TIME),
     ),
     figure(
         32,
         "Peak time, cheap methods",
         "Random samples of 3,000.",
-        _boxes("peak_time", LEADING_FOR_PEAK_TIME, CHEAP, (3000,), columns=3),
+        _boxes("peak_time", LEADING_FOR_PEAK_TIME, CHEAP_ON_RANKS, (3000,), columns=3),
     ),
     figure(
         33,
         "Peak time, four methods",
         _BASE_SIZE,
-        _boxes("peak_time", LEADING_FOR_PEAK_TIME, FOUR_METHODS, SMALL_SIZES),
+        replace(
+            _boxes("peak_time", LEADING_FOR_PEAK_TIME, FOUR_METHODS, SMALL_SIZES), close_up=True, columns=2
+        ),
     ),
     figure(
         34,
@@ -179,15 +184,17 @@ _PEAK_TIME = [
         "log-peak-time",
         "Logarithm of the peak time, cheap methods",
         "Random samples of 3,000. The report gives these in its text only.",
-        _boxes("log_peak_time", tuple(PUBLISHED_INDICES["log_peak_time"]), CHEAP, (3000,), columns=2),
+        _boxes(
+            "log_peak_time", tuple(PUBLISHED_INDICES["log_peak_time"]), CHEAP_ON_RANKS, (3000,), columns=2
+        ),
     ),
 ]
 _OVER_TIME = [
     figure(
         35,
         "Dose over time, EASI on 75,000 runs",
-        "All twelve inputs.",
-        _one_run_over_time("EASI", WHOLE_SAMPLE, None),
+        "All twelve inputs. The four that the report follows are in colour.",
+        replace(_one_run_over_time("EASI", WHOLE_SAMPLE, None), emphasis=LEADING_OVER_TIME),
     ),
     figure(
         36,
@@ -205,14 +212,14 @@ _OVER_TIME = [
     figure(
         38,
         "Dose over time, EASI and RBD",
-        "The index of v1, over samples of 1,000.",
-        _ranges_over_time(("EASI", "RBD"), 1000, ("v1",)),
+        "The index of v1, over samples of 1,000, on the scale of figure 39.",
+        replace(_ranges_over_time(_FIGURE_38, 1000, ("v1",)), scale_with=_FIGURE_39),
     ),
     figure(
         39,
         "Dose over time, EFAST and IHS",
         f"The index of v1 at n = 1,000. {_BASE_SIZE}",
-        _ranges_over_time(("EFAST-spread", "IHS-corr"), 1000, ("v1",)),
+        replace(_ranges_over_time(_FIGURE_39, 1000, ("v1",)), scale_with=_FIGURE_38),
     ),
 ]
 

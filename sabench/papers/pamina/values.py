@@ -1,10 +1,15 @@
 """The labels and sizes of `configs/pamina.yaml`, as its claims and figures group them."""
 
 SIZES = (100, 300, 1000, 3000, 10000)
-CHEAP = ("VCE", "ECV", "FIT", "CLM", "EASI")
-RATIOS = ("VCE", "ECV", "CR2P", "CR5S", "CR-width", "CR-LHS", "CR-LHS-M")
+VCE, ECV = "CR-width", "ECV-width"
+"""On the analytic cases, where the report's bins cut the range of an input."""
+CHEAP = (VCE, ECV, "FIT", "CLM", "EASI")
+CHEAP_ON_RANKS = ("VCE", "ECV", "FIT", "CLM", "EASI")
+"""On Level E, whose inputs span decades."""
+RATIOS = (VCE, ECV, "VCE", "CR2P", "CR5S", "CR-LHS", "CR-LHS-M")
 FOURIER = ("EASI", "RBD", "FAST", "EFAST-simple", "EFAST-spread")
 IHS = ("IHS-corr", "IHS-2007")
+"""The stand-ins of Facilia and of TU Clausthal."""
 SOBOL = ("Sobol-pow2", "Sobol-n")
 
 LEVEL_E, PRINTED_GRID = "level_e", "level_e_printed"

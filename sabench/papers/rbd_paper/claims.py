@@ -3,15 +3,16 @@
 The paper mostly judges single runs. An "error" here is the root mean square over the replicates.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 import numpy as np
 
-from sabench.papers.measures import error_of_means, lead_over_time
+from sabench.papers.measures import converges, error_of_means, lead_over_time, shrinkage
 from sabench.papers.rbd_paper.values import (
     EIGHT,
     FAST,
+    FAST_SHIFTED,
     FIFTEEN,
     HFR_2,
     HFR_3,
@@ -31,6 +32,7 @@ from sabench.papers.rbd_paper.values import (
     inputs,
 )
 from sabench.scoring.bootstrap import (
+    SIGNIFICANT,
     Bootstrap,
     Measure,
     Replicates,
@@ -39,7 +41,7 @@ from sabench.scoring.bootstrap import (
     largest,
     smallest,
 )
-from sabench.scoring.claims import AS_PUBLISHED, CLEAR_BIAS, CONVERGING, GOOD, Check, Claim, alike
+from sabench.scoring.claims import AS_PUBLISHED, GOOD, Check, Claim, alike, for_comparison
 
 Run = tuple[str, int]
 """A method and its size."""
@@ -47,12 +49,12 @@ Run = tuple[str, int]
 _NEGLIGIBLE = inputs(5, 8)
 _PAPERS_YEARS = (2e4, 9e6)
 _MOST_OF_24 = 13
-_CORNERS = (
-    "With odd frequencies the printed curve passes two corners of the cube, where the g-function peaks. A "
-    "few runs there hold most of the sample variance, so the estimates fall far too low. With random phases"
-    " (FAST-shifted in tables 3 and 4) they come near the printed ones. The paper does not say which points"
-    " of the curve it used."
+_PHASES = (
+    "The paper gives no phases for FAST. We draw them at random, which gives its printed values. Without "
+    "phases the curve passes two corners of the cube, where the g-function peaks, and the estimates fall far "
+    "too low."
 )
+_WORDS = {FAST_SHIFTED: "FAST", FAST: "FAST without phases", HFR_2: "HFR", HFR_5: "HFR", RBD: "RBD"}
 _UNRESOLVED = "The two methods differ by less than 25 replicates can resolve; the paper judges from 10."
 _RBD_RUN, _HFR_RUN = (RBD, LEVEL_E_RUNS), (HFR_3, LEVEL_E_RUNS)
 
@@ -115,28 +117,46 @@ def _among_twenty(
     factors: Sequence[str],
     of: Callable[[Replicates], Statistic] = _error,
 ) -> Measure:
-    sizes = setting.sizes
-    return _on(setting.case, _ratio((method, sizes[method]), (other, sizes[other]), factors, of))
+    return _on(setting.case, _ratio(setting.run(method), setting.run(other), factors, of))
 
 
 def _separates(setting: TwentyInputs, method: str) -> Check:
     def measure(e: Bootstrap) -> Statistic:
-        important, others = (
-            e(method, setting.sizes[method], of) for of in (setting.important, setting.others)
-        )
+        important, others = (e(*setting.run(method), of) for of in (setting.important, setting.others))
         return np.median(important.values.min(axis=2) / others.values.max(axis=2), axis=1)
 
-    return Check(f"{method}, lowest important over highest other estimate, median run", measure, at_least=1)
+    return Check(
+        f"in a typical run of {_WORDS[method]}, the lowest estimate of an important input over the highest "
+        "of another",
+        measure,
+        at_least=1,
+    )
 
 
 def _mean_of_important(setting: TwentyInputs, method: str, base: float | None = None) -> Measure:
     """As a multiple of `base`, or of the exact index."""
 
     def measure(e: Bootstrap) -> Statistic:
-        found = e(method, setting.sizes[method], setting.important)
+        found = e(*setting.run(method), setting.important)
         return (found.mean / (base or found.reference)).mean(axis=1)
 
     return _on(setting.case, measure)
+
+
+def _with_either_fast(checks: Callable[[str], Iterable[Check]]) -> tuple[Check, ...]:
+    return (*checks(FAST_SHIFTED), *map(for_comparison, checks(FAST)))
+
+
+def _among(setting: TwentyInputs) -> str:
+    return f"with {len(setting.important)} important inputs"
+
+
+def _as_printed(setting: TwentyInputs, method: str) -> Check:
+    """These indices are no larger than AS_PUBLISHED, so a distance would pass anything."""
+    printed = setting.of_important[FAST if method == FAST_SHIFTED else method].mean
+    return alike(
+        f"the mean of {_WORDS[method]} over the printed one", _mean_of_important(setting, method, printed)
+    )
 
 
 def _level_e(id: str, figure: str, statement: str, *checks: Check, comment: str = "") -> Claim:
@@ -151,10 +171,8 @@ _EIGHT_INPUTS = (
         EIGHT,
         "Every RBD estimate converges to its exact value.",
         (
-            Check(
-                "Largest ratio of an input's errors at n = 10,000 and 1,000",
-                lambda e: largest(_ratio((RBD, 10000), (RBD, 1000), [x])(e) for x in inputs(1, 8)),
-                at_most=CONVERGING,
+            converges(
+                "the error of each input", lambda e: largest(shrinkage(e, RBD, x) for x in inputs(1, 8))
             ),
         ),
     ),
@@ -166,12 +184,12 @@ _EIGHT_INPUTS = (
         "RBD slightly overestimates the four least important inputs.",
         (
             Check(
-                "Smallest bias in standard errors, n = 1,000 and 10,000",
+                "the excess for each of them at n = 1,000 and 10,000, in standard errors,",
                 lambda e: smallest(e(RBD, n, _NEGLIGIBLE).t for n in SINGLE_RUNS),
-                at_least=CLEAR_BIAS,
+                at_least=SIGNIFICANT,
             ),
             Check(
-                "Largest bias",
+                "the size of that excess",
                 lambda e: largest(e(RBD, n, _NEGLIGIBLE).bias for n in SINGLE_RUNS),
                 at_most=GOOD,
             ),
@@ -184,7 +202,10 @@ _EIGHT_INPUTS = (
         EIGHT,
         "HFR comes closer than RBD for the least important inputs.",
         tuple(
-            _better(f"Error on x5 to x8, HFR over RBD, n = {n:,}", _ratio((HFR_2, n), (RBD, n), _NEGLIGIBLE))
+            _better(
+                f"for x5 to x8 at n = {n:,}, the error of HFR over that of RBD",
+                _ratio((HFR_2, n), (RBD, n), _NEGLIGIBLE),
+            )
             for n in SINGLE_RUNS
         ),
     ),
@@ -196,7 +217,8 @@ _EIGHT_INPUTS = (
         "RBD comes closer than HFR for the important inputs.",
         tuple(
             _better(
-                f"Error on x1 and x2, RBD over HFR, n = {n:,}", _ratio((RBD, n), (HFR_2, n), inputs(1, 2))
+                f"for x1 and x2 at n = {n:,}, the error of RBD over that of HFR",
+                _ratio((RBD, n), (HFR_2, n), inputs(1, 2)),
             )
             for n in SINGLE_RUNS
         ),
@@ -209,7 +231,13 @@ _EIGHT_INPUTS = (
         "table-2",
         EIGHT,
         "The mean of HFR is the closer one for most inputs and sizes: 21 of 24 in the paper.",
-        (Check("Cases of 24", _hybrid_wins(lambda found: np.abs(found.bias)), at_least=_MOST_OF_24),),
+        (
+            Check(
+                "the number of those 24 cases that HFR wins",
+                _hybrid_wins(lambda found: np.abs(found.bias)),
+                at_least=_MOST_OF_24,
+            ),
+        ),
     ),
     Claim(
         "hfr-smaller-spread",
@@ -217,7 +245,13 @@ _EIGHT_INPUTS = (
         "table-2",
         EIGHT,
         "HFR has the smaller standard deviation for most inputs and sizes: 18 of 24 in the paper.",
-        (Check("Cases of 24", _hybrid_wins(lambda found: found.spread), at_least=_MOST_OF_24),),
+        (
+            Check(
+                "the number of those 24 cases that HFR wins",
+                _hybrid_wins(lambda found: found.spread),
+                at_least=_MOST_OF_24,
+            ),
+        ),
     ),
     Claim(
         "table-2-values",
@@ -230,12 +264,12 @@ _EIGHT_INPUTS = (
             for method in (RBD, HFR_2)
             for check in (
                 Check(
-                    f"{method}, largest distance from a printed mean",
+                    f"the distance of each mean of {_WORDS[method]} from the printed one",
                     partial(_distance_from_published, method),
                     at_most=AS_PUBLISHED,
                 ),
                 alike(
-                    f"{method}, standard deviation over the printed one, geometric mean",
+                    f"the typical ratio of a standard deviation of {_WORDS[method]} to the printed one",
                     partial(_spread_over_published, method),
                 ),
             )
@@ -251,7 +285,7 @@ _MANY_INPUTS = (
         "Among 100 inputs, Saltelli's method estimates the less important ones better than RBD.",
         (
             _better(
-                "Error on x9 to x100, Saltelli at 10,200 runs over RBD at 2,000",
+                "for x9 to x100, the error of Saltelli's method with 10,200 runs over that of RBD with 2,000",
                 _ratio((SALTELLI, 100), (RBD, 2000), inputs(9, 100)),
             ),
         ),
@@ -264,7 +298,8 @@ _MANY_INPUTS = (
         "For the most important of 100 inputs, 2,000 runs of RBD beat 10,200 of Saltelli's method.",
         (
             _better(
-                "Error on x1 to x4, RBD over Saltelli", _ratio((RBD, 2000), (SALTELLI, 100), inputs(1, 4))
+                "for x1 to x4, the error of RBD over that of Saltelli's method",
+                _ratio((RBD, 2000), (SALTELLI, 100), inputs(1, 4)),
             ),
         ),
     ),
@@ -292,8 +327,8 @@ _MANY_INPUTS = (
         "Classic FAST estimates the negligible inputs better than RBD and HFR.",
         tuple(
             _better(
-                f"Error, FAST over {other}, {setting.case}",
-                _among_twenty(setting, FAST, other, setting.others),
+                f"{_among(setting)}, the error of FAST for the others over that of {_WORDS[other]}",
+                _among_twenty(setting, FAST_SHIFTED, other, setting.others),
             )
             for setting in (TEN, FIFTEEN)
             for other in (RBD, HFR_5)
@@ -305,16 +340,17 @@ _MANY_INPUTS = (
         "fig02",
         TEN.case,
         "Classic FAST overestimates the important inputs.",
-        # Its curve is fixed, so there is no standard error to measure the bias in.
-        tuple(
-            Check(
-                f"Mean estimate over the exact index, {setting.case}",
-                _mean_of_important(setting, FAST),
-                at_least=1,
+        _with_either_fast(
+            lambda fast: (
+                Check(
+                    f"{_among(setting)}, the mean estimate of {_WORDS[fast]} over the exact index",
+                    _mean_of_important(setting, fast),
+                    at_least=1,
+                )
+                for setting in (TEN, FIFTEEN)
             )
-            for setting in (TEN, FIFTEEN)
         ),
-        comment=_CORNERS,
+        choice=_PHASES,
     ),
     Claim(
         "hfr-beats-rbd-on-ten",
@@ -323,9 +359,12 @@ _MANY_INPUTS = (
         TEN.case,
         "With 10 important inputs HFR varies less from input to input than RBD, and comes closer.",
         tuple(
-            _better(f"{what} the {kind} inputs, HFR over RBD", _among_twenty(TEN, HFR_5, RBD, factors, of))
+            _better(
+                f"the {what} the {kind} inputs by HFR over that by RBD",
+                _among_twenty(TEN, HFR_5, RBD, factors, of),
+            )
             for kind, factors in (("important", TEN.important), ("negligible", TEN.others))
-            for what, of in (("Variance across", _variance_across_inputs), ("Error on", _error))
+            for what, of in (("variance across", _variance_across_inputs), ("error for", _error))
         ),
     ),
     Claim(
@@ -334,10 +373,21 @@ _MANY_INPUTS = (
         "table-4",
         FIFTEEN.case,
         "With 15 important inputs HFR estimates them best of the three methods.",
-        tuple(
-            _better(f"Error, HFR over {other}", _among_twenty(FIFTEEN, HFR_5, other, FIFTEEN.important))
-            for other in (RBD, FAST)
+        (
+            _better(
+                "the error of HFR over that of RBD", _among_twenty(FIFTEEN, HFR_5, RBD, FIFTEEN.important)
+            ),
+            *_with_either_fast(
+                lambda fast: [
+                    _better(
+                        f"the error of HFR over that of {_WORDS[fast]}",
+                        _among_twenty(FIFTEEN, HFR_5, fast, FIFTEEN.important),
+                    )
+                ]
+            ),
         ),
+        comment="HFR and FAST are level here. The paper has one run of each.",
+        choice=_PHASES,
     ),
     *(
         Claim(
@@ -346,17 +396,13 @@ _MANY_INPUTS = (
             f"table-{number}",
             setting.case,
             f"The mean estimates of the important inputs are those of table {number}.",
-            # These indices are no larger than AS_PUBLISHED, so a distance would pass anything.
-            tuple(
-                alike(f"{method}, computed over printed", _mean_of_important(setting, method, printed.mean))
-                for method, printed in setting.of_important.items()
+            (
+                *(_as_printed(setting, method) for method in (RBD, HFR_5, FAST_SHIFTED)),
+                for_comparison(_as_printed(setting, FAST)),
             ),
-            comment=f"RBD and HFR agree with the table, and FAST does not. {_CORNERS}{remark}",
+            choice=_PHASES,
         )
-        for number, setting, remark in (
-            (3, TEN, ""),
-            (4, FIFTEEN, " The printed values of RBD fit 5,000 runs better than the stated 10,000."),
-        )
+        for number, setting in ((3, TEN), (4, FIFTEEN))
     ),
 )
 _LEVEL_E = (
@@ -365,7 +411,7 @@ _LEVEL_E = (
         "fig03",
         "The water velocity in the first layer and the stream flow are the two most influential inputs.",
         Check(
-            "RBD index averaged over time, the lower of v1 and W over the highest other",
+            "averaged over time, the lower of their indices over the highest of another input",
             lambda e: lead_over_time(_select(e, _RBD_RUN, None), LEADING),
             at_least=1,
         ),
@@ -375,7 +421,10 @@ _LEVEL_E = (
         "fig03",
         "For these two, 4,000 runs of RBD come closer than 14,300 of Saltelli's method.",
         *(
-            _better(f"Error, RBD over Saltelli at n = {n:,}", _ratio(_RBD_RUN, (SALTELLI, n), LEADING))
+            _better(
+                f"the error of RBD over that of Saltelli's method at n = {n:,}",
+                _ratio(_RBD_RUN, (SALTELLI, n), LEADING),
+            )
             for n in (550, 1021)
         ),
     ),
@@ -383,33 +432,46 @@ _LEVEL_E = (
         "hfr-worse-on-leading",
         "fig04",
         "HFR is worse than RBD for the two most important inputs.",
-        *(_better(f"Error on {x}, RBD over HFR", _ratio(_RBD_RUN, _HFR_RUN, [x])) for x in LEADING),
+        *(
+            _better(f"for {x}, the error of RBD over that of HFR", _ratio(_RBD_RUN, _HFR_RUN, [x]))
+            for x in LEADING
+        ),
     ),
     _level_e(
         "alike-on-minor",
         "fig04",
         "The two methods do equally well for inputs without influence.",
-        *(alike(f"Error on {x}, HFR over RBD", _ratio(_HFR_RUN, _RBD_RUN, [x])) for x in MINOR),
+        *(
+            alike(f"for {x}, the error of HFR over that of RBD", _ratio(_HFR_RUN, _RBD_RUN, [x]))
+            for x in MINOR
+        ),
     ),
     _level_e(
         "hfr-varies-less",
         "fig06",
         "HFR varies less between replicates than RBD, notably at 100,000 years.",
-        _better("Standard deviation of v1 and W, HFR over RBD", _ratio(_HFR_RUN, _RBD_RUN, LEADING, _spread)),
-        _better("The same at 100,000 years", _ratio(_HFR_RUN, _RBD_RUN, LEADING, _spread, (1e5, 1e5))),
+        _better(
+            "for v1 and W, the standard deviation of HFR over that of RBD",
+            _ratio(_HFR_RUN, _RBD_RUN, LEADING, _spread),
+        ),
+        _better("that ratio at 100,000 years", _ratio(_HFR_RUN, _RBD_RUN, LEADING, _spread, (1e5, 1e5))),
         comment=_UNRESOLVED,
     ),
     _level_e(
         "rbd-mean-closer-on-v1",
         "fig07",
         "For v1 the mean over replicates of RBD is closer than that of HFR.",
-        _better("Error of the means, RBD over HFR", _ratio(_RBD_RUN, _HFR_RUN, ["v1"], error_of_means)),
+        _better(
+            "the error of RBD's mean over that of HFR's", _ratio(_RBD_RUN, _HFR_RUN, ["v1"], error_of_means)
+        ),
     ),
     _level_e(
         "hfr-mean-closer-on-w",
         "fig07",
         "For W the mean over replicates of HFR is closer than that of RBD.",
-        _better("Error of the means, HFR over RBD", _ratio(_HFR_RUN, _RBD_RUN, ["W"], error_of_means)),
+        _better(
+            "the error of HFR's mean over that of RBD's", _ratio(_HFR_RUN, _RBD_RUN, ["W"], error_of_means)
+        ),
         comment=_UNRESOLVED,
     ),
 )
@@ -422,14 +484,14 @@ _CONCLUSIONS = (
         "RBD and HFR are much the same in accuracy.",
         (
             alike(
-                f"Error on all inputs, HFR over RBD, {EIGHT} at n = 1,000",
+                "with eight inputs at n = 1,000, the error of HFR over that of RBD",
                 _ratio((HFR_2, 1000), (RBD, 1000), None),
             ),
             *(
-                alike(f"The same on {one.case}", _among_twenty(one, HFR_5, RBD, inputs(1, 20)))
+                alike(f"{_among(one)} of 20, that ratio", _among_twenty(one, HFR_5, RBD, inputs(1, 20)))
                 for one in (TEN, FIFTEEN)
             ),
-            alike(f"The same on {LEVEL_E}", _on(LEVEL_E, _ratio(_HFR_RUN, _RBD_RUN, None), "dose")),
+            alike("on Level E, that ratio", _on(LEVEL_E, _ratio(_HFR_RUN, _RBD_RUN, None), "dose")),
         ),
     ),
     Claim(

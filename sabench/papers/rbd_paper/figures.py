@@ -1,6 +1,5 @@
 """The paper on random balance designs: tables 1 to 4 and figures 1 to 7."""
 
-import math
 from dataclasses import replace
 from functools import partial
 
@@ -26,7 +25,6 @@ from sabench.papers.rbd_paper.values import (
     SINGLE_RUNS,
     SPREADS,
     TEN,
-    Moments,
     TwentyInputs,
     inputs,
 )
@@ -38,7 +36,7 @@ from sabench.support.text import number
 _FIVE_GROUPS = "HFR-5 has five groups of four consecutive inputs, with the frequencies 11, 21, 27, 35 and 39."
 _ACROSS_INPUTS = (
     "Mean and variance are taken across the inputs of one run. The paper has one run; for the random designs "
-    "we average both over 50. FAST-shifted is our addition, with random phases."
+    "we average both over 50. It gives no phases for FAST, so both readings stand beside its value."
 )
 _PARTS = {
     "v1": "(a) v1, velocity in the first layer",
@@ -110,8 +108,8 @@ def _across_inputs(setting: TwentyInputs, results: Lookup) -> pd.DataFrame:
         ("Important", setting.important, setting.of_important),
         ("Negligible", setting.others, setting.of_others),
     ):
-        for method, printed in (published | {FAST_SHIFTED: Moments(math.nan, math.nan)}).items():
-            n = setting.sizes[FAST if method == FAST_SHIFTED else method]
+        for method, printed in (published | {FAST_SHIFTED: published[FAST]}).items():
+            _, n = setting.run(method)
             rows = results.rows(setting.case, "S1", [method], factors=factors, sizes=[n])
             runs = rows.groupby("replicate")["estimate"]
             lines.append(
@@ -216,4 +214,21 @@ PAPER = Paper(
         "Section 4: Level E": _LEVEL_E,
     },
     CLAIMS,
+    title="Random balance designs, redone",
+    summary="A random balance design estimates all first-order indices from one set of runs, however many "
+    "inputs a model has. This page redoes the paper's tables and figures with our own code, and "
+    "tests what it says of them.",
+    headline=("fig02", "fig07"),
+    main_claims=("rbd-converges", "rbd-beats-saltelli-over-time", "equivalent"),
+    conclusions="5",
+    key={
+        RBD: "Random balance design",
+        HFR_2: "The hybrid of FAST and RBD, with two groups of inputs",
+        HFR_3: "The hybrid with three groups",
+        HFR_5: "The hybrid with five groups",
+        HFR_2_SIX_HARMONICS: "The hybrid with two groups, and six harmonics in place of four",
+        FAST: "Classic Fourier amplitude sensitivity test, without phases",
+        FAST_SHIFTED: "The same with random phases",
+        SALTELLI: "Pick-freeze on Sobol' points",
+    },
 )

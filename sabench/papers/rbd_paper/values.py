@@ -74,6 +74,9 @@ class TwentyInputs(NamedTuple):
     others: tuple[str, ...]
     of_others: dict[str, Moments]
 
+    def run(self, method: str) -> tuple[str, int]:
+        return method, self.sizes[FAST if method == FAST_SHIFTED else method]
+
 
 TEN = TwentyInputs(
     "g10-of-20",

@@ -6,8 +6,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from sabench.papers.review.values import CASE, INPUTS, LEADING, LEVEL, estimates_of, others, share
-from sabench.scoring.bootstrap import Bootstrap, Measure, MissingResultsError, Statistic, largest, smallest
-from sabench.scoring.claims import AS_PUBLISHED, CLEAR_BIAS, GOOD, MUCH, NEARLY_ALL, Check, Claim
+from sabench.scoring.bootstrap import (
+    SIGNIFICANT,
+    Bootstrap,
+    Measure,
+    MissingResultsError,
+    Statistic,
+    largest,
+    smallest,
+)
+from sabench.scoring.claims import AS_PUBLISHED, GOOD, MUCH, NEARLY_ALL, OPEN_SETTING, Check, Claim
 
 # The review gives no years, so early, intermediate and late are thirds of the logarithmic grid.
 _EARLY, _BETWEEN, _LATE, _ALWAYS = (0, 4.6e4), (4.6e4, 2.2e5), (2.2e5, math.inf), (0, math.inf)
@@ -54,9 +62,9 @@ OVER_TIME_CLAIMS = (
         CASE,
         "The regression of the dose on the values never has an R² above 0.35, and mostly one of 0.1 to 0.2.",
         (
-            Check("largest R² over time", lambda e: _curve(e, "R2", None).max(axis=1), at_most=0.35),
+            Check("the R² at each time", lambda e: _curve(e, "R2", None).max(axis=1), at_most=0.35),
             Check(
-                "share of the times with 0.1 to 0.2",
+                "the share of the times at which it is 0.1 to 0.2",
                 lambda e: share(np.abs(_curve(e, "R2", None) - 0.15) <= 0.05),
                 at_least=0.5,
             ),
@@ -64,6 +72,7 @@ OVER_TIME_CLAIMS = (
         "dose",
         "Our fit is poorer still: from 5·10⁴ years on, the mean R² is 0.07 to 0.10. Single samples have 0.1 "
         "to 0.2 at 16 to 68% of the times, and the review gives neither its sample nor its time grid.",
+        OPEN_SETTING,
     ),
     Claim(
         "srrc-v1-leads",
@@ -73,7 +82,7 @@ OVER_TIME_CLAIMS = (
         "In ranks v1 is the most important input, and the rank R² follows the size of its SRRC.",
         (
             Check(
-                "share of the times at which v1 has the largest SRRC in size",
+                "the share of the times at which v1 has the SRRC of largest size",
                 lambda e: share(
                     np.abs(_curve(e, "SRRC", "v1"))
                     > np.max([np.abs(_curve(e, "SRRC", factor)) for factor in others("v1")], axis=0)
@@ -81,7 +90,7 @@ OVER_TIME_CLAIMS = (
                 at_least=NEARLY_ALL,
             ),
             Check(
-                "correlation of the two over time",
+                "the correlation over time of that size with the rank R²",
                 lambda e: _correlation(np.abs(_curve(e, "SRRC", "v1")), _curve(e, "R2_rank", None)),
                 at_least=NEARLY_ALL,
             ),
@@ -96,13 +105,13 @@ OVER_TIME_CLAIMS = (
         "Of the other inputs only l1 reaches an SRRC of about −0.3, at early times.",
         (
             Check(
-                "lowest early SRRC of l1",
+                "the lowest early SRRC of l1",
                 lambda e: _curve(e, "SRRC", "l1", _EARLY).min(axis=1),
                 -0.3 - GOOD,
                 -0.3 + GOOD,
             ),
             Check(
-                "largest size of any further SRRC",
+                "the size of every further SRRC",
                 lambda e: largest(np.abs(_curve(e, "SRRC", factor)) for factor in others("v1", "l1")),
                 at_most=0.3 - GOOD,
             ),
@@ -117,13 +126,21 @@ OVER_TIME_CLAIMS = (
         "By FAST, W and v1 matter most: W at intermediate times, and v1 early and late.",
         (
             Check(
-                "index averaged over time: the smaller of the two over the largest other",
+                "averaged over time, the lower of their indices over the highest of another input",
                 lambda e: smallest(_lead_in_time("S1", one, others(*LEADING), _ALWAYS)(e) for one in LEADING),
                 at_least=1,
             ),
-            Check("W over v1 at intermediate times", _lead_in_time("S1", "W", ["v1"], _BETWEEN), at_least=1),
-            Check("v1 over W early", _lead_in_time("S1", "v1", ["W"], _EARLY), at_least=1),
-            Check("v1 over W late", _lead_in_time("S1", "v1", ["W"], _LATE), at_least=1),
+            Check(
+                "at intermediate times, the index of W over that of v1",
+                _lead_in_time("S1", "W", ["v1"], _BETWEEN),
+                at_least=1,
+            ),
+            Check(
+                "at early times, the index of v1 over that of W",
+                _lead_in_time("S1", "v1", ["W"], _EARLY),
+                at_least=1,
+            ),
+            Check("at late times, that ratio", _lead_in_time("S1", "v1", ["W"], _LATE), at_least=1),
         ),
         "dose",
     ),
@@ -135,7 +152,7 @@ OVER_TIME_CLAIMS = (
         "First-order effects explain 15 to 25% of the dose's variance, and interactions the rest.",
         (
             Check(
-                f"share of the times at which the indices sum to that, give or take {AS_PUBLISHED}",
+                f"the share of the times at which the indices sum to that, give or take {AS_PUBLISHED},",
                 lambda e: share(
                     np.abs(np.sum([_curve(e, "S1", one) for one in INPUTS], axis=0) - 0.2)
                     <= 0.05 + AS_PUBLISHED
@@ -153,16 +170,16 @@ OVER_TIME_CLAIMS = (
         "CSM agrees: W leads at intermediate times, and v1 early and late.",
         (
             Check(
-                "W over the largest other, intermediate",
+                "at intermediate times, the distance of W over the largest of another input",
                 _lead_in_time("CSM", "W", others("W"), _BETWEEN),
                 at_least=1,
             ),
             Check(
-                "v1 over the largest other, early",
+                "at early times, the distance of v1 over the largest of another input",
                 _lead_in_time("CSM", "v1", others("v1"), _EARLY),
                 at_least=1,
             ),
-            Check("the same, late", _lead_in_time("CSM", "v1", others("v1"), _LATE), at_least=1),
+            Check("at late times, that ratio", _lead_in_time("CSM", "v1", others("v1"), _LATE), at_least=1),
         ),
         "dose",
     ),
@@ -174,12 +191,12 @@ OVER_TIME_CLAIMS = (
         "W and v1 are significant at all times, and the others for short periods at most.",
         (
             Check(
-                "share of the times at which most samples reject: W or v1, the smaller",
+                "for W and for v1, the share of the times at which most samples find it significant",
                 lambda e: smallest(share(_significant(e, factor)) for factor in LEADING),
                 at_least=1,
             ),
             Check(
-                "the same, largest of the others",
+                "that share for each other input",
                 lambda e: largest(share(_significant(e, factor)) for factor in others(*LEADING)),
                 at_most=round(1 - NEARLY_ALL, 9),
             ),
@@ -187,6 +204,7 @@ OVER_TIME_CLAIMS = (
         "dose",
         "The first half holds. But l1 and R_I1 are significant at both ends of our grid, at 7 and 6 of its "
         "25 steps, where we read a short period as a fifth. The review does not give its grid.",
+        OPEN_SETTING,
     ),
     Claim(
         "csm-at-1e5",
@@ -196,16 +214,16 @@ OVER_TIME_CLAIMS = (
         "At 10⁵ years W and v1 have the distances 0.480 and 0.272, and no other input is significant.",
         (
             Check(
-                "distance from our mean in standard deviations of one sample, larger",
+                "the distance of each printed value from our mean, in standard deviations of one sample,",
                 lambda e: largest(
                     np.abs(_curve(e, "CSM", factor, _AT_1E5) - printed)
                     / _over_time(e, "CSM", factor, _AT_1E5)[0].std(ddof=1)
                     for factor, printed in zip(LEADING, (0.4798, 0.2715), strict=True)
                 ),
-                at_most=CLEAR_BIAS,
+                at_most=SIGNIFICANT,
             ),
             Check(
-                "other inputs that most samples reject",
+                "the number of other inputs that most samples find significant",
                 lambda e: np.sum([share(_significant(e, one, _AT_1E5)) for one in others(*LEADING)], axis=0),
                 at_most=0,
             ),
@@ -220,7 +238,7 @@ OVER_TIME_CLAIMS = (
         "The rank R² is very low at 10⁵ years, where the dose is not monotonic in v1.",
         (
             Check(
-                "largest rank R² over that at 10⁵ years",
+                "the largest rank R² over that at 10⁵ years",
                 lambda e: _curve(e, "R2_rank", None).max(axis=1) / _curve(e, "R2_rank", None, _AT_1E5)[:, 0],
                 at_least=MUCH,
             ),

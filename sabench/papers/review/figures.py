@@ -1,14 +1,16 @@
-"""The PAMINA review's Level E examples: graphs, filtering, and regression beside FAST and CSM."""
+"""The PAMINA review's examples on Level E: graphs, filtering, and regression beside FAST and CSM."""
 
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 from typing import Any
 
 import pandas as pd
 
 from sabench.analysis.api import analyze
 from sabench.papers.review.claims import CLAIMS, critical_distance
-from sabench.papers.review.values import CASE, INPUTS, KEPT_SAMPLE, MEASURES, TABLES
+from sabench.papers.review.illustrations import REWEIGHTING, SCREENING, SEARCH_CURVES
+from sabench.papers.review.values import CASE, INPUTS, ISHIGAMI_EXAMPLE, KEPT_SAMPLE, MEASURES, TABLES
 from sabench.plotting.base import Plot
 from sabench.plotting.cobweb import Cobweb
 from sabench.plotting.contribution import Contribution
@@ -16,6 +18,7 @@ from sabench.plotting.data import PlotData
 from sabench.plotting.distributions import Split
 from sabench.plotting.scatter import Scatter, Scatter3D
 from sabench.plotting.style import INK, Style
+from sabench.report.figures.boxes import Boxes
 from sabench.report.figures.traces import Traces
 from sabench.report.spec import FigureSpec, Paper, TableSpec
 from sabench.scoring.lookup import Lookup
@@ -50,6 +53,9 @@ class _WithYardstick(Traces):
         return pd.concat(
             [numbers, line.assign(factor=name, mean=line["time"].map(values), position=len(INPUTS))]
         )
+
+    def _in_background(self, numbers: pd.DataFrame) -> list[str]:
+        return super()._in_background(numbers[numbers["factor"].isin(INPUTS)])
 
     def _look(self, values: tuple[Any, ...], numbers: pd.DataFrame) -> Style:
         return super()._look(values, numbers) if values[0] in INPUTS else Style(INK, "", "--")
@@ -205,12 +211,45 @@ _PEAK: list[FigureSpec | TableSpec] = [
     _table("peak_time", "5.3.5.2.3", "The time of the peak"),
 ]
 
+_ISHIGAMI = FigureSpec(
+    "ishigami",
+    "Figures 5.3.5.1.1, 5.3.5.1.2 and 5.3.5.3.2. The Ishigami function",
+    "The review shows one run of each method with its intervals. These are 50 runs at n = 1,000.",
+    Boxes(
+        "ishigami",
+        (*product(("S1", "ST"), ("x1", "x2", "x3")), *product(["S2"], ("x1:x2", "x1:x3", "x2:x3"))),
+        tuple(ISHIGAMI_EXAMPLE),
+        columns=3,
+    ),
+)
+
 PAPER = Paper(
     "Badea and Bolado, Review of sensitivity analysis methods and experience, PAMINA M2.1.D.4, 2008.",
     {
+        "Section 4.3: screening": SCREENING,
         "Sections 5.1 and 5.2: graphs and filtering": _GRAPHS,
+        "Section 5.3.5: variance": [*SEARCH_CURVES, _ISHIGAMI],
         "Section 5.3.5.2: the dose over time": _OVER_TIME,
         "Section 5.3.5.2: the peak": _PEAK,
+        "Section 5.4: changed distributions": REWEIGHTING,
     },
     CLAIMS,
+    title="The PAMINA review, redone",
+    summary="The review surveys methods of sensitivity analysis for the safety of nuclear waste "
+    "repositories, and tries them on the Level E model. This page redoes its examples with our own "
+    "code, and tests what it says of them.",
+    headline=("scatter-log", "srrc-over-time"),
+    main_claims=("peak-dose-agreement", "peak-time-agreement", "ranks-fail-at-1e5"),
+    key={
+        "regression": "Standardised regression coefficients, on values (SRC) and on ranks (SRRC)",
+        "CSM": "Contribution to the sample mean",
+        "filtering": "Tests of the highest tenth of the runs against the rest",
+        "FAST": "Classic Fourier amplitude sensitivity test, with two harmonics and no phases",
+        "FAST-shifted": "The same with four harmonics and random phases",
+        "Morris": "Elementary effects along trajectories",
+        "Sobol": "Pick-freeze on random points, by the formulas of Sobol' and Homma",
+        "Saltelli": "Pick-freeze on random points, by the formulas of Saltelli 2002",
+        "EFAST": "Extended FAST",
+        "RBD": "Random balance design",
+    },
 )

@@ -1,5 +1,6 @@
 """Box plots over the replicates, grouped by size."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,6 +24,7 @@ OUTLIER_RANGES = 3.0
 """As in the PAMINA report, an outlier lies more than this many interquartile ranges outside the box."""
 
 _GAP, _HALF_WIDTH, _LABEL_POINTS = 1.0, 0.34, 7.5
+_CUT = "#555d66"
 _STATUS_MARKS = {SKIPPED: ("x", "#666666"), FAILED: ("X", "#b00020")}
 
 Panel = tuple[str, str | None]
@@ -38,6 +40,8 @@ class Boxes(Plot[Lookup]):
     output: str = "y"
     sizes: tuple[int, ...] | None = None
     columns: int = 1
+    close_up: bool = False
+    """Repeat each panel on the scale of its typical box, where a few others flatten the rest."""
 
     def numbers(self, results: Lookup) -> pd.DataFrame:
         parts = [
@@ -56,27 +60,35 @@ class Boxes(Plot[Lookup]):
     def draw(self, numbers: pd.DataFrame) -> Figure:
         slots = _slots(numbers, self.methods)
         panels = [
-            (index, factor, rows)
+            (index, factor, rows, close)
             for index, factor in self.panels
             if len(
                 rows := numbers[(numbers["index"] == index) & (factor is None or numbers["factor"] == factor)]
             )
+            for close in (False, True)[: 1 + self.close_up]
         ]
+        limits = [_limits(rows, close) for _, _, rows, close in panels]
+        cut = any(
+            not rows["estimate"].dropna().between(*span).all()
+            for (_, _, rows, _), span in zip(panels, limits, strict=True)
+        )
         names = {method: shortened(method) for _, method in slots}
         figure, all_axes = canvas(
             len(panels),
             columns=self.columns,
             height=3.2 if len(panels) == 1 else 2.0 if len(panels) <= 4 * self.columns else 1.3,
-            legend=_legend(numbers),
+            legend=_legend(numbers) + [point_key("^", "more beyond the axis", _CUT)] * cut,
             below=0.5 + text_width(names.values(), _LABEL_POINTS),
             between=0.05,
         )
-        for position, (axes, (index, factor, rows)) in enumerate(zip(all_axes, panels, strict=True)):
+        for position, (axes, (index, factor, rows, close)) in enumerate(zip(all_axes, panels, strict=True)):
             axes.set_ylabel(
                 "Estimate" if self.output == "y" else f"Estimate, {shortened(in_words(self.output), 16)}"
             )
             _draw_panel(axes, rows, slots)
-            entitle(axes, sentence_case(index_name(index)) + (f" of {shortened(factor)}" if factor else ""))
+            _cut_off(axes, rows, slots, *limits[position])
+            title = sentence_case(index_name(index)) + (f" of {shortened(factor)}" if factor else "")
+            entitle(axes, title + ", close up" * close)
             _mark_sizes(axes, slots, names if position >= len(panels) - self.columns else {})
         return figure
 
@@ -145,6 +157,52 @@ def _draw_panel(axes: Axes, rows: pd.DataFrame, slots: _Slots) -> None:
         axes.plot(marked[status], [0.035] * len(marked[status]), mark, color=colour, transform=on_the_axis)
     axes.grid(axis="y")
     axes.locator_params(axis="y", nbins=6, steps=[1, 2, 5, 10], min_n_ticks=3)
+
+
+def _limits(rows: pd.DataFrame, close: bool) -> tuple[float, float]:
+    """The range to show: about that of the whiskers, or close up, a few times that of the typical box."""
+    known = rows[np.isfinite(rows["estimate"])]
+    boxes = (
+        boxplot_stats(
+            [one.to_numpy() for _, one in known.groupby(["n", "method"])["estimate"]], OUTLIER_RANGES
+        )
+        if len(known)
+        else []
+    )
+    if not boxes:
+        return -math.inf, math.inf
+    ends = np.array([[box[key] for key in ("whislo", "q1", "med", "q3", "whishi")] for box in boxes])
+    centre = known["reference"].fillna(np.median(ends[:, 2])).iloc[0]
+    low, high = min(ends.min(), centre), max(ends.max(), centre)
+    reach = 3 * np.median(np.abs(ends[:, [1, 3]] - centre).max(axis=1))
+    if close and reach > 0:
+        return max(low, centre - reach), min(high, centre + reach)
+    return (low - (high - low) / 4, high + (high - low) / 4) if high > low else (-math.inf, math.inf)
+
+
+def _cut_off(axes: Axes, rows: pd.DataFrame, slots: _Slots, low: float, high: float) -> None:
+    """End the axis at a limit that estimates pass, and mark their boxes there."""
+    shown = pd.concat([rows["estimate"].clip(low, high), rows["reference"]])
+    if not rows["estimate"].dropna().between(low, high).all():
+        axes.set_ylim(
+            shown.min() - 0.06 * (shown.max() - shown.min()), shown.max() + 0.06 * (shown.max() - shown.min())
+        )
+    for limit, side, mark, height in ((low, "bottom", "v", 0), (high, "top", "^", 1)):
+        beyond = rows[rows["estimate"] < limit if side == "bottom" else rows["estimate"] > limit]
+        if len(beyond):
+            x = [slots[box] for box in set(zip(beyond["n"], beyond["method"], strict=True))]
+            axes.plot(
+                sorted(x),
+                [height] * len(x),
+                mark,
+                color=_CUT,
+                mec="white",
+                mew=0.4,
+                markersize=6.5,
+                transform=axes.get_xaxis_transform(),
+                clip_on=False,
+                zorder=5,
+            )
 
 
 def _mark_sizes(axes: Axes, slots: _Slots, names: dict[str, str]) -> None:

@@ -45,7 +45,7 @@ class FittedScatter(Plot[Lookup]):
         pieces = []
         for factor in self.factors:
             ranked = RankedInput.sort(Sample(x=runs[[factor]].to_numpy()), 0)
-            starts = ranked.bin_starts(sqrt_bins(len(runs)) if self.bins == "sqrt" else self.bins, "count")[
+            starts = ranked.bin_starts(sqrt_bins(len(runs)) if self.bins == "sqrt" else self.bins, "width")[
                 1:
             ]
             in_bins = zip(

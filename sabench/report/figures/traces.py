@@ -1,7 +1,7 @@
 """Indices along an axis: against time, size or input."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -13,13 +13,14 @@ from sabench.methods.registry import index_name
 from sabench.plotting.base import Plot
 from sabench.plotting.canvas import canvas, shortened
 from sabench.plotting.marks import entitle, line_key, logarithmic, reference_band, reference_key
-from sabench.plotting.style import DASHES, INK, MARKERS, Style, input_style, method_style
+from sabench.plotting.style import DASHES, INK, MARKERS, MUTED, Style, input_style, method_style
 from sabench.scoring.lookup import Lookup
 from sabench.support.text import in_words, sentence_case
 
 _KEYS = ["case", "method", "n", "index", "factor", "time"]
 _AXIS_NAMES = {"time": "Time (years)", "n": "Base sample size", "factor": "Input"}
-_MOST_NAMED_INPUTS = 22
+_MOST_NAMED_INPUTS, _MOST_EMPHASISED = 22, 5
+_BACKGROUND = Style(MUTED, "", "-")
 
 Grouping = Literal["case", "method", "n", "index", "factor"]
 
@@ -44,8 +45,18 @@ class Traces(Plot[Lookup]):
     columns: int = 1
     titles: Mapping[str, str] = field(default_factory=dict, hash=False)
     """Words to show in place of a panel's own title."""
+    emphasis: tuple[str, ...] = ()
+    """Of lines for many inputs, those that are not grey. By default the five largest."""
+    scale_with: tuple[str, ...] = ()
+    """The methods of a figure that this one is compared with. Both get the scale that holds all of them."""
 
     def numbers(self, results: Lookup) -> pd.DataFrame:
+        if self.scale_with:
+            both = replace(self, methods=self.methods + self.scale_with, scale_with=()).numbers(results)
+            if both.empty:
+                return both
+            both = both.assign(axis_from=both["minimum"].min(), axis_to=both["maximum"].max())
+            return both[both["method"].isin(self.methods)]
         rows = pd.concat(
             results.rows(
                 case, index, self.methods, output=self.output, factors=self.factors, sizes=self.sizes
@@ -67,6 +78,8 @@ class Traces(Plot[Lookup]):
             reference=("reference", "first"),
             reference_se=("reference_se", "first"),
         )
+        if self.along == "n":
+            numbers["n"] = _sizes_as_run(numbers, results.stored.study)
         inputs = zip(numbers["case"], numbers["factor"], strict=True)
         return numbers.assign(position=[results.factors[case].index(factor) for case, factor in inputs])
 
@@ -77,6 +90,7 @@ class Traces(Plot[Lookup]):
         looks = {
             values: self._look(values, numbers) for values, _ in numbers.groupby(list(self.lines), sort=False)
         }
+        looks |= {(factor,): _BACKGROUND for factor in self._in_background(numbers)}
         panels = list(numbers.groupby(list(self.panels), sort=False))
         if (asked := self.factors) and self.panels == ("factor",):
             panels.sort(key=lambda panel: asked.index(panel[1]["factor"].iloc[0]))
@@ -107,10 +121,24 @@ class Traces(Plot[Lookup]):
                             error.repeat(2),
                         )
                     line = (truth["factor"].iloc[0],) if self.lines == ("factor",) else None
-                    reference_band(axes, x, value, error, looks[line].colour if line else None)
+                    if not line or looks[line] is not _BACKGROUND:
+                        reference_band(axes, x, value, error, looks[line].colour if line else None)
+            if self.scale_with:
+                low, high = rows[["axis_from", "axis_to"]].iloc[0]
+                axes.set_ylim(low - 0.04 * (high - low), high + 0.04 * (high - low))
             title = _name(self.panels, values)
             self._label(axes, self.titles.get(title, title), rows, factors)
         return figure
+
+    def _in_background(self, numbers: pd.DataFrame) -> list[str]:
+        if self.lines != ("factor",):
+            return []
+        sizes = (
+            numbers["reference"].fillna(numbers["mean"]).abs().groupby(numbers["factor"], sort=False).max()
+        )
+        emphasised = self.emphasis or sizes.nlargest(_MOST_EMPHASISED).index
+        rest = [factor for factor in sizes.index if factor not in emphasised]
+        return rest if len(rest) > 1 else []
 
     def _look(self, values: tuple[Any, ...], numbers: pd.DataFrame) -> Style:
         """The first key of a line decides its colour, and the second its dash and marker."""
@@ -138,13 +166,18 @@ class Traces(Plot[Lookup]):
             legend += [
                 line_key(_name(self.lines, values), look.colour, "-", look.marker)
                 for values, look in looks.items()
-                if len(looks) > 1 and not set(self.lines) <= set(self.panels)  # Or the titles name them.
+                if look is not _BACKGROUND
+                and len(looks) > 1
+                and not set(self.lines) <= set(self.panels)  # Or the titles name them.
             ]
         else:
             legend = [
                 line_key(_name(self.lines, values), look.colour, self._dash(look), look.marker)
                 for values, look in looks.items()
+                if look is not _BACKGROUND
             ]
+        if others := sum(look is _BACKGROUND for look in looks.values()):
+            legend.append(line_key(f"the other {others} inputs", MUTED, width=0.8))
         if self.show != "spread" and numbers["reference"].notna().any():
             legend.append(reference_key((numbers["reference_se"] > 0).any(), self.lines == ("factor",)))
         return legend
@@ -154,7 +187,15 @@ class Traces(Plot[Lookup]):
 
     def _draw_line(self, axes: Axes, rows: pd.DataFrame, look: Style) -> None:
         x, colour = rows["x"].to_numpy(), look.colour
-        if self.show == "range":
+        if look is _BACKGROUND:
+            axes.plot(
+                x,
+                rows["spread" if self.show == "spread" else "mean"],
+                color=colour,
+                linewidth=0.8,
+                zorder=0.9,
+            )
+        elif self.show == "range":
             axes.fill_between(
                 x, rows["minimum"], rows["maximum"], color=colour, alpha=0.13, linewidth=0, zorder=0.5
             )
@@ -187,6 +228,17 @@ class Traces(Plot[Lookup]):
             axes.set_xticks(sizes, [f"{n:,}" for n in sizes])
             if self.show == "spread" and (rows["spread"] > 0).all():  # A rate of convergence is a slope.
                 logarithmic(axes, "y")
+
+
+def _sizes_as_run(numbers: pd.DataFrame, study: Mapping[str, Any]) -> list[int]:
+    """A design may round its base size up to a power of two."""
+    rounding = {
+        one["method"]
+        for one in study["series"]
+        if one["size_means"] == "base_sample" and study["methods"][one["method"]].get("power_of_two")
+    }
+    sizes = zip(numbers["method"], numbers["n"].tolist(), strict=True)
+    return [1 << (n - 1).bit_length() if method in rounding else n for method, n in sizes]
 
 
 def _spaced(sizes: list[int], gaps: int) -> list[int]:
