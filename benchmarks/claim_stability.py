@@ -11,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from sabench.papers.registry import find_paper, marginal_file
-from sabench.scoring.claims import judge
+from sabench.scoring.claims import judge, tally
 from sabench.scoring.lookup import Lookup
 from sabench.study.reader import read_study, shipped_studies
 from sabench.study.runner import run_study
@@ -26,21 +26,19 @@ def verdicts(study, seed):
     }
     with tempfile.TemporaryDirectory() as scratch:
         stored = read_results(run_study(replace(study, **reseeded), Path(scratch)).path.parent)
-    return {
-        verdict.claim.id: verdict.word
-        for verdict in judge(find_paper(study.reproduces).claims, Lookup(stored))
-    }
+    return {one.claim.id: one for one in judge(find_paper(study.reproduces).claims, Lookup(stored))}
 
 
 def main() -> None:
     for study in map(read_study, sys.argv[1:] or shipped_studies()):
         if study.reproduces:
             by_seed = [verdicts(study, seed) for seed in SEEDS]
-            words = {claim: [of_seed[claim] for of_seed in by_seed] for claim in by_seed[0]}
+            words = {claim: [of_seed[claim].word for of_seed in by_seed] for claim in by_seed[0]}
             marginal = {claim: found for claim, found in words.items() if len(set(found)) > 1}
             text = json.dumps(marginal, indent=1, sort_keys=True) + "\n"
             marginal_file(study.reproduces).write_text(text, encoding="utf-8")
-            print(study.name, marginal, flush=True)
+            either = sum(one.too_close or claim in marginal for claim, one in by_seed[0].items())
+            print(study.name, tally(list(by_seed[0].values())), f"marginal: {either}", flush=True)
 
 
 if __name__ == "__main__":

@@ -91,7 +91,7 @@ def test_every_label_of_the_main_study_has_its_own_colour():
 
 def test_labels_stay_text_in_figures(small):
     figures = small[1].parent / "figures"
-    assert {path.suffix for path in figures.glob("ishigami-s1.*")} == {".png", ".svg", ".csv"}
+    assert {path.suffix for path in figures.glob("ishigami-s1.*")} == {".png", ".svg", ".pdf", ".csv"}
     assert HOSTILE[1] in (figures / "ishigami-s1.svg").read_text()
     assert "<script>" not in (figures / "ishigami-s1.svg").read_text()
 

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from sabench.analysis.api import analyze
+from sabench.methods.registry import index_name
 from sabench.papers.review.claims import CLAIMS, critical_distance
 from sabench.papers.review.illustrations import REWEIGHTING, SCREENING, SEARCH_CURVES
 from sabench.papers.review.values import CASE, INPUTS, ISHIGAMI_EXAMPLE, KEPT_SAMPLE, MEASURES, TABLES
@@ -211,24 +212,27 @@ _PEAK: list[FigureSpec | TableSpec] = [
     _table("peak_time", "5.3.5.2.3", "The time of the peak"),
 ]
 
-_ISHIGAMI = FigureSpec(
-    "ishigami",
-    "Figures 5.3.5.1.1, 5.3.5.1.2 and 5.3.5.3.2. The Ishigami function",
-    "The review shows one run of each method with its intervals. These are 50 runs at n = 1,000.",
-    Boxes(
-        "ishigami",
-        (*product(("S1", "ST"), ("x1", "x2", "x3")), *product(["S2"], ("x1:x2", "x1:x3", "x2:x3"))),
-        tuple(ISHIGAMI_EXAMPLE),
-        columns=3,
-    ),
-)
+_ISHIGAMI = [
+    FigureSpec(
+        name,
+        f"Ishigami, {index_name(index)}",
+        "Figures 5.3.5.1.1, 5.3.5.1.2 and 5.3.5.3.2 of the review show one run of a method. These are 50 "
+        "at n = 1,000.",
+        Boxes("ishigami", tuple(product([index], factors)), methods, columns=3),
+    )
+    for name, index, factors, methods in (
+        ("ishigami", "S1", ("x1", "x2", "x3"), tuple(ISHIGAMI_EXAMPLE)),
+        ("ishigami-total", "ST", ("x1", "x2", "x3"), ("Sobol", "Saltelli", "EFAST")),
+        ("ishigami-pairs", "S2", ("x1:x2", "x1:x3", "x2:x3"), ("Sobol",)),
+    )
+]
 
 PAPER = Paper(
     "Badea and Bolado, Review of sensitivity analysis methods and experience, PAMINA M2.1.D.4, 2008.",
     {
         "Section 4.3: screening": SCREENING,
         "Sections 5.1 and 5.2: graphs and filtering": _GRAPHS,
-        "Section 5.3.5: variance": [*SEARCH_CURVES, _ISHIGAMI],
+        "Section 5.3.5: variance": [*SEARCH_CURVES, *_ISHIGAMI],
         "Section 5.3.5.2: the dose over time": _OVER_TIME,
         "Section 5.3.5.2: the peak": _PEAK,
         "Section 5.4: changed distributions": REWEIGHTING,
