@@ -83,6 +83,8 @@ class CaseSpec(Options):
     """The name and parameters of a case: small, hashable and cheap to send to a worker."""
 
     name: ClassVar[str]
+    suite: ClassVar[str] = "analytic"
+    """The board on which it counts, unless its inputs are dependent."""
     overview_tables: ClassVar[tuple[str, ...]] = ()
 
     @abstractmethod
@@ -96,3 +98,10 @@ class CaseSpec(Options):
 @lru_cache(maxsize=256)
 def built(spec: CaseSpec) -> Case:
     return spec.build()
+
+
+DEPENDENT_SUITE = "dependent inputs"
+
+
+def suite_of(spec: CaseSpec) -> str:
+    return spec.suite if built(spec).inputs.independent else DEPENDENT_SUITE

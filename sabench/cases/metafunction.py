@@ -106,6 +106,7 @@ class Metafunction(CaseSpec):
     """A random sum of products of one, two or three one-variable functions on U(0, 1)."""
 
     name = "metafunction"
+    suite = "metafunction"
 
     seed: Whole = Field(default=1, ge=0, lt=2**63)
     k: Whole = Field(default=6, ge=2, le=100)

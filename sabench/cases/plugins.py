@@ -38,6 +38,8 @@ def _evaluate(target: Any, options: Mapping[str, Any], _: Any, x: Floats) -> Flo
 
 
 class CasePlugin(PluginOptions, CaseSpec):  # type: ignore[override]
+    suite = "own cases"
+
     def model(self, x: Floats) -> Floats:
         # A noisy model gets other noise on other points, and the same on a rerun.
         return call_isolated(self.plugin, _evaluate, (x,), self.time_limit, zlib.crc32(x[:64].tobytes()))

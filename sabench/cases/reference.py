@@ -151,3 +151,10 @@ def reference_for(reference: Reference, index: str, group: Group) -> tuple[Any, 
     errors = np.broadcast_to(reference.standard_errors.get(index, 0.0), np.shape(values))
     place: Any = (..., *group)
     return np.asarray(values)[place], errors[place]
+
+
+def as_record(reference: Reference) -> dict[str, Any]:
+    """A numerical reference as plain data, which `Reference(**record)` reads."""
+    errors = {index: values.tolist() for index, values in reference.standard_errors.items()}
+    values = {index: np.asarray(reference[index]).tolist() for index in errors}
+    return values | {"source": reference.source, "standard_errors": errors}

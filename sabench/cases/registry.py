@@ -11,7 +11,10 @@ from sabench.cases.linear import DependentLinear, GaussianLinear, Linear, Linear
 from sabench.cases.metafunction import Metafunction
 from sabench.cases.products import Bratley, Monotonic, Quotient, SobolG, SobolGStar, SobolLevitan
 from sabench.cases.screening import ModifiedMorris, Morris20
+from sabench.cases.simulators.scoring import SCORING
+from sabench.cases.simulators.tuning import TUNING
 from sabench.cases.switches import SmoothSwitch, Switch, TwoSpheres
+from sabench.cases.uqtestfuns import UqTestFuns
 from sabench.support.errors import FieldError, unknown_name
 
 _ALL: tuple[type[CaseSpec], ...] = (
@@ -37,14 +40,18 @@ _ALL: tuple[type[CaseSpec], ...] = (
     Borehole,
     WingWeight,
     Metafunction,
+    *TUNING,
+    *SCORING,
 )
 CASES = {spec.name: spec for spec in _ALL}
+ALL_CASES = CASES | {UqTestFuns.name: UqTestFuns}
+"""With the one that needs an extra."""
 
 
 def configure_case(name: object, parameters: Mapping[str, Any]) -> CaseSpec:
-    if not isinstance(name, str) or name not in CASES:
-        raise FieldError(unknown_name("case", name, CASES), ("case",))
-    return CASES[name].parse(parameters, f"parameter of {name}")
+    if not isinstance(name, str) or name not in ALL_CASES:
+        raise FieldError(unknown_name("case", name, ALL_CASES), ("case",))
+    return ALL_CASES[name].parse(parameters, f"parameter of {name}")
 
 
 def case(name: str, **parameters: Any) -> Case:

@@ -5,7 +5,7 @@ import textwrap
 from typing import Any
 
 from sabench.cases.base import built
-from sabench.cases.registry import CASES
+from sabench.cases.registry import ALL_CASES, CASES
 from sabench.methods.core.plugins import PLUGIN_KINDS
 from sabench.methods.registry import METHODS, PEERS
 from sabench.plugins.locate import installed
@@ -53,6 +53,7 @@ def _cases() -> str:
         case = built(spec)
         facts = f"{len(case.inputs)} inputs; reference: {case.reference.source}"
         entries.append(_entry(name, spec.headline(), facts, _defaults("parameters", spec.settings())))
+    entries += [_entry(name, kind.headline()) for name, kind in ALL_CASES.items() if name not in CASES]
     entries += [_entry(name, f"plug-in {target}") for name, target in installed("case").items()]
     return "\n".join(["Cases", *entries])
 

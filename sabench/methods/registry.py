@@ -47,13 +47,16 @@ METHODS = _load(
     "distribution.reweight:Reweight",
 )
 PEERS = _load(
-    "peers.adapters:SalibSobol",
-    "peers.adapters:SalibFast",
-    "peers.adapters:SalibRbdFast",
-    "peers.adapters:SalibDelta",
-    "peers.adapters:ScipySobol",
-    "peers.adapters:OpenturnsRank",
-    "peers.adapters:OpenturnsChaos",
+    "peers.salib_peers:SalibSobol",
+    "peers.salib_peers:SalibFast",
+    "peers.salib_peers:SalibRbdFast",
+    "peers.salib_peers:SalibDelta",
+    "peers.scipy_peer:ScipySobol",
+    "peers.openturns_peers:OpenturnsRank",
+    "peers.openturns_peers:OpenturnsChaos",
+    "peers.openturns_peers:OpenturnsOmp",
+    "peers.salib_peers:SalibHdmr",
+    "peers.pybass_peer:Pybass",
 )
 """Adapters to other libraries. They keep those libraries' behaviour, so our contract does not bind them."""
 DEFAULT_METHOD = "auto"

@@ -15,7 +15,7 @@ Answer = tuple[Any, float]
 
 
 def given_data(
-    function: Any, options: Mapping[str, Any], model: ModelCall, x: Floats, y: Floats, seed: int
+    function: Any, options: Mapping[str, Any], model: ModelCall, x: Floats, y: Floats, seed: int, **known: Any
 ) -> Answer:
     try:
         wants_rng = "rng" in inspect.signature(function).parameters
@@ -23,7 +23,7 @@ def given_data(
         wants_rng = False
     randomness = {"rng": np.random.default_rng(seed)} if wants_rng else {}
     x, y, start = np.array(x), np.array(y), time.perf_counter()
-    return function(x, y, **{**randomness, **options}), time.perf_counter() - start
+    return function(x, y, **{**randomness, **known, **options}), time.perf_counter() - start
 
 
 def black_box(

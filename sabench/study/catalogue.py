@@ -7,7 +7,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from sabench.cases.base import Case, CaseSpec, built
 from sabench.cases.plugins import CasePlugin
-from sabench.cases.registry import CASES, configure_case
+from sabench.cases.registry import ALL_CASES, configure_case
 from sabench.methods.core.method import Method
 from sabench.methods.core.plugins import PLUGIN_KINDS, configure_plugin, kind_of
 from sabench.methods.registry import configure_method
@@ -81,7 +81,7 @@ class Catalogue(Generic[Spec]):
             spec = self._makers[keys[0]](written, options)
         except UnknownNameError as error:
             raise UnknownNameError(error.kind, error.name, [*error.valid, "label"]) from None
-        label = label if has_label else spec.name
+        label = label if has_label else spec.default_label
         require_printable(str(label), "a label", "label")
         if not (isinstance(label, str) and label.strip() and len(label) <= MAX_NAME_LENGTH):
             raise FieldError(f"a label is one line of 1 to {MAX_NAME_LENGTH} characters", ("label",))
@@ -107,7 +107,7 @@ def case_catalogue(folder: Path) -> Catalogue[CaseSpec]:
         if (
             isinstance(written, str)
             and ":" not in written
-            and (written in CASES or written not in installed("case"))
+            and (written in ALL_CASES or written not in installed("case"))
         ):
             return configure_case(written, options)
         spec = CasePlugin.from_entry("case", written, options, folder)

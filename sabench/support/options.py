@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
@@ -31,6 +31,8 @@ class Options(BaseModel):
     """Immutable settings. The fields of a subclass are the options that users may give."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+    package: ClassVar[str] = ""
+    """An optional library that does the work, by the name that pip knows."""
 
     @classmethod
     def parse(cls, values: Mapping[str, Any], kind: str = "option") -> Self:
@@ -45,6 +47,10 @@ class Options(BaseModel):
     def headline(cls) -> str:
         return (cls.__doc__ or "").strip().splitlines()[0]
 
+    @property
+    def default_label(self) -> str:
+        return self.name  # type: ignore[attr-defined]
+
     def settings(self) -> dict[str, Any]:
         """Every option with its value."""
         return self.model_dump(mode="json")
@@ -55,7 +61,16 @@ class Options(BaseModel):
 
     def foreign_code(self) -> str:
         """Identifies any code outside sabench that these settings run, for the cache."""
-        return ""
+        return "".join(self.package_versions().values())
+
+    def package_versions(self) -> dict[str, str]:
+        """That of `package`, if it is installed."""
+        from importlib import metadata
+
+        try:
+            return {self.package: metadata.version(self.package)} if self.package else {}
+        except metadata.PackageNotFoundError:
+            return {}
 
 
 def refuse_unknown(values: Mapping[str, Any], valid: list[str], kind: str) -> None:

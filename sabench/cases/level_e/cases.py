@@ -46,6 +46,7 @@ class LevelE(CaseSpec, Constants):
     """Dose from a waste repository: iodine and a decay chain cross two layers of rock."""
 
     name = "level_e"
+    suite = "Level E"
     overview_tables: ClassVar[tuple[str, ...]] = ("curves", "peak_times")
     input_names: ClassVar[tuple[str, ...]] = tuple(DISTRIBUTIONS)
     nuclide: ClassVar[str | None] = None

@@ -3,6 +3,7 @@
 import hashlib
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -78,10 +79,15 @@ class GivenDataFunction(FunctionMethod, GivenData):
     def points(self, runs: Runs) -> Floats:
         return runs.sample.x
 
+    def known(self, runs: Runs) -> dict[str, Any]:
+        """Keywords that tell the function more than the table does."""
+        return {}
+
     def answers(self, runs: Runs) -> list[calls.Answer | None]:
         x, outputs, seed = self.points(runs), runs.outputs, self.seed(runs.stream)
+        how = partial(calls.given_data, **self.known(runs))
         return [
-            None if constant else self.call(calls.given_data, (x, y, seed), seed)
+            None if constant else self.call(how, (x, y, seed), seed)
             for y, constant in zip(outputs.original.T, outputs.constant, strict=True)
         ]
 

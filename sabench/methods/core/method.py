@@ -54,6 +54,16 @@ class Method(Options):
         """Indices for which these options estimate something other than a case's true value."""
         return frozenset()
 
+    @property
+    def uses_distributions(self) -> bool:
+        """Whether the estimator reads the inputs' distributions, and not only the runs."""
+        return False
+
+    @property
+    def needs_only_a_table(self) -> bool:
+        """Whether it has neither a design of its own nor the distributions."""
+        return self.design == AnySample() and not self.uses_distributions
+
     @abstractmethod
     def estimate(self, runs: Runs) -> Estimates:
         """A value for each of `targets`. The caller deals with constant outputs, and with 0 / 0."""

@@ -102,6 +102,10 @@ class Kriging(GivenData):
     source = "Oakley and O'Hagan 2004"
     indices = common("S1", "ST", "Q2")
 
+    @property
+    def uses_distributions(self) -> bool:
+        return True
+
     def check(self, inputs: Inputs | None) -> None:
         if inputs is not None and not inputs.independent:
             raise NotApplicableError(NEEDS_INDEPENDENCE)

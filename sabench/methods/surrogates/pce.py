@@ -39,6 +39,10 @@ class ExpansionMethod(GivenData, GroupOptions):
         description="Use the inputs' distributions where they are known. If not, the sample stands in.",
     )
 
+    @property
+    def uses_distributions(self) -> bool:
+        return self.use_laws
+
     def smallest_sample(self, k: int) -> int:
         return FEWEST_RUNS
 

@@ -1,0 +1,1 @@
+"""Small models from textbooks that are not sums of products."""

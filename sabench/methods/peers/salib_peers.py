@@ -1,0 +1,112 @@
+"""SALib's estimators, without the resamples of their intervals."""
+
+from typing import Any
+
+from numpy.random import Generator
+from pydantic import Field
+
+from sabench.inputs.distributions import Inputs, default_names
+from sabench.methods.core.functions import BlackBoxFunction
+from sabench.methods.core.indices import common
+from sabench.methods.peers.adapters import GivenDataPeer, Peer, SaltelliCost, drawn_seed
+from sabench.plugins.calls import ModelCall
+from sabench.sampling.design import AdaptiveDesign
+from sabench.support.errors import NotApplicableError
+from sabench.support.options import Count
+from sabench.support.types import Floats
+
+
+def _unit_problem(k: int) -> dict[str, Any]:
+    return {"num_vars": k, "names": list(default_names(k)), "bounds": [[0.0, 1.0]] * k}
+
+
+class _CurveCost(AdaptiveDesign):
+    """n runs on each of k curves, with n > 4M² for M = 4."""
+
+    def runs(self, inputs: Inputs, n: int) -> int:
+        return n * len(inputs)
+
+    def smallest_n(self, inputs: Inputs) -> int:
+        return 65
+
+
+class SalibSobol(Peer, BlackBoxFunction):
+    """SALib's `sobol`, without second-order indices."""
+
+    name = "salib_sobol"
+    package, module = "SALib", "SALib.analyze.sobol"
+    design: AdaptiveDesign = SaltelliCost()
+
+    def function(self, model: ModelCall, k: int, n: int, rng: Generator) -> Any:
+        from SALib.sample import sobol
+
+        y = model(sobol.sample(_unit_problem(k), n, calc_second_order=False, seed=drawn_seed(rng)))
+        # It fails without a resample.
+        return self.library.analyze(
+            _unit_problem(k), y, calc_second_order=False, num_resamples=1, seed=drawn_seed(rng)
+        )
+
+
+class SalibFast(Peer, BlackBoxFunction):
+    """SALib's `fast`, which is extended FAST."""
+
+    name = "salib_fast"
+    package, module = "SALib", "SALib.analyze.fast"
+    design: AdaptiveDesign = _CurveCost()
+
+    def function(self, model: ModelCall, k: int, n: int, rng: Generator) -> Any:
+        from SALib.sample import fast_sampler
+
+        y = model(fast_sampler.sample(_unit_problem(k), n, seed=drawn_seed(rng)))
+        return self.library.analyze(_unit_problem(k), y, num_resamples=0)
+
+
+class SalibRbdFast(GivenDataPeer):
+    """SALib's `rbd_fast`, which is EASI with ten harmonics and a bias correction."""
+
+    name = "salib_rbd_fast"
+    package, module = "SALib", "SALib.analyze.rbd_fast"
+
+    def function(self, x: Floats, y: Floats, rng: Generator) -> Any:
+        return self.library.analyze(_unit_problem(x.shape[1]), x, y, num_resamples=0, seed=drawn_seed(rng))
+
+
+class SalibDelta(GivenDataPeer):
+    """The S1 of SALib's `delta`, which is a correlation ratio."""
+
+    name = "salib_delta"
+    package, module = "SALib", "SALib.analyze.delta"
+
+    def function(self, x: Floats, y: Floats, rng: Generator) -> Any:
+        return self.library.analyze(
+            _unit_problem(x.shape[1]), x, y, num_resamples=0, seed=drawn_seed(rng), method="sobol"
+        )
+
+
+class SalibHdmr(GivenDataPeer):
+    """SALib's `hdmr`: B-splines of single inputs and of pairs, in one fit to all runs."""
+
+    name = "salib_hdmr"
+    package, module = "SALib", "SALib.analyze.hdmr"
+    indices = common("S1", "ST")
+
+    intervals: Count = Field(default=4, le=10, description="m, the intervals of each spline.")
+    order: Count = Field(default=2, le=3, description="The most inputs in a term.")
+    ranks: bool = Field(
+        default=True,
+        description="Fit to the ranks of the inputs, which spreads skewed ones over the splines.",
+    )
+
+    def smallest_sample(self, k: int) -> int:
+        return 300
+
+    def function(self, x: Floats, y: Floats, rng: Generator) -> Any:
+        from scipy.stats import rankdata
+
+        if (k := x.shape[1]) < 2:
+            raise NotApplicableError("needs two inputs or more")
+        x = rankdata(x, axis=0) if self.ranks else x
+        found = self.library.analyze(
+            _unit_problem(k), x, y, maxorder=min(self.order, k), m=self.intervals, K=1, seed=drawn_seed(rng)
+        )
+        return {"S1": found["S"][:k], "ST": found["ST"][:k]}
