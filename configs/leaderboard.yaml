@@ -1,20 +1,16 @@
-# Every method at equal model runs, on the analytic cases, Level E and random functions.
+# Every method at equal model runs. `sabench compare` reads its stored results, so it need not be run.
 name: leaderboard
 seed: 1
 replicates: 10
-sizes: [64, 256, 1024, 4096]  # Powers of two, so that Sobol' points lose little to rounding.
+sizes: [128, 256, 1024, 4096]  # Powers of two, so that Sobol' points lose little to rounding.
 size_means: model_runs
-# No case has five or six inputs, where the total effects of poly_fit take many seconds a fit.
 cases:
   - ishigami
   - switch
-  - dependent_linear
   - sobol_g
-  - {case: level_e, time_series: false}
   - sobol_g_star
   - modified_morris
   - bratley
-  - {case: gaussian_linear, b: [3, 2, 1, 0]}
   - borehole
   - wing_weight
   # Seeds from 1001 up are kept for scoring. Tune a method on smaller ones.
@@ -24,40 +20,71 @@ cases:
   - {case: metafunction, seed: 1004, kind: periodic, k: 3, label: periodic-3}
   - {case: metafunction, seed: 1005, kind: steep, k: 12, label: steep-12}
   - {case: metafunction, seed: 1006, kind: mixed, k: 20, label: mixed-20}
-methods:
-  - cr_vce
-  - cr_ecv
-  - poly_fit
-  - clm
-  - easi
-  - {method: easi, bias_correction: true, label: easi-corrected}
-  - ihs
-  - sobol
-  - winding_stairs
-  - fast
-  - classic_fast
-  - efast
-  - rbd
-  - hfr
-  - rank
-  - cosi
-  - neighbours
-  - azzini
-  - owen
-  - mckay
-  - pce
-  - kriging
-  - auto
-  - {method: auto, sampling: srs, use_laws: false, label: auto-table}
-  # Scored by how they rank the inputs.
-  - regression
-  - filtering
-  - csm
-  - morris
-  - factorial
-  # With the extra `peers`. The slow chaos fit is in the study auto-vs-peers.
-  - salib_sobol
-  - salib_fast
-  - salib_rbd_fast
-  - scipy_sobol
-  - openturns_rank
+  # The scoring half of the simulators.
+  - lake_tipping
+  - invasion_front
+  - tuned_damper
+  - pumping_misfit
+  - photosynthesis
+  - slope_failure
+  - drug_peak
+  - dike_overflow
+  - resistor_ladder
+  - fish_recruits
+  - {case: level_e, time_series: false}
+  # Dependent inputs.
+  - bearing_capacity
+  - dependent_linear
+  - {case: gaussian_linear, b: [3, 2, 1, 0]}
+sweeps:
+  - methods:
+      - cr_vce
+      - cr_ecv
+      - clm
+      - easi
+      - {method: easi, bias_correction: true, label: easi-corrected}
+      - ihs
+      - sobol
+      - winding_stairs
+      - fast
+      - classic_fast
+      - efast
+      - rbd
+      - hfr
+      - rank
+      - cosi
+      - neighbours
+      - azzini
+      - owen
+      - mckay
+      # Scored by how they rank the inputs.
+      - regression
+      - filtering
+      - csm
+      - morris
+      - factorial
+      # With the extra `peers`, like those below.
+      - salib_sobol
+      - salib_fast
+      - salib_rbd_fast
+      - salib_delta
+      - scipy_sobol
+      - openturns_rank
+  # Fits, which take up to a few seconds each.
+  - replicates: 5
+    sizes: [128, 256, 1024]
+    methods:
+      - auto
+      - {method: auto, sampling: srs, use_laws: false, label: auto-table}
+      - pce
+      - kriging
+      - poly_fit
+      - salib_hdmr
+      - {method: salib_hdmr, sampling: srs, label: salib_hdmr-table}
+      - openturns_omp
+      - {method: openturns_omp, q: 0.75, hermite: false, label: openturns_omp-legendre}
+  - replicates: 3
+    sizes: [128, 256, 1024]
+    methods:
+      - {method: openturns_chaos, terms: 200, q: 0.75, sampling: sobol}
+      - pybass

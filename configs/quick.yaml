@@ -1,11 +1,14 @@
-# Four estimators on two cases in a few seconds: a first study to copy and change.
+# The leaderboard in small: a first study to copy and change.
 name: quick
-replicates: 10
-sizes: [100, 1000]
+replicates: 5
+sizes: [256, 1024]
+size_means: model_runs  # Every method spends the same number of runs.
 cases:
   - ishigami
   - {case: sobol_g, a: [0, 1, 9], label: g3}
+  - drug_peak
 methods:
+  - auto
   - easi
   - cr_ecv
   - sobol

@@ -1,28 +1,78 @@
 """S1 and ST of any case, by pick-freeze on independent scrambles of the Sobol' sequence."""
 
+import logging
 import time
 from collections.abc import Callable
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
 
+from sabench.cases.base import Case
 from sabench.cases.reference import Reference
 from sabench.inputs.distributions import Inputs
 from sabench.sampling.pick_freeze import PickFreeze
-from sabench.support.errors import InputError
+from sabench.support.errors import FieldError, InputError
 from sabench.support.numbers import output_array
+from sabench.support.options import Count, Options
 from sabench.support.types import Floats, Model
 
 TARGET = 0.001
 """The standard error at which it stops."""
+DEFAULT_BUDGET = 5_000_000
 SCRAMBLES = 16
 _FEWEST_ROWS, _FIRST_ROWS = 16, 512
 _MOST_VALUES = 20_000_000  # In one call of the model.
 _DESIGN = PickFreeze(sampling="sobol")
 
 
-def smallest_budget(inputs: Inputs) -> int:
-    return SCRAMBLES * _DESIGN.runs(inputs, _FEWEST_ROWS)
+class _Budget(Options):
+    reference_budget: Count
+
+
+def asked_budget(parameters: dict[str, Any]) -> int | None:
+    """Take `reference: compute` and its budget out of a case's parameters. None if it is not asked for."""
+    if not (isinstance(asked := parameters.get("reference"), str) and asked == "compute"):
+        return None
+    del parameters["reference"]
+    return _Budget.parse(
+        {"reference_budget": parameters.pop("reference_budget", DEFAULT_BUDGET)}
+    ).reference_budget
+
+
+def require_budget(inputs: Inputs, budget: int) -> None:
+    if budget < (smallest := _DESIGN.runs(inputs, SCRAMBLES * _FEWEST_ROWS + 2)):
+        raise FieldError(
+            f"a reference for {len(inputs)} inputs needs a reference_budget of at least {smallest:,} runs",
+            ("reference_budget",),
+        )
+
+
+def announced_reference(case: Case, label: str, budget: int) -> Reference:
+    """A numerical reference for a user, who is told what it will cost and how good it is."""
+    log = logging.getLogger("sabench")
+    log.warning(
+        "Computing a reference for %s: at most %s model runs (reference_budget).", label, f"{budget:,}"
+    )
+
+    def tell_pace(seconds: float) -> None:
+        if seconds * budget > 60:
+            log.warning(
+                "At the pace of the first few runs, that takes up to %s.",
+                timedelta(seconds=round(seconds * budget)),
+            )
+
+    found = numerical_reference(case.model, case.inputs, budget, on_pace=tell_pace)
+    counted = len(np.atleast_1d(found["mean"]))
+    if counted != len(case.outputs):
+        raise InputError(
+            f"the model of {label} gave {counted} outputs, and the case names {len(case.outputs)}"
+        )
+    errors = np.concatenate([found.standard_errors[index] for index in ("S1", "ST")], axis=None)
+    largest = np.max(errors, initial=0, where=np.isfinite(errors))
+    advice = " A larger reference_budget makes them smaller." * bool(largest > TARGET)
+    log.warning("It is %s, with standard errors up to %.2g.%s", found.source, largest, advice)
+    return found
 
 
 def numerical_reference(
@@ -32,6 +82,7 @@ def numerical_reference(
 
     `on_pace` is told the seconds that a run takes, after a first small call. Indices are (outputs, inputs).
     """
+    require_budget(inputs, budget)
     rng, cost = np.random.default_rng(seed), _DESIGN.runs(inputs, 1)
     x, start = _DESIGN.draw(inputs, 2, rng).x, time.perf_counter()
     centre = _evaluate(model, x).mean(axis=0)

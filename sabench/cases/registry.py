@@ -1,6 +1,8 @@
 """The built-in cases by name."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
 from typing import Any
 
 from sabench.cases.base import Case, CaseSpec, built
@@ -9,6 +11,7 @@ from sabench.cases.ishigami import Ishigami
 from sabench.cases.level_e.cases import LevelE, LevelEIodine
 from sabench.cases.linear import DependentLinear, GaussianLinear, Linear, LinearSobol
 from sabench.cases.metafunction import Metafunction
+from sabench.cases.numerical import announced_reference, asked_budget
 from sabench.cases.products import Bratley, Monotonic, Quotient, SobolG, SobolGStar, SobolLevitan
 from sabench.cases.screening import ModifiedMorris, Morris20
 from sabench.cases.simulators.scoring import SCORING
@@ -62,7 +65,8 @@ def case(name: str, **parameters: Any) -> Case:
     name : str
         From `sabench list cases`.
     **parameters
-        The case's own, such as `a` of `sobol_g`.
+        The case's own, such as `a` of `sobol_g`. With `reference="compute"` the true S1 and ST are
+        found by sampling, in at most `reference_budget` runs.
 
     Returns
     -------
@@ -74,4 +78,16 @@ def case(name: str, **parameters: Any) -> Case:
     >>> sabench.case("switch").reference.S1
     array([0.75, 0.  ])
     """
-    return built(configure_case(name, parameters))
+    budget = asked_budget(parameters)
+    spec = configure_case(name, parameters)
+    return built(spec) if budget is None else _with_computed_reference(spec, budget)
+
+
+@cache
+def _with_computed_reference(spec: CaseSpec, budget: int) -> Case:
+    case = built(spec)
+    found = announced_reference(case, spec.default_label, budget)
+    if len(case.outputs) == 1:
+        errors = {index: values[0] for index, values in found.standard_errors.items()}
+        found = replace(found, standard_errors=errors, **{index: found[index][0] for index in errors})
+    return replace(case, reference=found)

@@ -67,12 +67,47 @@ def run(
         say(f"Results: {finished.path}")
         if not no_report:
             _report(finished.path.parent, reports / resolved.name, jobs)
-    if finished.failures:
-        for failure in finished.failures[:10]:
-            warn(f"Failed: {failure}")
-        if len(finished.failures) > 10:
-            warn(f"{len(finished.failures) - 10:,} more failures are in the results.")
+    _exit_on(finished.failures)
+
+
+def _exit_on(failures: list[str]) -> None:
+    for failure in failures[:10]:
+        warn(f"Failed: {failure}")
+    if len(failures) > 10:
+        warn(f"{len(failures) - 10:,} more failures are in the results.")
+    if failures:
         raise typer.Exit(1)
+
+
+@app.command()
+def compare(
+    plugin: Annotated[str, typer.Argument(metavar="PLUGIN", help="Your function, such as mine.py:estimate.")],
+    black_box: Annotated[
+        bool, typer.Option("--black-box", help="It calls the model itself: f(model, k, n, rng), not f(x, y).")
+    ] = False,
+    label: Annotated[str | None, typer.Option(metavar="L", help="Its name in tables and figures.")] = None,
+    results: Results = Path("results"),
+    reports: Reports = Path("reports"),
+    jobs: Jobs = None,
+) -> None:
+    """Place your estimator on the leaderboard. Only it is computed."""
+    with exit_status(resumable=True):
+        from sabench.cli.standings import leaderboard_text
+        from sabench.report.build import build_report
+        from sabench.report.comparison import placing
+        from sabench.study.leaderboard import among_the_others, entry_study
+        from sabench.study.runner import run_study
+        from sabench.study.store import read_results
+
+        study = entry_study(plugin, black_box, label)
+        with progress_bar(*study.methods) as progress:
+            finished = run_study(study, results, jobs=jobs, progress=progress)
+        stored = among_the_others(read_results(finished.path.parent))
+        with progress_bar("figures") as progress:
+            page, boards, _ = build_report(stored, None, reports / study.name, jobs, progress)
+        say("\n".join([leaderboard_text(boards), "", *placing(boards, *study.methods)]))
+        say(f"Report, with PDF figures, table.tex and protocol.txt: {page.resolve()}")
+    _exit_on(finished.failures)
 
 
 @app.command()

@@ -3,20 +3,18 @@
 from collections.abc import Collection, Iterator
 
 from sabench.plotting.canvas import shortened
-from sabench.report.standings import HEADINGS, standings
+from sabench.report.standings import HEADINGS, by_suite, not_ranked, scope, standings
 from sabench.scoring.claims import Verdict, tally
 from sabench.scoring.leaderboard import Board
-from sabench.scoring.score_table import BEST_ERROR, WORST_ERROR
+from sabench.scoring.score_table import BEST_ERROR
+from sabench.support.errors import the_first
 from sabench.support.text import sentence_case
 
-_SCORES = ("bias", "runs_to_0.01", "seconds")
+_SCORES = ("bias", "runs_to_0.01", "coverage", "width", "seconds")
 _ERROR_NOTE = (
-    f"RMSE: geometric mean over the cases, each within {BEST_ERROR:g} to {WORST_ERROR:g}; "
-    f"no answer counts as {WORST_ERROR:g} (*).\nBias, runs and time are medians."
+    f"Scores are pooled geometrically over the cases, where no RMSE counts as less than {BEST_ERROR:g}."
 )
-_ORDER_NOTE = (
-    "Ranking: pairs of inputs in the order of the true ST. Chance gives 50%; no answer counts as 0 (*)."
-)
+_ORDER_NOTE = "Ranking: pairs of inputs in the order of the true ST. Chance gives 50%."
 
 
 def leaderboard_text(boards: list[Board]) -> str:
@@ -27,28 +25,41 @@ def leaderboard_text(boards: list[Board]) -> str:
 
 
 def _lines(board: Board) -> Iterator[str]:
-    labels = ["Place", "Method", *["Measure"] * board.of_measures]
-    others = ("seconds",) if board.of_measures else _SCORES
-    table = [
-        [*labels, "Cases", HEADINGS[board.deciding], "95% interval", *(HEADINGS[score] for score in others)]
-    ]
-    table += [
-        [
-            *(place, shortened(method, 24), measure)[: len(labels)],
-            answered,
-            *entries[board.deciding][:2],
-            *(entries[score].value for score in others),
-        ]
-        for place, method, measure, answered, entries in standings(board)
-    ]
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    title = "Other measures" if board.of_measures else board.index
-    yield f"{title} within {board.budget:,} model runs" + (
-        " (one replicate, so ties cannot be told)" if board.replicates < 2 else ""
+    yield (
+        f"{'Other measures' if board.of_measures else board.index} within {board.budget:,} model runs"
+        + (" (one replicate, so ties cannot be told)" if board.replicates < 2 else "")
+        + f". {scope(board)}."
     )
+    if lines := standings(board):
+        labels = ["Place", "Method", *["Measure"] * board.of_measures]
+        others = [score for score in _SCORES if score in lines[0].entries]
+        heading = [*labels, HEADINGS[board.deciding], "95% interval", *(HEADINGS[score] for score in others)]
+        rows = [
+            [
+                *(place, method, measure)[: len(labels)],
+                *entries[board.deciding][:2],
+                *(entries[score].value for score in others),
+            ]
+            for place, method, measure, entries in lines
+        ]
+        yield from _aligned([heading, *rows], len(labels))
+    for name, lacks in not_ranked(board, 2):
+        yield f"Not ranked: {shortened(name, 24)}, {lacks}."
+    for part in board.parts:
+        if part.suites == board.suites and part.standings:
+            leaders = the_first([shortened(name, 24) for name in part.standings], 5)
+            yield f"From a table alone: {leaders}, in this order."
+    if not board.of_measures and (suites := by_suite(board)):
+        yield f"\n{board.index} by suite: RMSE (place)"
+        yield from _aligned(suites, 1)
+
+
+def _aligned(table: list[list[str]], labels: int) -> Iterator[str]:
+    table = [[shortened(cell, 24) for cell in row] for row in table]
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     for row in table:
         yield "  ".join(
-            cell.ljust(width) if column < len(labels) else cell.rjust(width)
+            cell.ljust(width) if column < labels else cell.rjust(width)
             for column, (cell, width) in enumerate(zip(row, widths, strict=True))
         )
 

@@ -37,6 +37,7 @@ PALETTE = (
 _INPUT_COLOURS = tuple(colour for colour in PALETTE if colour != "#777777")  # Grey is for references.
 MARKERS = "os^DvPX<>p*hd"
 DASHES = ("-", "--", "-.", ":")
+FOCUS = "#D55E00"
 INK, MUTED, FAINT = "#1a1a1a", "#b0b4b9", "#e4e4e4"
 
 RC: dict[Any, Any] = {
@@ -77,8 +78,13 @@ def method_style(label: str) -> Style:
     return STUDY_STYLES.get()[label]
 
 
-def method_styles(methods: Mapping[str, Mapping[str, Any]]) -> Styles:
-    """A colour for each method, the same in every study. Its further variants get unlike ones."""
+def method_styles(methods: Mapping[str, Mapping[str, Any]], focus: str | None = None) -> Styles:
+    """A colour for each method, the same in every study. Its further variants get unlike ones.
+
+    With a `focus`, that method alone has a warm colour.
+    """
+    if focus:
+        return {label: Style(FOCUS if label == focus else "#5b7590", "o", "-") for label in methods}
     names = list(dict.fromkeys([*METHODS, *(settings["method"] for settings in methods.values())]))
     families: dict[str, list[str]] = {
         settings["method"]: [PALETTE[names.index(settings["method"]) % len(PALETTE)]]

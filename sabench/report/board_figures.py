@@ -3,31 +3,35 @@
 import pandas as pd
 
 from sabench.methods.registry import index_name
-from sabench.report.figures.boards import CasePanels, HeatMap, MethodPanels, OrderMap, Scored
+from sabench.report.figures.boards import CasePanels, HeatMap, MethodPanels, OrderMap, Scored, Standings
 from sabench.report.spec import FigureSpec
+from sabench.report.standings import scope
 from sabench.scoring.leaderboard import Board
-from sabench.scoring.score_table import BEST_ERROR, TARGETS, WORST_ERROR
+from sabench.scoring.score_table import BEST_ERROR, TARGETS
 from sabench.support.text import case_and_output, sentence_case
 
-MAX_METHODS_SHOWN = 40
-MAX_CASES_SHOWN = 30
+MAX_METHODS_SHOWN = 45
+MAX_CASES_SHOWN = 36
 METHODS_NAMED = 5
 
 _Figures = dict[str, tuple[str, str, Scored]]
 """By name: the title, the caption and the plot."""
 
 
-def leaderboard_figures(board: Board) -> list[FigureSpec]:
-    if board.curves.empty and not board.of_measures:
-        return []
-    order = {method: place for place, method in enumerate(list(board.standings)[:MAX_METHODS_SHOWN])}
+def leaderboard_figures(board: Board, focus: str | None = None) -> list[FigureSpec]:
+    """With a `focus`, that method stands out, beside its nearest rivals."""
+    names = [*board.standings, *board.gaps]
+    shown = sorted(names, key=lambda name: name != focus)[:MAX_METHODS_SHOWN]
+    order = {name: place for place, name in enumerate(names) if name in shown}
+    named = [focus, *board.rivals(focus)] if focus else names[:METHODS_NAMED]
     by_case = board.scores[board.scores["case"].notna() & (board.scores["score"] == board.deciding)]
     subjects = _subjects(by_case).unique()
-    cut = len(board.standings) > len(order) or len(subjects) > MAX_CASES_SHOWN
+    cut = len(names) > len(order) or len(subjects) > MAX_CASES_SHOWN
     remark = f" At most {MAX_METHODS_SHOWN} methods and {MAX_CASES_SHOWN} cases are drawn." if cut else ""
 
     def of_methods(rows: pd.DataFrame) -> pd.DataFrame:
         rows = rows.assign(entrant=board.entrants(rows))
+        rows = rows.assign(named=rows["entrant"].isin(named), focus=rows["entrant"] == focus)
         return rows.assign(order=rows["entrant"].map(order)).dropna(subset="order")
 
     def of_cases(rows: pd.DataFrame) -> pd.DataFrame:
@@ -35,20 +39,21 @@ def leaderboard_figures(board: Board) -> list[FigureSpec]:
         return rows[rows["subject"].isin(subjects[:MAX_CASES_SHOWN])]
 
     def overall(score: str) -> pd.DataFrame:
-        return of_methods(board.overall[board.overall["score"] == score]).sort_values(["order", "budget"])
+        rows = board.overall[(board.overall["score"] == score) & board.overall["value"].notna()]
+        # Over fewer cases, a score would not continue the curve.
+        return of_methods(rows[rows["cases"] == rows["cases"].max()]).sort_values(["order", "budget"])
 
-    # Answering more cases at a larger budget would look like fast convergence.
     by_budget = overall(board.deciding)
-    most = by_budget.groupby("entrant")["answered"].transform("max")
-    by_budget = by_budget[(by_budget["answered"] == most) & (most > 0)]
     by_case = of_cases(by_case).sort_values("order", kind="stable")
+    by_case["asked"] = [
+        pair not in board.not_asked for pair in zip(by_case["entrant"], by_case["subject"], strict=True)
+    ]
     if board.of_measures:
         topic, figures = "Other measures", _of_orders(board, by_case, by_budget)
     else:
         topic = sentence_case(index_name(board.index))
         figures = _of_errors(board, by_case, by_budget, of_cases(board.curves), overall("targets_reached"))
-    # Pooled over an uneven study, the curves would show what was run and not what converges.
-    if not (board.level and by_budget["budget"].nunique() > 1):
+    if by_budget["budget"].nunique() < 2:
         figures = {name: parts for name, parts in figures.items() if not isinstance(parts[2], MethodPanels)}
     # The names of the standard figures have no underscore, so no case's label can collide with these.
     return [
@@ -62,15 +67,16 @@ def _of_orders(board: Board, by_case: pd.DataFrame, by_budget: pd.DataFrame) -> 
     return {
         "cases": (
             "ranking by measure and case",
-            "Chance gives 50%. The measures are in the order of the table, and a cross marks no answer.",
+            "Chance gives 50%. The measures are in the order of the table, and a cross marks no answer. A "
+            "blank was not asked.",
             OrderMap(
-                by_case.assign(value=by_case["value"].where(by_case["answered"] > 0)),
+                by_case,
                 f"Pairs in the order of ST, %, within {board.budget:,} model runs",
             ),
         ),
         "convergence": (
             "ranking against the budget",
-            "Mean over the cases, where no answer counts as 0. Higher is better.",
+            "Mean over the cases. Higher is better.",
             MethodPanels(by_budget, "Pairs in the order of ST"),
         ),
     }
@@ -81,24 +87,30 @@ def _of_errors(
 ) -> _Figures:
     index = board.index
     return {
+        "standings": (
+            "standings",
+            f"{scope(board)}. Geometric means over the cases, with 95% intervals over the replicates.",
+            Standings(
+                by_budget[by_budget["budget"] == board.budget],
+                f"RMSE of {index} within {board.budget:,} model runs",
+            ),
+        ),
         "cases": (
             "error by method and case",
-            "The methods are in the order of the table. A cross marks a case that the method skipped, failed "
-            "on, or was not run on within the budget.",
+            "The methods are in the order of the table. A cross marks a case that the method could not "
+            "answer, and a blank one on which it was not asked.",
             HeatMap(by_case, f"RMSE of {index} × 1,000, within {board.budget:,} model runs"),
         ),
         "convergence": (
             "convergence of each method",
-            f"Geometric mean over the cases, where no answer counts as {WORST_ERROR:g}. Each point is the "
-            "method's largest size within that many runs. Budgets at which it answers fewer cases are left "
-            "out.",
+            "Geometric mean over the cases. Each point is the method's largest size within that many runs. "
+            "Budgets at which it does not answer every case are left out.",
             MethodPanels(by_budget, f"RMSE of {index}, all cases"),
         ),
         "convergence_by_case": (
             "convergence on each case",
-            f"Against the runs really used. Up to {METHODS_NAMED} leading methods are named. Errors below "
-            f"{BEST_ERROR:g} are drawn at that value.",
-            CasePanels(curves.assign(named=curves["order"] < METHODS_NAMED), f"RMSE of {index}"),
+            f"Against the runs really used. Errors below {BEST_ERROR:g} are drawn at that value.",
+            CasePanels(curves, f"RMSE of {index}"),
         ),
         "targets": (
             "share of targets reached",

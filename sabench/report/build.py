@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 from sabench.plotting.style import method_styles
 from sabench.report.board_figures import leaderboard_figures
+from sabench.report.comparison import for_a_paper
 from sabench.report.own_files import OWN_TABLES, FigureFolder, own_report_page
 from sabench.report.spec import Drawing, FigureSpec, Paper, TableSpec, render
 from sabench.report.standard import standard_figures
 from sabench.report.study_page import Shown, render_page
 from sabench.scoring.claims import Verdict, claims_table, judge
-from sabench.scoring.leaderboard import Board, leaderboard_table, leaderboards
+from sabench.scoring.leaderboard import Board, leaderboard_table, leaderboards, suites_table
 from sabench.scoring.lookup import Lookup
 from sabench.scoring.summary import summarise
 from sabench.study.store import Stored
@@ -38,8 +39,8 @@ def build_report(
     """Write the page, its figures and its tables."""
     summary, lookup = summarise(stored.rows), Lookup(stored)
     # A paper tries each method where it has something to show, which gives no ground for an overall ranking.
-    contests = [] if paper else leaderboards(stored.rows, stored.total_effects)
-    boards = [(board, leaderboard_figures(board)) for board in contests]
+    contests = [] if paper else leaderboards(stored.rows, stored.total_effects, stored.study)
+    boards = [(board, leaderboard_figures(board, stored.focus)) for board in contests]
     crowded = boards and len(summary[["case", "output", "method"]].drop_duplicates()) > MAX_BOXED
     sections = paper.sections if paper else {} if crowded else standard_figures(stored, summary)
     verdicts = judge(paper.claims, lookup, paper.marginal) if paper else []
@@ -48,6 +49,7 @@ def build_report(
         tables = {
             "summary.csv": summary,
             "leaderboard.csv": leaderboard_table([board for board, _ in boards]) if boards else None,
+            "suites.csv": suites_table(contests),
             "claims.csv": claims_table(verdicts) if paper else None,
         }
         require_replaceable(folder / "index.html", own_report_page)
@@ -56,6 +58,8 @@ def build_report(
                 remove_own(folder / name, OWN_TABLES[name])
             else:
                 write_bytes(folder / name, to_csv(table), OWN_TABLES[name])
+        for name, text in for_a_paper(stored, contests).items() if stored.focus else ():
+            write_bytes(folder / name, text.encode(), OWN_TABLES[name])
         shown = _draw(specs[:MAX_FIGURES], lookup, FigureFolder(folder / "figures"), jobs, progress)
         figures = {
             heading: [shown[spec.name] for spec in of_section if spec.name in shown]
@@ -76,7 +80,7 @@ def _draw(
     jobs: int | None,
     progress: Progress | None,
 ) -> dict[str, Shown]:
-    styles, drawings, shown = method_styles(lookup.stored.study["methods"]), [], {}
+    styles, drawings, shown = method_styles(lookup.stored.study["methods"], lookup.stored.focus), [], {}
     for spec in specs:
         if isinstance(spec, TableSpec):
             cells = spec.cells(lookup)

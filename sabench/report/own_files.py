@@ -8,7 +8,10 @@ from sabench.support.files import marked, overwritable, remove_own, require_repl
 OWN_PICTURE = marked(rb"Software\0sabench|<dc:title>sabench</dc:title>|/Creator \(sabench\)")
 OWN_TABLES = {
     "summary.csv": marked(rb"\A\W*case,output,time,index,factor,method,n,evaluations,ok,.*,seconds\r?\n"),
-    "leaderboard.csv": marked(rb"\A\W*index,case,output,method,budget,.*,worst_place\r?\n"),
+    "leaderboard.csv": marked(rb"\A\W*index,case,output,method,budget,.*,worst_place[,\r\n]"),
+    "suites.csv": marked(rb"\A\W*index,method,budget,.*,suite,knowledge\r?\n"),
+    "table.tex": marked(rb"\A% Written by sabench compare"),
+    "protocol.txt": marked(rb"\AWe compared .* with sabench "),
     "claims.csv": marked(rb"\A\W*id,source,claim,criterion,measured,verdict,.*comment\r?\n"),
 }
 _OWN_PAGE = marked(r"\A\s*<!DOCTYPE html>[\s\S]* · sabench</title>".encode())

@@ -1,20 +1,26 @@
-"""A leaderboard in words, for the page and for the terminal."""
+"""A leaderboard in words, for the page, the terminal and LaTeX."""
 
 import math
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from sabench.scoring.leaderboard import Board
+from sabench.methods.registry import index_name
+from sabench.scoring.curves import NOT_ASKED
+from sabench.scoring.leaderboard import A_TABLE, ANYTHING, Board
 from sabench.scoring.score_table import TARGETS
-from sabench.support.text import number
+from sabench.support.errors import the_first
+from sabench.support.text import number, sentence_case
 
 HEADINGS = {
     "rmse": "RMSE",
     "bias": "Bias",
     "ranking": "Ranking, %",
     **{score: f"Runs to {target}" for score, target in TARGETS.items()},
+    "coverage": "Coverage, %",
+    "width": "Width",
     "seconds": "Time, ms",
 }
-_UNITS = {"ranking": 100, "seconds": 1000}
+_UNITS = {"ranking": 100, "coverage": 100, "seconds": 1000}
 
 
 class ScoreText(NamedTuple):
@@ -30,36 +36,81 @@ class Standing(NamedTuple):
     method: str
     measure: str
     """Empty on the board of one index."""
-    answered: str
     entries: dict[str, ScoreText]
 
 
+def title(board: Board) -> str:
+    scored = (
+        "Other measures" if board.of_measures else f"{sentence_case(index_name(board.index))} ({board.index})"
+    )
+    return f"{scored} within {board.budget:,} model runs"
+
+
+def scope(board: Board) -> str:
+    """On which cases, and among which methods."""
+    cases = f"{', '.join(board.suites)}{', weighted equally' * (len(board.suites) > 1)}"
+    return sentence_case(cases) + "; methods that need only a table" * (board.knowledge == A_TABLE)
+
+
+def place(row: Any) -> str:
+    return "–".join(map(str, sorted({row.best_place, row.worst_place})))
+
+
 def standings(board: Board) -> list[Standing]:
-    lines = []
-    for scores in board.standings.values():
-        main = scores[board.deciding]
-        place = "–".join(map(str, sorted({main.best_place, main.worst_place})))
-        entries = {
-            score: _entry(scores[score], score == board.deciding)
-            if score in scores and (main.answered or score in TARGETS)
-            else ScoreText()
-            for score in (("ranking", "seconds") if board.of_measures else HEADINGS)
-        }
-        measure, answered = main.index if board.of_measures else "", f"{main.answered}/{main.cases}"
-        lines.append(Standing(place if main.answered else "–", main.method, measure, answered, entries))
-    return lines
+    known = {
+        score
+        for scores in board.standings.values()
+        for score, row in scores.items()
+        if not math.isnan(row.value)
+    }
+    return [
+        Standing(
+            place(main := scores[board.deciding]),
+            main.method,
+            main.index if board.of_measures else "",
+            {score: score_text(scores[score]) for score in HEADINGS if score in known},
+        )
+        for scores in board.standings.values()
+    ]
 
 
-def _entry(row: Any, deciding: bool) -> ScoreText:
+def score_text(row: Any) -> ScoreText:
     def text(value: float) -> str:
         value *= _UNITS.get(row.score, 1)
-        return "∞" if math.isinf(value) else f"{value:.1f}" if row.score == "ranking" else number(value)
+        return "∞" if math.isinf(value) else f"{value:.1f}" if _UNITS.get(row.score) == 100 else number(value)
 
     reached = f"{row.answered}/{row.cases}" if row.score in TARGETS else ""
-    if math.isinf(row.value):
+    if not math.isfinite(row.value):
         return ScoreText(reached=reached)
     interval = f"{text(row.low)}–{text(row.high)}" if row.high > row.low + 1e-12 else ""
     value = "≈0" if row.score == "bias" and row.value == 0 else text(row.value)  # None shows above the noise.
-    if deciding and row.answered < row.cases:
-        value += "*"
-    return ScoreText(value, interval, row.best_place == 1, reached)
+    if row.at_most:  # A size is exact, and rounding it down would overstate the bound.
+        exact = row.score in TARGETS and math.isclose(row.value, round(row.value))
+        value, interval = f"≤ {round(row.value):,}" if exact else f"≤ {value}", ""
+    # An interval may be too cautious, or narrow and wrong, so neither of its scores has a winner.
+    return ScoreText(value, interval, row.best_place == 1 and row.score not in ("coverage", "width"), reached)
+
+
+def by_suite(board: Board) -> list[list[str]]:
+    """A heading, then each entrant's score and place on each suite. Empty if there is only one suite."""
+    parts = [part for part in (board, *board.parts) if len(part.suites) == 1 and part.knowledge == ANYTHING]
+    names = dict.fromkeys(name for part in (board, *parts) for name in part.standings)
+
+    def cell(part: Board, name: str) -> str:
+        row = part.standings.get(name, {}).get(part.deciding)
+        return "–" if row is None else f"{score_text(row).value} ({place(row)})"
+
+    rows = [[name, *(cell(part, name) for part in parts)] for name in names]
+    return [["Method", *(sentence_case(part.suite) for part in parts)], *rows] if len(parts) > 1 else []
+
+
+def not_ranked(board: Board, most: int = 8) -> Iterator[tuple[str, str]]:
+    """Each entrant without a place, and what it lacks."""
+    for name, gaps in board.gaps.items():
+        phrases = [
+            f"{reason} on {the_first(cases, most, '; ')}"
+            if reason.startswith(NOT_ASKED)
+            else f"could not answer {the_first(cases, most, '; ')} ({reason})"
+            for reason, cases in gaps.items()
+        ]
+        yield name, the_first(phrases, most, ", and ")

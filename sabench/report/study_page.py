@@ -7,13 +7,14 @@ import pandas as pd
 
 from sabench.methods.registry import index_name
 from sabench.plotting.style import method_styles
+from sabench.report import standings
+from sabench.report.comparison import placing
 from sabench.report.default_plots import worth_showing
 from sabench.report.spec import FigureSpec, Paper, TableSpec
-from sabench.report.standings import HEADINGS, standings
 from sabench.report.template import template
 from sabench.scoring.claims import Verdict, tally
 from sabench.scoring.leaderboard import Board
-from sabench.scoring.score_table import BEST_ERROR, WORST_ERROR
+from sabench.scoring.score_table import BEST_ERROR
 from sabench.scoring.summary import NOTABLE_BIAS, findings, pool_inputs, remarks
 from sabench.study.store import Stored
 from sabench.support.text import case_and_output
@@ -46,7 +47,7 @@ def render_page(
     return template("paper.html" if paper else "index.html").render(
         study=stored.study,
         versions=stored.versions,
-        styles=method_styles(stored.study["methods"]),
+        styles=method_styles(stored.study["methods"], stored.focus),
         case_and_output=case_and_output,
         counts={column: pooled[column].nunique() for column in ("method", "case", "n")},
         estimates={status: int(summary[status].sum()) for status in ("ok", "skipped", "failed")},
@@ -55,9 +56,11 @@ def render_page(
         ),
         equal_cost=all(series["size_means"] == "model_runs" for series in planned),
         seeds=sorted({series["seed"] for series in planned}),
-        boards=[(board, standings(board), shown) for board, shown in boards],
-        headings=HEADINGS,
-        error_limits=[f"{limit:g}" for limit in (BEST_ERROR, WORST_ERROR)],
+        boards=boards,
+        words=standings,
+        best_error=f"{BEST_ERROR:g}",
+        focus=stored.focus,
+        introduction=placing([board for board, _ in boards], stored.focus) if stored.focus else [],
         findings=findings(pooled),
         notable_bias=NOTABLE_BIAS,
         tables=list(_error_tables(pooled.head(MAX_TABLE_ENTRIES))),

@@ -1,6 +1,6 @@
 """How close each method came on each case, size by size, as statistics that carry their uncertainty."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple
 
@@ -17,19 +17,30 @@ DISTINCT = 0.01
 _PAIRS_AT_ONCE = 1_000_000
 
 
-class Point(NamedTuple):
-    """One method on one problem at one size. The defaults are the worst scores: those of no answer."""
+_UNKNOWN = exactly(np.nan)
+NOT_ASKED = "not asked"
 
+
+class Point(NamedTuple):
+    """One method on one problem at one size. Without an answer it has a reason, and no scores."""
+
+    n: int
     runs: float
+    reason: str = ""
     skipped: bool = False
-    rmse: Statistic = exactly(np.inf)
-    squared_bias: Statistic = exactly(np.inf)
-    ranking: Statistic = exactly(0.0)
-    seconds: Statistic = exactly(np.inf)
+    rmse: Statistic = _UNKNOWN
+    squared_bias: Statistic = _UNKNOWN
+    ranking: Statistic = _UNKNOWN
+    seconds: Statistic = _UNKNOWN
+    coverage: Statistic = _UNKNOWN
+    width: Statistic = _UNKNOWN
 
     @property
     def answered(self) -> bool:
-        return bool(np.isfinite(self.rmse[0]))
+        return not self.reason
+
+
+UNTRIED = Point(0, np.nan, NOT_ASKED)
 
 
 @dataclass(frozen=True)
@@ -42,17 +53,33 @@ class ScoredOutput:
     has_ranking: bool
     curves: dict[str, list[Point]]
     """By method, in the order of the sizes."""
+    _needed: dict[tuple[str, float], Statistic] = field(default_factory=dict)
 
     def within(self, method: str, budget: float) -> Point:
         """The largest size that the method attempted in so many model runs."""
-        fitting = [
-            point for point in self.curves.get(method, []) if point.runs <= budget and not point.skipped
-        ]
-        return fitting[-1] if fitting else Point(np.nan)
+        if not (curve := self.curves.get(method)):
+            return UNTRIED
+        fitting = [point for point in curve if point.runs <= budget]
+        attempted = [point for point in fitting if not point.skipped]
+        return (attempted or fitting or [Point(0, np.nan, f"{NOT_ASKED} within {budget:,} runs")])[-1]
+
+    def met_at_once(self, method: str, target: float) -> bool:
+        """Whether its smallest size with an answer meets the target, so that fewer runs may do too."""
+        answered = [point for point in self.curves.get(method, []) if point.answered]
+        return bool(answered and answered[0].rmse[0] <= target)
 
     def runs_to(self, method: str, target: float) -> Statistic:
-        """Where the RMSE first falls to the target, on log-log lines between sizes. Else infinite."""
-        needed, before = exactly(np.inf), Point(np.nan)
+        """Where the RMSE first falls to the target, on log-log lines between sizes. Else infinite.
+
+        It is NaN for a method that never answered.
+        """
+        if (method, target) not in self._needed:  # Every board asks again.
+            self._needed[method, target] = self._interpolated(method, target)
+        return self._needed[method, target]
+
+    def _interpolated(self, method: str, target: float) -> Statistic:
+        answered = any(point.answered for point in self.curves.get(method, []))
+        needed, before = exactly(np.inf if answered else np.nan), UNTRIED
         for point in self.curves.get(method, []):
             if point.answered and point.rmse.min() <= target:
                 runs = exactly(point.runs)
@@ -79,20 +106,21 @@ def problems(rows: pd.DataFrame) -> list[ScoredOutput]:
             of_problem[column].to_numpy() for column in ("replicate", "estimate", "evaluations", "seconds")
         )
         skipped = (of_problem["status"] == SKIPPED).to_numpy()
+        low, high = of_problem.reindex(columns=["low", "high"]).to_numpy(float).T
         series = of_problem.groupby(["method", "n"]).indices
         curves: dict[str, list[Point]] = {}
         for method, n in sorted(series):
             at = series[method, n]
             _, first, row = np.unique(replicate[at], return_index=True, return_inverse=True)
-            estimates = np.full((len(first), len(reference)), np.nan)
-            estimates[row, quantity[at]] = estimate[at]
-            cost = float(runs[at].max() or n)
-            curves.setdefault(method, []).append(
-                _point(cost, estimates, seconds[at][first], reference, pairs)
-                # The replicates that are left would flatter a method that fails on the hard samples.
-                if np.isfinite(estimates).all()
-                else Point(cost, bool(skipped[at].all()))
-            )
+            estimates = np.full((3, len(first), len(reference)), np.nan)
+            estimates[:, row, quantity[at]] = estimate[at], low[at], high[at]
+            point = Point(n, float(runs[at].max() or n))
+            if np.isfinite(estimates[0]).all():
+                point = _scored(point, estimates[0], seconds[at][first], reference, pairs)
+                point = _with_intervals(point, estimates[1:], reference, noise)
+            else:  # The replicates that are left would flatter a method that fails on the hard samples.
+                point = point._replace(reason=_reason(of_problem.iloc[at]), skipped=bool(skipped[at].all()))
+            curves.setdefault(method, []).append(point)
         error = float(np.sqrt((truth["reference_se"] ** 2).mean()))
         found.append(ScoredOutput(case, output, error, len(pairs[0]) > 0, curves))
     return found
@@ -106,8 +134,8 @@ def _weights(replicates: int) -> Floats:
     )
 
 
-def _point(
-    runs: float, estimates: Floats, seconds: Floats, reference: Floats, pairs: tuple[Integers, ...]
+def _scored(
+    point: Point, estimates: Floats, seconds: Floats, reference: Floats, pairs: tuple[Integers, ...]
 ) -> Point:
     count, weights = len(estimates), _weights(len(estimates))
     errors = Errors.of(estimates, reference, lambda values: weights @ values)
@@ -115,11 +143,23 @@ def _point(
     blocks = np.array_split(estimates, 1 + count * len(larger) // _PAIRS_AT_ONCE)
     in_order = np.concatenate([np.sign(block[:, larger] - block[:, smaller]).sum(axis=1) for block in blocks])
     agreement = in_order / max(1, len(larger))
-    return Point(
-        runs,
-        False,
-        errors.pooled_rmse,
-        errors.pooled_squared_bias(count),
-        weights @ (1 + agreement) / 2,
-        weights @ seconds,
+    return point._replace(
+        rmse=errors.pooled_rmse,
+        squared_bias=errors.pooled_squared_bias(count),
+        ranking=weights @ (1 + agreement) / 2,
+        seconds=weights @ seconds,
     )
+
+
+def _with_intervals(point: Point, ends: Floats, reference: Floats, noise: Floats) -> Point:
+    """An interval covers if it comes within two standard errors of a numerical reference."""
+    if np.isnan(ends).any():
+        return point
+    (low, high), weights = ends, _weights(ends.shape[1])
+    covered = (low <= reference + 2 * noise + 1e-12) & (high >= reference - 2 * noise - 1e-12)
+    return point._replace(coverage=weights @ covered.mean(axis=1), width=weights @ (high - low).mean(axis=1))
+
+
+def _reason(rows: pd.DataFrame) -> str:
+    messages = rows.reindex(columns=["message"])["message"][rows["estimate"].isna()].dropna()
+    return next((message for message in messages if message), "some estimates are missing")

@@ -1,15 +1,20 @@
 """All methods against each other at equal model runs. docs/leaderboard.md defines the scores."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import product
 from typing import Any
 
 import pandas as pd
 
+from sabench.cases.base import DEPENDENT_SUITE
 from sabench.methods.core.outputs import CONSTANT_OUTPUT
 from sabench.methods.registry import INDICES
-from sabench.scoring.curves import problems
+from sabench.scoring.curves import NOT_ASKED, ScoredOutput, problems
 from sabench.scoring.score_table import ScoreTable
 from sabench.scoring.summary import VARIANCE_SHARES
+from sabench.support.text import case_and_output
 
 MEASURES = [name for name, index in INDICES.items() if index.ranks and not index.share]
 _QUANTITY = ["case", "output", "time", "factor"]
@@ -39,20 +44,34 @@ OTHER_MEASURES = "measures"
 """In place of an index, for the board of all measures that are not shares of the variance."""
 
 
+OVERALL = "overall"
+ANYTHING, A_TABLE = "distributions and design", "table"
+"""What the methods of a board may know."""
+
+
 @dataclass(frozen=True)
 class Board:
-    """The leaderboard of one index."""
+    """The leaderboard of one index, on one suite or over them, among the methods that may know so much."""
 
     index: str
     budget: int
     """The model runs at which the methods are ranked."""
     replicates: int
     scores: pd.DataFrame
-    """From `ScoreTable.table`. Scores over all cases have no `case`."""
-    curves: pd.DataFrame
-    """The RMSE of every method on every case at every size that it answered. Empty for other measures."""
-    level: bool
-    """Whether the study tries every method on every case at every size."""
+    """From `ScoreTable.frame`. Pooled scores have no `case`, and only the main board has any others."""
+    gaps: dict[str, dict[str, list[str]]]
+    """For each entrant that is not ranked, the cases that it lacks, by the reason."""
+    suites: tuple[str, ...]
+    """Those that are pooled."""
+    knowledge: str = ANYTHING
+    curves: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """The RMSE of every method on every case at every size that it answered."""
+    parts: tuple["Board", ...] = ()
+    """Of the main board: those by suite and by knowledge."""
+
+    @property
+    def suite(self) -> str:
+        return self.suites[0] if len(self.suites) == 1 else OVERALL
 
     @property
     def of_measures(self) -> bool:
@@ -71,35 +90,73 @@ class Board:
     def overall(self) -> pd.DataFrame:
         return self.scores[self.scores["case"].isna()]
 
-    @property
+    @cached_property
     def standings(self) -> dict[str, dict[str, Any]]:
-        """The overall rows at `budget`, by entrant and score. The best comes first."""
+        """The pooled rows at `budget` of the ranked entrants, by entrant and score. The best comes first."""
         rows = self.overall[self.overall["budget"].fillna(self.budget) == self.budget]
-        order = rows[rows["score"] == self.deciding].sort_values(
+        order = rows[(rows["score"] == self.deciding) & rows["value"].notna()].sort_values(
             "value", ascending=not self.of_measures, kind="stable"
         )
         found: dict[str, dict[str, Any]] = {name: {} for name in self.entrants(order)}
         for name, row in zip(self.entrants(rows), rows.itertuples(index=False), strict=True):
-            found[name][row.score] = row
+            if name in found:
+                found[name][row.score] = row
         return found
 
+    @cached_property
+    def not_asked(self) -> set[tuple[str, str]]:
+        """Pairs of entrant and case, on any suite."""
+        return {
+            (name, case)
+            for board in (self, *self.parts)
+            for name, gaps in board.gaps.items()
+            for reason, cases in gaps.items()
+            for case in cases
+            if reason.startswith(NOT_ASKED)
+        }
 
-def leaderboards(rows: pd.DataFrame, total_effects: pd.DataFrame | None = None) -> list[Board]:
-    """One for S1 and one for ST, if any estimate of it has a reference. Then one for the other measures."""
-    rows = _without_constant_times(rows)
-    scored = {index: rows[(rows["index"] == index) & rows["reference"].notna()] for index in VARIANCE_SHARES}
-    boards = [
-        _board(index, of_index) for index, of_index in scored.items() if of_index["estimate"].notna().any()
-    ]
-    if total_effects is not None and (
-        board := _board_of_measures(against_total_effects(rows, total_effects))
-    ):
-        boards.append(board)
-    return boards
+    def rivals(self, name: str) -> list[str]:
+        """The two ranked methods on each side of one."""
+        order = list(self.standings)
+        at = order.index(name) if name in order else 0
+        return [other for other in order[max(0, at - 2) : at + 3] if other != name]
+
+
+def leaderboards(
+    rows: pd.DataFrame, total_effects: pd.DataFrame | None = None, study: Mapping[str, Any] | None = None
+) -> list[Board]:
+    """A main board for each index with estimates and true values. Then one for the other measures.
+
+    Without the `study`'s description, or with that of an earlier release, all cases form one suite.
+    """
+    rows, study = _without_constant_times(rows), study or {}
+    boards: list[Board | None] = []
+    for index in VARIANCE_SHARES:
+        of_index = rows[(rows["index"] == index) & rows["reference"].notna()]
+        if of_index["estimate"].notna().any():
+            boards.append(_main_board(index, of_index, problems(of_index), study))
+    if total_effects is not None:
+        # Their distance from ST means nothing, so only their order and their time are kept.
+        measured = against_total_effects(rows, total_effects)
+        ordered = [problem for problem in problems(measured) if problem.has_ranking]
+        boards.append(_main_board(OTHER_MEASURES, measured, ordered, study))
+    return [board for board in boards if board]
 
 
 def leaderboard_table(boards: list[Board]) -> pd.DataFrame:
     return pd.concat([board.scores for board in boards], ignore_index=True)
+
+
+def suites_table(boards: list[Board]) -> pd.DataFrame | None:
+    """The pooled scores of the boards by suite and by knowledge, if there are any."""
+    parts = [
+        part.scores.assign(suite=part.suite, knowledge=part.knowledge)
+        for board in boards
+        for part in board.parts
+    ]
+    return (
+        pd.concat(parts, ignore_index=True).drop(columns=["case", "output", "evaluations"]) if parts else None
+    )
 
 
 def _without_constant_times(rows: pd.DataFrame) -> pd.DataFrame:
@@ -113,32 +170,52 @@ def _without_constant_times(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[~pd.MultiIndex.from_frame(rows[moment]).isin(pd.MultiIndex.from_frame(constant))]
 
 
-def _board(index: str, rows: pd.DataFrame) -> Board:
-    field = ScoreTable(problems(rows), rows["method"].unique().tolist(), int(rows["replicate"].nunique()))
-    tried = _tried(rows)
-    budgets, budget = field.budgets(tried)
-    scores = field.table(index, field.blocks(budgets, budget))
-    return Board(index, budget, field.replicates, scores, field.curves, _is_level(tried))
-
-
-def _board_of_measures(rows: pd.DataFrame) -> Board | None:
-    """Their distance from ST means nothing, so only their order and their time are kept."""
-    ordered = [problem for problem in problems(rows) if problem.has_ranking]
-    field = ScoreTable(
-        ordered, rows["method"].unique().tolist(), int(rows["replicate"].nunique()), by_order=True
-    )
-    if field.curves.empty:
+def _main_board(
+    index: str, rows: pd.DataFrame, scored: list[ScoredOutput], study: Mapping[str, Any]
+) -> Board | None:
+    by_order = index == OTHER_MEASURES
+    counts = rows.groupby("method", sort=False)["replicate"].nunique()
+    everything = ScoreTable(scored, counts.index.tolist(), counts.to_dict(), by_order)
+    if everything.curves.empty:
         return None
-    tried = _tried(rows)
-    budgets, budget = field.budgets(tried)
-    scores = field.table(OTHER_MEASURES, field.blocks(budgets, budget))
-    scores[["method", "index"]] = [method_and_index(name) for name in scores["method"]]
-    return Board(OTHER_MEASURES, budget, field.replicates, scores, field.curves.head(0), _is_level(tried))
+    budgets, budget = everything.budgets(rows[["case", "method", "n"]].drop_duplicates())
+
+    def suite(problem: ScoredOutput) -> str:
+        return study.get("suites", {}).get(problem.case, "all cases")
+
+    def board(suites: tuple[str, ...], knowledge: str, with_cases: bool = False) -> Board | None:
+        methods = everything.methods if knowledge == ANYTHING else on_a_table
+        table = replace(everything, problems=[one for one in scored if suite(one) in suites], methods=methods)
+        blocks = list(table.pooled(list(map(suite, table.problems)), budgets, budget))
+        if not (blocks := blocks + list(everything.by_problem(budget) if with_cases else ())):
+            return None
+        scores = table.frame(index, blocks)
+        if by_order:
+            scores[["method", "index"]] = [method_and_index(name) for name in scores["method"]]
+        return Board(index, budget, int(counts.max()), scores, _gaps(table, budget), suites, knowledge)
+
+    allowed = study.get("table_methods", ())
+    on_a_table = [
+        one for one in everything.methods if (method_and_index(one)[0] if by_order else one) in allowed
+    ]
+    suites = tuple(dict.fromkeys(map(suite, scored)))
+    # Most designs are not defined for dependent inputs, so that suite would leave few methods to rank.
+    pooled = tuple(one for one in suites if one != DEPENDENT_SUITE) or suites
+    wanted = product(
+        dict.fromkeys([pooled, *((one,) for one in suites)]),
+        [ANYTHING, *[A_TABLE] * (1 < len(on_a_table) < len(everything.methods))],
+    )
+    parts = tuple(filter(None, (board(*which) for which in list(wanted)[1:])))
+    main = board(pooled, ANYTHING, with_cases=True)
+    return main and replace(main, curves=main.curves if by_order else everything.curves, parts=parts)
 
 
-def _tried(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows[["case", "method", "n"]].drop_duplicates()
-
-
-def _is_level(tried: pd.DataFrame) -> bool:
-    return bool(len(tried) == tried.nunique().prod())
+def _gaps(table: ScoreTable, budget: int) -> dict[str, dict[str, list[str]]]:
+    """A case that no method answers counts against none."""
+    gaps: dict[str, dict[str, list[str]]] = {}
+    for problem, points in zip(table.problems, table.points(budget, budget), strict=True):
+        for method, point in zip(table.methods, points, strict=True):
+            if not point.answered and any(other.answered for other in points):
+                case = case_and_output(problem.case, problem.output)
+                gaps.setdefault(method, {}).setdefault(point.reason, []).append(case)
+    return gaps

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from sabench.cases.base import Case, CaseSpec, built
+from sabench.cases.numerical import asked_budget, require_budget
 from sabench.cases.plugins import CasePlugin
 from sabench.cases.registry import ALL_CASES, configure_case
 from sabench.methods.core.method import Method
@@ -32,6 +33,8 @@ class Entry(NamedTuple, Generic[Spec]):
     label: str
     spec: Spec
     location: Location
+    reference_budget: int | None = None
+    """The model runs that a case may spend on a numerical reference, if it asks for one."""
 
 
 class Catalogue(Generic[Spec]):
@@ -41,17 +44,25 @@ class Catalogue(Generic[Spec]):
         """`makers` has a function for each key that can name an entry, such as `method` or `given_data`."""
         self._kind, self._makers = kind, makers
         self.by_label: dict[str, Spec] = {}
+        self.reference_budgets: dict[str, int] = {}
 
     def read(self, written: Iterable[Any], block: Location) -> list[Entry[Spec]]:
         entries = []
         for position, item in enumerate(written):
             location = (*block, f"{self._kind}s", position)
             with located(*location):
-                entries.append(Entry(*self._parse(item), location))
+                item = dict(item) if isinstance(item, dict) else item
+                budget = asked_budget(item) if isinstance(item, dict) and self._kind == "case" else None
+                label, spec = self._parse(item)
+                if budget and isinstance(spec, CaseSpec):
+                    require_budget(built(spec).inputs, budget)
+                entries.append(Entry(label, spec, location, budget))
         return entries
 
     def use(self, entries: list[Entry[Spec]]) -> list[str]:
-        for label, spec, location in entries:
+        for label, spec, location, budget in entries:
+            if budget:
+                self.reference_budgets[label] = max(budget, self.reference_budgets.get(label, 0))
             if self.by_label.setdefault(label, spec) != spec:
                 raise FieldError(
                     f"the label {label!r} stands for two different {self._kind}s. Give each its own 'label'",

@@ -38,6 +38,7 @@ def _results(study: "Study") -> list[dict[str, Any]]:
             known = np.zeros(len(case.outputs), dtype=bool)
             for group in () if index in study.methods[method].without_reference else groups:
                 known |= np.isfinite(reference_for(case.reference, index, group)[0])
+                known |= label in study.reference_budgets and index in ("S1", "ST", "mean", "variance")
             for output, is_known in zip(case.outputs, known, strict=True):
                 found[output.name, index] = found.get((output.name, index), False) or bool(is_known)
         return found

@@ -163,6 +163,7 @@ def _resolve(content: Any, path: Path) -> Study:
         tuple(series.values()),
         tuple(samples.values()),
         top.reproduces,
+        reference_budgets=cases.reference_budgets,
     )
     return replace(study, limits=read_limits(top.limits, study))
 

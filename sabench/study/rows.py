@@ -1,13 +1,13 @@
 """Outcomes as the tidy table: one row an estimate."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from sabench.cases.base import Case, built
+from sabench.cases.base import Case
 from sabench.cases.reference import reference_for
 from sabench.methods.core.method import Method, factor_name
 from sabench.study.cell import OK, Outcome
@@ -46,12 +46,14 @@ class _TextCodes(dict[str | None, int]):
         return self.setdefault(text, len(self))
 
 
-def tabulate(study: Study, finished: Iterable[tuple[Planned, dict[int, Outcome]]]) -> pa.Table:
+def tabulate(
+    study: Study, cases: Mapping[str, Case], finished: Iterable[tuple[Planned, dict[int, Outcome]]]
+) -> pa.Table:
     texts = _TextCodes()
 
     @cache
     def layout(case: str, method: str, transformed: bool) -> _Arrays:
-        return _layout(built(study.cases[case]), study.methods[method], transformed, texts)
+        return _layout(cases[case], study.methods[method], transformed, texts)
 
     by_row: list[_Arrays] = []
     by_outcome: list[tuple[Any, ...]] = []

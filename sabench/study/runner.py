@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sabench.cases.base import built
+from sabench.cases.base import Case
 from sabench.cases.reference import fingerprint, reference_for
 from sabench.study.cache import Cache
 from sabench.study.cell import FAILED, Experiment, Outcome
@@ -18,6 +18,7 @@ from sabench.study.execute import execute
 from sabench.study.identity import code_digest, digest
 from sabench.study.plan import Planned, plan
 from sabench.study.reader import read_study
+from sabench.study.references import cases_with_references
 from sabench.study.rows import tabulate
 from sabench.study.side_tables import remove_other_side_tables, write_side_tables
 from sabench.study.spec import Study
@@ -110,6 +111,8 @@ def run_study(
             if isinstance(planned.work, Experiment)
             for replicate in range(planned.replicates)
         ]
+        labels = {planned.series.case for planned in selected}
+        truths = cases_with_references(study, labels, path.parent / "cache", fresh)
         missing = [cell for cell in needed if fresh or (found := cache.get(*cell)) is None or found.failed]
         try:
             execute(missing, jobs, cache.put, progress, scheduler)
@@ -129,7 +132,7 @@ def run_study(
             description,
             side_tables,
             code_digest(__name__),
-            [fingerprint(built(spec).reference) for spec in study.cases.values()],
+            [fingerprint(case.reference) for case in truths.values()],
             [(planned.key, planned.code, list(outcomes)) for planned, outcomes in finished],
             cache.generation,
             study.origin,
@@ -137,24 +140,24 @@ def run_study(
         if stored.get("content") != content or missing:
             write_table(
                 path,
-                with_earlier_rows(tabulate(study, finished), path, kept),
+                with_earlier_rows(tabulate(study, truths, finished), path, kept),
                 study=description,
+                versions=study.versions(),
                 side_tables=side_tables,
                 content=content,
                 origin=study.origin,
                 # Rows of an earlier release must not pass for today's.
                 codes=None if kept and stored.get("codes") is None else code_of_series(present),
-                total_effects=list(_total_effects(study)),
+                total_effects=list(_total_effects(study, truths)),
             )
             remove_other_side_tables(path.parent, side_tables)
     return Finished(path, len(missing), len(needed) - len(missing), _failures(missing, cache))
 
 
-def _total_effects(study: Study) -> Iterator[dict[str, Any]]:
+def _total_effects(study: Study, cases: Mapping[str, Case]) -> Iterator[dict[str, Any]]:
     """The true ST where it is known, for scores that must not depend on a method's having rows for it."""
     transformed = {series.case for series in study.series if series.settings.transform}
-    for label, spec in study.cases.items():
-        case = built(spec)
+    for label, case in cases.items():
         for i, factor in enumerate(() if label in transformed else case.inputs.names):
             values, errors = (
                 np.broadcast_to(part, len(case.outputs)) for part in reference_for(case.reference, "ST", (i,))

@@ -1,14 +1,15 @@
 """A study, resolved: what is to be computed, with nothing left to defaults."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from pydantic import Field, field_validator
 
 from sabench.analysis.observations import Settings
-from sabench.cases.base import CaseSpec
+from sabench.cases.base import CaseSpec, suite_of
 from sabench.methods.core.method import Method
+from sabench.study.identity import library_versions
 from sabench.support.options import Count, Number, Options
 from sabench.support.types import SizeMeans
 
@@ -78,6 +79,8 @@ class Study:
     limits: tuple[Limit, ...] = ()
     origin: dict[str, str] | None = None
     """The `name` and `digest` of its file."""
+    reference_budgets: Mapping[str, int] = field(default_factory=dict)
+    """For the cases with `reference: compute`."""
 
     def describe(self) -> dict[str, Any]:
         """Plain data for the results file, so that a reader needs neither the study file nor its code."""
@@ -89,4 +92,13 @@ class Study:
                 label: {"method": method.name, **method.settings()} for label, method in self.methods.items()
             },
             "series": [series.describe() for series in self.series],
+            "suites": {label: suite_of(spec) for label, spec in self.cases.items()},
+            "table_methods": [label for label, method in self.methods.items() if method.needs_only_a_table],
         }
+
+    def versions(self) -> dict[str, str]:
+        """Of all libraries that compute its numbers, the peers included."""
+        versions = dict(library_versions())
+        for spec in (*self.cases.values(), *self.methods.values()):
+            versions |= spec.package_versions()
+        return versions

@@ -42,6 +42,8 @@ class Stored:
     """The cases' true ST, by which other measures' rankings are judged. No method need have estimated it."""
     origin: dict[str, str] | None = None
     """The `name` and `digest` of the study file."""
+    focus: str | None = None
+    """The label of a user's method, among stored results of all the others."""
 
 
 def write_table(path: Path, table: pa.Table, **metadata: Any) -> None:
@@ -95,13 +97,13 @@ def read_results(folder: Path) -> Stored:
     _require_whole(path)
     metadata = read_metadata(path)
     side_tables = {
-        (entry["kind"], entry["of"]): _read_frame(side_path)
+        (entry["kind"], entry["of"]): read_frame(side_path)
         for entry in metadata["side_tables"]
         if (side_path := folder / SIDE_FOLDER / Path(entry["file"]).name).is_file()
     }
     total_effects = pa.Table.from_pylist(metadata.get("total_effects", []), _TOTAL_EFFECTS).to_pandas()
     return Stored(
-        _read_frame(path),
+        read_frame(path),
         metadata["study"],
         metadata["versions"],
         side_tables,
@@ -115,7 +117,7 @@ def _require_whole(path: Path) -> None:
         raise InputError(f"{path} is damaged. Run the study again, which rebuilds it")
 
 
-def _read_frame(path: Path) -> "pd.DataFrame":
+def read_frame(path: Path) -> "pd.DataFrame":
     _require_whole(path)
     try:
         return pq.ParquetFile(path).read().to_pandas()

@@ -10,6 +10,7 @@ from sabench.methods.core.functions import BlackBoxFunction
 from sabench.methods.core.indices import common
 from sabench.methods.peers.adapters import GivenDataPeer, Peer, SaltelliCost, drawn_seed
 from sabench.plugins.calls import ModelCall
+from sabench.sampling.cube import AnySample
 from sabench.sampling.design import AdaptiveDesign
 from sabench.support.errors import NotApplicableError
 from sabench.support.options import Count
@@ -89,8 +90,9 @@ class SalibHdmr(GivenDataPeer):
     name = "salib_hdmr"
     package, module = "SALib", "SALib.analyze.hdmr"
     indices = common("S1", "ST")
+    design: AnySample = AnySample(sampling="sobol")
 
-    intervals: Count = Field(default=4, le=10, description="m, the intervals of each spline.")
+    intervals: Count = Field(default=2, le=10, description="m, the intervals of each spline.")
     order: Count = Field(default=2, le=3, description="The most inputs in a term.")
     ranks: bool = Field(
         default=True,

@@ -15,9 +15,9 @@ from matplotlib.patches import Patch
 from sabench.plotting.base import Plot
 from sabench.plotting.canvas import WIDTH, Legend, canvas, distinct_labels, shortened, text_width
 from sabench.plotting.marks import line_key, point_key
-from sabench.plotting.style import INK, MARKERS, method_style
+from sabench.plotting.style import FOCUS, INK, MARKERS, method_style
 from sabench.scoring.lookup import Lookup
-from sabench.scoring.score_table import BEST_ERROR, WORST_ERROR
+from sabench.scoring.score_table import BEST_ERROR
 from sabench.support.text import power_of_ten
 
 _OTHERS = "#c8c8c8"
@@ -33,11 +33,46 @@ class Scored(Plot[Lookup]):
         return self.table
 
 
+class Standings(Scored):
+    """The ranked methods, best first, each with its error and interval."""
+
+    def draw(self, numbers: pd.DataFrame) -> Figure:
+        names = distinct_labels(numbers["entrant"].tolist(), 28)
+        figure, [axes] = canvas(
+            1, height=max(1.0, 0.17 * len(names)), left=max(0.85, text_width(names, 8) + 0.4)
+        )
+        for y, row in enumerate(numbers.itertuples()):
+            colour = method_style(row.method).colour
+            axes.plot([row.low, row.high], [y, y], color=colour)
+            axes.plot(row.value, y, "D" if row.focus else "o", color=colour, ms=7 if row.focus else 4.5)
+        axes.set(xscale="log", xlabel=self.label, ylim=(len(names) - 0.4, -0.6))
+        axes.set_xlim(
+            numbers[["low", "value"]].min(axis=None) / 1.3, numbers[["high", "value"]].max(axis=None) * 1.3
+        )
+        ticks = _log_ticks(*axes.get_xlim(), 8)
+        axes.set_xticks(list(ticks), list(ticks.values()))
+        axes.xaxis.set_minor_formatter("")
+        axes.set_yticks(range(len(names)), names, size=8)
+        axes.grid(axis="x", which="both")
+        _mark_focus(axes, numbers["focus"])
+        return figure
+
+
+def _mark_focus(axes: Axes, is_focus: pd.Series) -> None:
+    for label, marked in zip(axes.get_yticklabels(), is_focus, strict=True):
+        if marked:
+            label.set(color=FOCUS, weight="bold")
+
+
 class MethodPanels(Scored):
     """One score against the budget: a panel for each method, in front of all the others."""
 
     def draw(self, numbers: pd.DataFrame) -> Figure:
         curves = dict(list(numbers.groupby("entrant", sort=False)))
+        lines = [rows[["budget", "value"]].to_numpy(float) for rows in curves.values()]
+        focus = numbers[numbers["focus"]]
+        if len(focus):
+            curves = {name: rows for name, rows in curves.items() if rows["named"].any()}
         legend = [
             line_key("the method named", marker="o"),
             (Patch(color=INK, alpha=0.25, lw=0), "95% interval"),
@@ -45,14 +80,21 @@ class MethodPanels(Scored):
         errors = numbers["score"].iloc[0] == "rmse"
         figure, panels = _grid(
             list(curves),
-            legend + [line_key(_OTHERS_KEY, _OTHERS)] * (len(curves) > 1),
+            [
+                *legend,
+                *(line_key(name, FOCUS) for name in focus["entrant"].unique()),
+                *[line_key(_OTHERS_KEY, _OTHERS)] * (len(lines) > 1),
+            ],
             self.label,
             numbers["budget"],
             numbers["value"] if errors else None,
         )
-        lines = [rows[["budget", "value"]].to_numpy(float) for rows in curves.values()]
-        for axes, rows, line in zip(panels, curves.values(), lines, strict=True):
-            colour = method_style(rows["method"].iloc[0]).colour
+        for axes, rows in zip(panels, curves.values(), strict=True):
+            colour, line = (
+                method_style(rows["method"].iloc[0]).colour,
+                rows[["budget", "value"]].to_numpy(float),
+            )
+            axes.plot(*focus[["budget", "value"]].to_numpy(float).T, color=FOCUS, lw=1.6, zorder=2)
             axes.add_collection(LineCollection(lines, colors=_OTHERS, linewidths=0.6), autolim=False)
             axes.fill_between(line[:, 0], rows["low"], rows["high"], color=colour, alpha=0.3, lw=0, zorder=2)
             axes.plot(*line.T, color=colour, marker="o", markersize=3.5, mec=INK, mew=0.5, lw=1.6, zorder=3)
@@ -64,7 +106,12 @@ class CasePanels(Scored):
 
     def draw(self, numbers: pd.DataFrame) -> Figure:
         numbers = numbers.assign(rmse=numbers["rmse"].clip(lower=BEST_ERROR))
-        named = numbers[numbers["named"]].sort_values("order")["method"].unique()
+        named = (
+            numbers[numbers["named"]]
+            .sort_values(["focus", "order"], ascending=[False, True])["method"]
+            .unique()
+        )
+        focus = set(numbers.loc[numbers["focus"], "method"])
         markers = dict(zip(named, MARKERS, strict=False))
         legend = [line_key(method, method_style(method).colour, marker=markers[method]) for method in named]
         legend += [line_key(_OTHERS_KEY, _OTHERS)] * (not numbers["named"].all())
@@ -83,7 +130,7 @@ class CasePanels(Scored):
                         color=method_style(method).colour,
                         marker=markers[method],
                         ms=4,
-                        lw=1,
+                        lw=2.2 if method in focus else 1,
                     )
         return figure
 
@@ -93,7 +140,7 @@ class HeatMap(Scored):
 
     unit: ClassVar[str] = "RMSE × 1,000"
     ticks: ClassVar[dict[float, str]] = {
-        tick: f"{1000 * tick:,g}" for tick in np.geomspace(BEST_ERROR, WORST_ERROR, 5).tolist()
+        tick: f"{1000 * tick:,g}" for tick in np.geomspace(BEST_ERROR, 1, 5).tolist()
     }
     scale: ClassVar[type[Normalize]] = LogNorm
     colours: ClassVar[str] = "YlGnBu"
@@ -107,7 +154,7 @@ class HeatMap(Scored):
         names, subjects = distinct_labels(methods.tolist(), 28), distinct_labels(cases.tolist(), 32)
         values = np.full((len(methods), len(cases)), np.nan)
         values[row, column] = numbers["value"]
-        left = max(0.85, text_width(names, 8) + 0.25)
+        left = max(0.85, text_width(names, 8) + 0.4)
         width = min(WIDTH - left - 1.1, 0.9 * len(cases))
         height = max(1.3, 0.25 * len(methods))
         figure, [axes] = canvas(
@@ -127,7 +174,9 @@ class HeatMap(Scored):
             shades, norm=self.scale(low, high), cmap=self.colours, edgecolors="white", linewidth=0.5
         )
         points = min(8, 24 * width / len(cases))
-        for y, x, value, place in zip(row, column, numbers["value"], numbers["best_place"], strict=True):
+        for y, x, value, place in zip(
+            row, column, numbers["value"], numbers["best_place"].fillna(0), strict=True
+        ):
             if math.isfinite(value):
                 ink = "white" if mesh.cmap(mesh.norm(shades[y, x]))[1] < 0.6 else INK
                 axes.text(
@@ -136,9 +185,11 @@ class HeatMap(Scored):
                 if place == 1:
                     across, down = x + np.array([0.04, 0.96]), y + np.array([0.06, 0.94])
                     axes.plot(across[[0, 1, 1, 0, 0]], down[[0, 0, 1, 1, 0]], color=INK, lw=1.1)
-        axes.plot(*np.argwhere(~np.isfinite(values)).T[::-1] + 0.5, "x", color="#666666", mew=0.8)
+        lacking = (numbers["value"].isna() & numbers["asked"]).to_numpy()
+        axes.plot(column[lacking] + 0.5, row[lacking] + 0.5, "x", color="#666666", mew=0.8)
         axes.set_xticks(np.arange(len(cases)) + 0.5, subjects, rotation=90, size=8)
         axes.set_yticks(np.arange(len(methods)) + 0.5, names, size=8)
+        _mark_focus(axes, numbers.groupby("entrant", sort=False)["focus"].any())
         axes.set(xlim=(0, len(cases)), ylim=(len(methods), 0))
         axes.set_title(self.label, pad=9)
         axes.tick_params(length=0)

@@ -1,0 +1,102 @@
+"""What a paper needs of `sabench compare`: where the method stands, a LaTeX table, and the protocol."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from sabench.report.standings import not_ranked, place, scope, score_text, title
+from sabench.scoring.leaderboard import A_TABLE, ANYTHING, Board
+from sabench.scoring.score_table import BEST_ERROR
+from sabench.study.store import Stored
+from sabench.support.text import sentence_case
+
+_LATEX = str.maketrans(
+    {letter: f"\\{letter}" for letter in "#$%&_{}"}
+    | {letter: f"{{{letter}}}" for letter in "[]*-"}  # Else an argument of the line break before, or a dash.
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "–": "--",
+        "≤": r"$\leq$",
+    }
+)
+
+
+def placing(boards: list[Board], focus: str) -> Iterator[str]:
+    """A sentence for each pooled board: the method's place and its nearest rivals, or why it has none."""
+    for main in boards:
+        for board in (main, *(part for part in main.parts if part.suites == main.suites)):
+            among = "the methods that need only a table" if board.knowledge == A_TABLE else "all methods"
+            if focus in board.standings:
+                row, rivals = board.standings[focus]["rmse"], board.rivals(focus)
+                errors = ", ".join(
+                    f"{name} {score_text(board.standings[name]['rmse']).value}" for name in rivals
+                )
+                yield (
+                    f"{board.index}, among {among}: {focus} has an RMSE of {score_text(row).value} within "
+                    f"{board.budget:,} runs, and place {place(row)} of {len(board.standings)}. Nearest "
+                    f"rivals: {errors}."
+                )
+            elif board is main and focus in board.gaps:
+                yield f"{board.index}: {focus} is not ranked overall: {dict(not_ranked(board, 3))[focus]}."
+
+
+def for_a_paper(stored: Stored, boards: list[Board]) -> dict[str, str]:
+    """The texts by their files' names."""
+    assert stored.focus
+    tables = [line for board in boards for line in _latex_table(board, stored.focus)]
+    return {
+        "table.tex": "\n".join(["% Written by sabench compare. It needs no package.", *tables, ""]),
+        "protocol.txt": _protocol(stored, boards),
+    }
+
+
+def _latex_table(board: Board, focus: str) -> Iterator[str]:
+    parts = [board, *(part for part in board.parts if part.knowledge == ANYTHING)]
+    caption = (
+        f"{title(board)}: RMSE, as a geometric mean over the cases of each suite. Overall: "
+        f"{scope(board)}. A range of places is a tie, and a dash marks a suite that the method did not "
+        "finish."
+    )
+    yield from (r"\begin{table}", r"\centering\scriptsize", rf"\caption{{{caption.translate(_LATEX)}}}")
+    yield rf"\begin{{tabular}}{{ll{'r' * len(parts)}}}\hline"
+    yield " & ".join(["Place", "Method", *(sentence_case(part.suite) for part in parts)]) + r" \\ \hline"
+    for name in dict.fromkeys([*board.standings, *board.gaps]):
+        rows = [part.standings.get(name, {}).get("rmse") for part in parts]
+        cells = [
+            place(rows[0]) if rows[0] else "–",
+            name,
+            *(score_text(row).value if row else "–" for row in rows),
+        ]
+        form = r"\textbf{{{}}}" if name == focus else "{}"
+        yield " & ".join(form.format(cell.translate(_LATEX)) for cell in cells) + r" \\"
+    yield from (r"\hline\end{tabular}", r"\end{table}")
+
+
+def _protocol(stored: Stored, boards: list[Board]) -> str:
+    study = stored.study
+    own = [series for series in study["series"] if series["method"] == stored.focus]
+    suites = ", ".join(f"{count} {suite}" for suite, count in Counter(study["suites"].values()).items())
+    sizes = ", ".join(f"{n:,}" for n in sorted({series["n"] for series in own}))
+    versions = ", ".join(f"{name} {version}" for name, version in stored.versions.items())
+    fewest = min(series["replicates"] for series in study["series"])
+    return " ".join(
+        [
+            f"We compared {stored.focus} with {stored.rows['method'].nunique() - 1} other methods with "
+            f"sabench {stored.versions['sabench']}, on its {len(study['cases'])} leaderboard cases "
+            f"({suites}).",
+            f"It ran with at most {sizes} model runs, in {own[0]['replicates']} replicates from seed "
+            f"{own[0]['seed']}.",
+            "The others' results are those stored with sabench, for the same cases and seeds; the costly "
+            f"ones have {fewest} replicates. Their times are from another machine, and were not compared.",
+            "The score is the root mean square error against the true indices, over inputs and replicates. "
+            "It is pooled as a geometric mean, in which the suites weigh equally and no error counts as "
+            f"less than {BEST_ERROR:g}.",
+            "Dependent inputs are scored apart, and a method is ranked only where it answers every case.",
+            *placing(boards, str(stored.focus)),
+            f"Versions: {versions}.\n",
+        ]
+    )
