@@ -44,11 +44,13 @@ class Sample:
     """Columns that hold codes of unordered levels."""
     structure: Structure | None = None
     """None unless the rows came as a table, and are no random sample."""
+    placed: Mask | None = None
+    """The last runs, if a fit chose them and they do not follow the distribution."""
 
     def subset(self, kept: Mask | Integers) -> Self:
-        return replace(
-            self, x=np.asfortranarray(self.x[kept]), structure=self.structure and self.structure.subset(kept)
-        )
+        placed = None if self.placed is None or not self.placed[kept].any() else self.placed[kept]
+        structure = self.structure and self.structure.subset(kept)
+        return replace(self, x=np.asfortranarray(self.x[kept]), structure=structure, placed=placed)
 
 
 class Design(Options):

@@ -5,6 +5,7 @@ import json
 from abc import abstractmethod
 from bisect import bisect_right
 from collections.abc import Mapping
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any, ClassVar, Self
 
@@ -172,7 +173,7 @@ def apply_method(method: Method, runs: Runs) -> Estimates:
     if not all(isinstance(part, Unavailable) or np.isfinite(part).all() for part in values.values()):
         for column in runs.outputs.partly_constant(len(runs.names)):
             undefined.setdefault(column, PARTLY_CONSTANT_OUTPUT)
-    return Estimates(values, found.notes, undefined)
+    return replace(found, values=values, undefined=undefined)
 
 
 def factor_name(group: Group, names: tuple[str, ...]) -> str | None:

@@ -41,6 +41,8 @@ class Estimates:
     """What their reader must know. A study lists each distinct note, so they hold no measured figure."""
     undefined: Mapping[int, str] = field(default_factory=dict)
     """For each output on which a NaN is to be expected, why."""
+    held_out: Floats | None = None
+    """Of a method with a fit: predictions (runs, outputs) made without the run. NaN where there is none."""
 
 
 class Runs:

@@ -1,6 +1,38 @@
 """What the methods that fit a surrogate share."""
 
 from collections.abc import Iterable
+from typing import Protocol
+
+from sabench.support.types import Floats, Group
+
+
+class Surrogate(Protocol):
+    """The fit of one output, whatever its kind."""
+
+    @property
+    def account(self) -> str:
+        """What it is, to follow "the indices are those of"."""
+
+    @property
+    def unexplained(self) -> float:
+        """1 - Q²"""
+
+    @property
+    def held_out(self) -> Floats:
+        """For each run, a prediction made without it, or NaN."""
+
+    @property
+    def leaves_noise(self) -> bool:
+        """Whether what it leaves is given to no input."""
+
+    @property
+    def rests_on_tails(self) -> bool:
+        """Whether much of its variance lies beyond the runs."""
+
+    def share(self, index: str, group: Group) -> float: ...
+
+    def bounds(self, index: str, group: Group, confidence: float) -> tuple[float, float]: ...
+
 
 POOR_FIT = 0.9
 """The Q² under which a surrogate's indices come with a warning."""

@@ -18,8 +18,8 @@ from sabench.support.options import Count
 from sabench.support.types import Floats, Group
 
 
-def tail_notes(found: Expansions, used: list[bool]) -> Iterator[str]:
-    if any(flagged := [used[column] and fit.rests_on_tails for column, fit in found.fits.items()]):
+def tail_notes(found: Expansions) -> Iterator[str]:
+    if any(flagged := [fit.rests_on_tails for fit in found.fits.values()]):
         yield (
             f"the indices{of_outputs(flagged)} depend on what the model does in a distribution's tail, "
             "beyond the runs. Truncate that distribution to the range in which the model holds"
@@ -49,27 +49,25 @@ class ExpansionMethod(GivenData, GroupOptions):
     def targets(self, names: tuple[str, ...]) -> dict[str, list[Group]]:
         return super().targets(names) | self.group_targets(names)
 
-    def _fitted(self, found: Expansions, names: tuple[str, ...], used: list[bool]) -> dict[str, Floats]:
-        """From the fit for the outputs that are `used`, and NaN for the others."""
-        targets = self.targets(names)
-        estimates = {index: np.full((len(groups), len(used)), np.nan) for index, groups in targets.items()}
+    def _fitted(self, found: Expansions, names: tuple[str, ...]) -> dict[str, Floats]:
+        """Shares of the variance between the runs' points, and NaN for a constant output."""
+        targets, outputs = self.targets(names), len(found.varying)
+        estimates = {index: np.full((len(groups), outputs), np.nan) for index, groups in targets.items()}
         for column, fit in found.fits.items():
             estimates["Q2"][0, column] = 1 - fit.unexplained
-            for index in targets.keys() - {"Q2"} if used[column] else ():
+            for index in targets.keys() - {"Q2"}:
                 estimates[index][:, column] = [fit.share(index, group) for group in targets[index]]
         return estimates
 
-    def _fitted_bounds(
-        self, found: Expansions, names: tuple[str, ...], used: list[bool], confidence: float
-    ) -> dict[str, Floats]:
+    def _fitted_bounds(self, found: Expansions, names: tuple[str, ...], confidence: float) -> Bounds:
         bounds = {}
         for index, groups in self.targets(names).items():
             if index != "Q2":
-                bounds[index] = np.full((2, len(groups), len(used)), np.nan)
-                for column in np.flatnonzero(used).tolist():
-                    ends = [found.fits[column].bounds(index, group, confidence) for group in groups]
+                bounds[index] = np.full((2, len(groups), len(found.varying)), np.nan)
+                for column, fit in found.fits.items():
+                    ends = [fit.bounds(index, group, confidence) for group in groups]
                     bounds[index][:, :, column] = np.transpose(ends)
-        return bounds
+        return {index: found.of_all_runs(ends, confidence) for index, ends in bounds.items()}
 
 
 class Pce(ExpansionMethod):
@@ -94,11 +92,11 @@ class Pce(ExpansionMethod):
 
     def estimate(self, runs: Runs) -> Estimates:
         found = self._expansions(runs)
-        estimates = self._fitted(found, runs.names, found.varying)
+        estimates = self._fitted(found, runs.names)
         if any(map(found.dependence_matters, found.fits)):
             refusal = Unavailable(f"pce {NEEDS_INDEPENDENCE}, and these are not")
             return Estimates({**dict.fromkeys(estimates, refusal), "Q2": estimates["Q2"] * found.signal})
-        notes, fits = [*found.notes, *tail_notes(found, found.varying)], found.fits.values()
+        notes, fits = [*found.notes, *tail_notes(found)], list(map(found.expansion, found.fits))
         if any(poor := [fit.unexplained > 1 - POOR_FIT for fit in fits]):
             notes.append(f"{poor_fit(poor)}. Any index may lack up to 1 - Q²")
         if any(missed := [fit.misses_an_effect for fit in fits]):
@@ -110,10 +108,9 @@ class Pce(ExpansionMethod):
                 f"the fit{of_outputs(wild)} has much of its variance where there are no runs, "
                 "so do not trust its indices"
             )
-        return Estimates({index: values * found.signal for index, values in estimates.items()}, notes)
+        shares = {index: values * found.signal for index, values in estimates.items()}
+        return Estimates(shares, notes, held_out=found.held_out())
 
     def bounds(self, runs: Runs, values: Values, confidence: float) -> Bounds:
-        found = self._expansions(runs)
         refused = isinstance(values["S1"], Unavailable)
-        bounds = {} if refused else self._fitted_bounds(found, runs.names, found.varying, confidence)
-        return {index: found.of_all_runs(ends, confidence) for index, ends in bounds.items()}
+        return {} if refused else self._fitted_bounds(self._expansions(runs), runs.names, confidence)

@@ -8,7 +8,7 @@ from sabench.methods.core.method import GivenData
 from sabench.methods.core.ranks import Fit, RankedInput, RankedSample, sqrt_bins
 from sabench.methods.core.runs import Estimates, Runs
 from sabench.support.options import Count
-from sabench.support.types import Floats
+from sabench.support.types import Floats, Integers
 
 _FEWEST = 6
 
@@ -19,15 +19,21 @@ def _squared_cosines(ranked: RankedInput, y: Floats, harmonics: int) -> Floats:
     return dct(ranked.average_ties(y), axis=0, norm="ortho")[1 : harmonics + 1] ** 2
 
 
+def useful_cosines(squares: Floats, sum_of_squares: Floats) -> Integers:
+    """For each output, how many of its n - 1 squared cosines explain twice what noise would."""
+    explained = np.cumsum(squares[: max(_FEWEST, (len(squares) + 1) // 4)], axis=0)
+    counts = np.arange(1, len(explained) + 1)[:, None]
+    noise = (sum_of_squares - explained[-1]) / (len(squares) - len(explained))
+    return _FEWEST + (explained - 2 * noise * counts)[_FEWEST - 1 :].argmax(axis=0)
+
+
 def adaptive_cosi(sample: RankedSample) -> Floats:
-    """S1 with the bias correction, and for each input as many cosines as explain twice what noise would."""
+    """S1 with the bias correction, and for each input its `useful_cosines`."""
 
     def fit(ranked: RankedInput, y: Floats) -> Fit:
-        explained = np.cumsum(_squared_cosines(ranked, y, max(_FEWEST, sample.n // 4)), axis=0)
-        counts = np.arange(1, len(explained) + 1)[:, None]
-        noise = (sample.sum_of_squares - explained[-1]) / (sample.n - 1 - len(explained))
-        last = _FEWEST - 1 + (explained - 2 * noise * counts)[_FEWEST - 1 :].argmax(axis=0)
-        return Fit(np.take_along_axis(explained, last[None], axis=0)[0], last + 1)
+        squares = _squared_cosines(ranked, y, sample.n)
+        counts = useful_cosines(squares, sample.sum_of_squares)
+        return Fit((squares * (np.arange(len(squares))[:, None] < counts)).sum(axis=0), counts)
 
     return sample.first_order(fit, unbiased=True)
 

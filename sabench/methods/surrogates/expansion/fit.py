@@ -59,9 +59,12 @@ class RunOrder(NamedTuple):
 class Expansion:
     """The fit of one output. Its terms are chosen on the first few thousand runs of the random `order`."""
 
+    account, leaves_noise = "a sparse sum of products", True
+
     def __init__(self, bases: Sequence[MarginalBasis], y: Floats, order: RunOrder, knots: bool) -> None:
         functions = 1 + sum(len(basis.roughness) for basis in bases)
-        y, errors = y / y.std(), np.empty(0)
+        unit, self.held_out = y.std(), np.full(len(y), np.nan)
+        y, errors = y / unit, np.empty(0)
         searched = slice(min(_MOST_RUNS_SEARCHED, _MOST_VALUES_SEARCHED // functions))
         rows, folds = order.rows[searched], order.blocks[searched] % _FOLDS
         # Leave-one-out errors flatter a fit whose terms were chosen on the same runs.
@@ -69,6 +72,7 @@ class Expansion:
             held_out = rows[folds == fold]
             search = Search(bases, rows[folds != fold], y, knots).run(_ROUNDS)
             predicted = search.fit.coefficients @ TermValues(bases, held_out).matrix(search.terms)
+            self.held_out[held_out] = predicted * unit
             if len(errors := np.append(errors, y[held_out] - predicted)) >= _FEWEST_HELD_OUT:
                 break
         search = Search(bases, rows, y, knots, search.terms).run(_FURTHER_ROUNDS)

@@ -1,7 +1,7 @@
 """A sample as the fit sees it: its distributions, whether it looks independent, and one fit an output."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 
@@ -14,6 +14,7 @@ from sabench.methods.core.ranks import RankedInput, RankedSample, doubled_ranks,
 from sabench.methods.intervals.general import student_quantile
 from sabench.methods.surrogates.expansion.basis import MarginalBasis, quadrature
 from sabench.methods.surrogates.expansion.fit import Expansion, RunOrder
+from sabench.methods.surrogates.fit_quality import Surrogate
 from sabench.sampling.design import Sample
 from sabench.sampling.recognition import GRID, REPLICATES, level_codes
 from sabench.support.errors import NotApplicableError, the_first
@@ -32,7 +33,10 @@ class Expansions:
         self.signal = np.ones(outputs.values.shape[1])
         """The share of each output's variance that lies between the points' means."""
         self._signal_error = np.zeros_like(self.signal)
+        self._expansions: dict[int, Expansion] = {}
+        self._point_of_run: Integers | slice = slice(None)
         if sample.structure and sample.structure.points is not None:
+            self._point_of_run = sample.structure.points
             sample = self._average_replicates(sample, sample.structure.points)
         self.table = sample
         self.independent = one_of_each_block(sample) if sample.structure else np.arange(len(sample.x))
@@ -49,7 +53,8 @@ class Expansions:
                 f"the runs miss rare values that matter to the distribution of {the_first(rare, 8)}. "
                 "The indices know nothing of what the model does there"
             )
-        self.knows_distributions = inputs is not None
+        self.inputs = inputs
+        """The distributions, if they are known and used."""
         # Points drawn from known distributions are as dependent as those say. Others must be tested.
         tested = inputs is None or not sample.stream
         self._dependent = (inputs is not None and not inputs.independent) or bool(
@@ -87,16 +92,26 @@ class Expansions:
         return bounds * self.signal * np.array([1 - half, 1 + half])[:, None]
 
     @cached_property
-    def fits(self) -> dict[int, Expansion]:
+    def fits(self) -> Mapping[int, Surrogate]:
         """The fits by the position of their output. A constant output has none."""
+        return {column: self.expansion(column) for column in np.flatnonzero(self.varying).tolist()}
+
+    def expansion(self, column: int) -> Expansion:
+        if column not in self._expansions:
+            y = self.sample.outputs.values[:, column]
+            self._expansions[column] = Expansion(self._bases, y, self.order(column), self.knots)
+        return self._expansions[column]
+
+    def held_out(self) -> Floats:
+        """For each run and output, a prediction made without that run, or NaN."""
         outputs = self.sample.outputs
-        return {
-            i: Expansion(self._bases, outputs.values[:, i], self._split(outputs.original[:, i]), self.knots)
-            for i in np.flatnonzero(self.varying).tolist()
-        }
+        values = np.full(outputs.values.shape, np.nan)
+        for column, fit in self.fits.items():
+            values[:, column] = fit.held_out[: len(values)]
+        return (outputs.mean + outputs.scale * values)[self._point_of_run]
 
     def dependence_matters(self, column: int) -> bool:
-        return self._dependent or (self._patterns_count and self.fits[column].contradicted)
+        return self._dependent or (self._patterns_count and self.expansion(column).contradicted)
 
     @cached_property
     def _keys(self) -> np.ndarray:
@@ -107,8 +122,9 @@ class Expansions:
                 keys += scrambled(doubled_ranks(ranked.order, ranked.ties))
         return keys
 
-    def _split(self, y: Floats) -> RunOrder:
+    def order(self, column: int) -> RunOrder:
         """Equal runs end up side by side, so every n-th run is a fair sample even if few runs differ."""
+        y = self.sample.outputs.original[:, column]
         from_middle = np.abs(doubled_ranks(*sort_with_ties(y)) - self.sample.n)
         keys = self._keys + scrambled(from_middle + 2 * self.sample.n)
         if self.table.structure is None:
