@@ -1,64 +1,80 @@
-"""auto where a fit is hard or invalid, on random tables: `python benchmarks/auto_hard_cases.py`."""
+"""auto's errors, intervals and time on the scoring simulators and Level E.
+
+`python benchmarks/auto_hard_cases.py [REPLICATES]` uses 1,024 runs and one thread.
+"""
+
+import sys
+import time
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 import sabench
+from sabench.cases.simulators.scoring import SCORING
 
-TRIALS = 40
+from timing import show
 
-
-def table(case, n, seed, noise=0.0, output=None):
-    """Runs, their true S1 and ST, and two standard errors of those. `noise` is its share of the variance."""
-    rng = np.random.default_rng(seed)
-    x = case.inputs.transform(rng.random((n, len(case.inputs))))
-    y, truth = case.model(x), np.array([case.reference.S1, case.reference.ST])
-    margin = 0
-    if output is not None:
-        margin = 2 * np.array([case.reference.standard_errors[index][output] for index in ("S1", "ST")])
-        y, truth = y[:, output], truth[:, output]
-    if noise:
-        y = y + rng.normal(0, np.sqrt(case.reference.variance * noise / (1 - noise)), n)
-    return x, y, truth * (1 - noise), margin
+REPLICATES = int(sys.argv[1]) if sys.argv[1:] else 8
+FLOOR = 5e-4
+PEER = {"method": "openturns_omp", "q": 0.75, "hermite": False}
 
 
-def row(title, case, n=1024, **how):
-    found, plain, model_free = [], [], 0
-    for seed in range(TRIALS):
-        x, y, truth, margin = table(case, n, seed, **how)
-        result = sabench.analyze(x, y, confidence=0.95)
-        low, high = np.stack([result.interval("S1"), result.interval("ST")], axis=1)
-        errors = np.array([result.S1, result.ST]) - truth
+def timed(*arguments, **options):
+    start = time.process_time()
+    return sabench.estimate(*arguments, **options), time.process_time() - start
+
+
+def row(title, case, outputs=..., **options):
+    """Prints RMSE, coverage and median width over RMSE, of S1 and of ST. Gives coverage, widths, seconds."""
+    truth = np.array([case.reference[index][outputs] for index in ("S1", "ST")]).reshape(2, -1)
+    margin = 2 * np.array([case.reference.standard_errors[index][outputs] for index in ("S1", "ST")]).reshape(
+        2, -1
+    )
+    found, seconds = [], []
+    for seed in range(REPLICATES):
+        result, spent = timed(
+            lambda x: case.model(x)[:, outputs], case.inputs, seed=seed, confidence=0.95, **options
+        )
         found.append(
-            [
-                errors**2,
-                np.where(np.isnan(errors), np.nan, (low - margin <= truth) & (truth <= high + margin)),
-            ]
+            [np.reshape([result[index], *result.interval(index)], (3, -1)) for index in ("S1", "ST")]
         )
-        plain.append((sabench.analyze(x, y, "easi", bias_correction=True).S1 - truth[0]) ** 2)
-        model_free += any("model-free" in note for note in result.notes)
-    cells = [title, f"{model_free / TRIALS:.0%}", f"{np.sqrt(np.mean(plain)):.2g}"]
-    for squares, covered in np.transpose(found, (2, 1, 0, 3)):
-        given = ~np.isnan(squares)
-        cells += (
-            [f"{np.sqrt(squares[given].mean()):.2g}", f"{covered[given].mean():.0%}"] if given.any() else "––"
-        )
-    print("|", " | ".join([*cells, f"{given.mean():.0%}"]), "|", flush=True)
+        seconds.append(spent)
+    estimate, low, high = np.moveaxis(found, 2, 0)
+    rmse = np.sqrt(np.mean((estimate - truth) ** 2, axis=(0, 2)))
+    covered = np.mean((low - margin <= truth) & (truth <= high + margin), axis=(0, 2))
+    widths = np.median(high - low, axis=(0, 2)) / np.maximum(rmse, FLOOR)
+    cells = [f"{a:.2g} | {b:.0%} | {c:.1f}" for a, b, c in zip(rmse, covered, widths, strict=True)]
+    print(f"| {title} | {' | '.join(cells)} | {np.mean(seconds):.1f} |", flush=True)
+    return covered, widths, np.mean(seconds)
 
 
 def main() -> None:
-    ishigami, level_e = sabench.case("ishigami"), sabench.case("level_e", time_series=False)
-    print("| Table | Model-free | S1 RMSE, `easi` | S1 RMSE | Covered | ST RMSE | Covered | ST given |")
-    row("Ishigami", ishigami)
-    row("Ishigami, n = 100", ishigami, 100)
-    row("g-function, n = 100", sabench.case("sobol_g"), 100)
-    row("Ishigami, 30% noise", ishigami, noise=0.3)
-    row("Ishigami, 70% noise", ishigami, noise=0.7)
-    row("100 inputs", sabench.case("metafunction", seed=2101, k=100))
-    row("Correlated inputs", sabench.case("gaussian_linear"))
-    row("Level E, log peak dose", level_e, output=1)
-    row("Level E, peak dose", level_e, output=0)
-    row("Level E, peak time", level_e, output=2)
+    print("| Case | S1 RMSE | Covered | Width | ST RMSE | Covered | Width | Seconds |")
+    cases = [sabench.case(kind.name) for kind in SCORING]
+    for options in ({}, PEER):  # The imports.
+        timed(cases[0].model, cases[0].inputs, n=128, **options)
+    rows = [row(f"`{kind.name}`", case) for kind, case in zip(SCORING, cases, strict=True)]
+    level_e = sabench.case("level_e")
+    names = [output.name for output in level_e.outputs]
+    series = [at for at, output in enumerate(level_e.outputs) if output.time is not None]
+    peak = row("Level E, peak dose", level_e, names.index("peak_dose"))
+    peak_time = row("Level E, log peak time", level_e, names.index("log_peak_time"))
+    curve = row("Level E, dose at 25 times", level_e, series)
+    row("Level E, peak dose, `adaptive`", level_e, names.index("peak_dose"), adaptive=True)
+    covered, widths, _ = zip(*rows, peak, peak_time, curve, strict=True)
+    show("Coverage", np.mean(covered), "≥ 0.9")
+    show("Coverage on the worst case", np.min(covered), "≥ 0.75")
+    show("Median width over RMSE", np.median(widths), "≤ 8")
+    ours, theirs = np.sum(
+        [
+            (one[2], timed(case.model, case.inputs, **PEER)[1])
+            for one, case in zip(rows, cases, strict=True)
+            if case.inputs.independent
+        ],
+        axis=0,
+    )
+    show("Time over that of OpenTURNS's OMP chaos", ours / theirs, "≤ 1")
+    show("Time of 25 times over that of the peak dose", curve[2] / peak[2], "≤ 10")
 
 
 if __name__ == "__main__":

@@ -55,19 +55,19 @@ def beside_the_peers():
     x, y = runs_of_case(RUNS)
     many = np.column_stack([y**power for power in np.linspace(0.5, 2, OUTPUTS)])
     columns = np.ascontiguousarray(many.T)
-    race("easi, beside SALib with 2 resamples", lambda: easi(x, y).S1, lambda: salib(x, y, 2), 6, ROUNDING)
+    race("easi, beside SALib without resamples", lambda: easi(x, y).S1, lambda: salib(x, y, 0), 5, ROUNDING)
     race(
         f"easi on {OUTPUTS} outputs, beside {OUTPUTS} such calls",
         lambda: easi(x, many).S1,
-        lambda: [salib(x, column, 2) for column in columns],
-        30,
+        lambda: [salib(x, column, 0) for column in columns],
+        35,
         ROUNDING,
     )
     race(
         "easi with intervals, beside SALib with 100 resamples",
         lambda: easi(x, y, confidence=0.95).S1,
         lambda: salib(x, y, 100),
-        10,
+        100,
         ROUNDING,
     )
     points, values = ot.Sample(x), ot.Sample(y[:, None])
@@ -75,7 +75,7 @@ def beside_the_peers():
         "rank, beside OpenTURNS",
         lambda: sabench.analyze(x, y, "rank").S1,
         lambda: np.array(ot.RankSobolSensitivityAlgorithm(points, values).getFirstOrderIndices()),
-        20,
+        30,
         2 / RUNS,  # The variance may be taken over n or n - 1.
     )
     laws = [stats.uniform()] * K
@@ -89,7 +89,7 @@ def beside_the_peers():
         return found.first_order, found.total_order
 
     # The scrambles differ. Each is closer to the truth than the standard error of random points.
-    race("sobol with its model, beside SciPy", our_sobol, scipy_sobol, 1.2, BASE**-0.5)
+    race("sobol with its model, beside SciPy", our_sobol, scipy_sobol, 2.5, BASE**-0.5)
     points = np.asfortranarray(runs_of_case(BASE * (K + 2))[0])
     whole, model = fastest(7, our_sobol, lambda: CASE.model(points))
     show("sobol: time over the model's own", whole / model)

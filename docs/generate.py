@@ -75,7 +75,7 @@ def options():
 
 
 def cases():
-    specs = {name: kind.parse({}) for name, kind in CASES.items()}
+    specs = {name: kind.parse({}) for name, kind in CASES.items() if not kind.package}
     return table(
         ["Name", "Model", "Inputs", "Parameters and defaults", "Reference"],
         [

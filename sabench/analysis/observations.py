@@ -12,6 +12,7 @@ from sabench.analysis import diagnosis
 from sabench.inputs.distributions import Inputs
 from sabench.methods.core.outputs import Outputs
 from sabench.methods.core.runs import AdaptiveRuns, Runs, counted_outputs
+from sabench.methods.core.stages import StagedSample
 from sabench.sampling.design import AdaptiveDesign, Design, Sample
 from sabench.sampling.recognition import REPLICATES, recognise
 from sabench.support.errors import InputError, option
@@ -61,10 +62,32 @@ def run_model(
         repeats = [AdaptiveRuns(model, inputs, n, size_means, stream, output_count) for stream in streams]
         return Observations(repeats, None, notes)
     samples = [draw_sample(design, inputs, n, stream) for stream in streams]
-    y = model(samples[0].x if len(samples) == 1 else np.concatenate([sample.x for sample in samples]))
-    observed = observe(design, samples, inputs.names, y, settings, notes)
+    if isinstance(design, StagedSample) and design.staged:
+        observed = _run_in_stages(model, design, samples[0], inputs.names, settings, notes)
+    else:
+        y = model(samples[0].x if len(samples) == 1 else np.concatenate([sample.x for sample in samples]))
+        observed = observe(design, samples, inputs.names, y, settings, notes)
     counted_outputs(len(observed.repeats[0].outputs.constant), output_count)
     return observed
+
+
+def _run_in_stages(
+    model: Model,
+    design: StagedSample,
+    whole: Sample,
+    names: tuple[str, ...],
+    settings: Settings,
+    notes: list[str],
+) -> Observations:
+    sample: Sample | str = design.first_stage(whole)
+    answers, done = [], 0
+    while isinstance(sample, Sample):
+        answers.append(model(sample.x[done:]))
+        y, done = np.concatenate(list(map(output_array, answers))), len(sample.x)
+        observed = observe(design, [sample], names, y, settings, notes)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            sample = design.next_stage(whole, sample, observed.repeats[0], settings.confidence)
+    return Observations(observed.repeats, answers[0], [*observed.notes, *filter(None, [sample])])
 
 
 def observe(

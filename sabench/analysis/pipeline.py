@@ -10,7 +10,7 @@ from sabench.analysis.observations import Observations, Settings
 from sabench.analysis.result import Result
 from sabench.analysis.user_data import output_names
 from sabench.methods.core.method import Method, apply_method, factor_name
-from sabench.methods.core.outputs import CONSTANT_OUTPUT, PARTLY_CONSTANT_OUTPUT
+from sabench.methods.core.outputs import CONSTANT_OUTPUT, PARTLY_CONSTANT_OUTPUT, Outputs
 from sabench.methods.core.runs import AdaptiveRuns, Bounds, Estimates, Runs, Unavailable
 from sabench.methods.intervals.general import around, available, interval_bounds
 from sabench.sampling.cube import DEPENDENT_INPUTS
@@ -91,7 +91,7 @@ def _interval_notes(method: Method, repeats: int, indices: list[str], bounds: Bo
 
 def result_of(method: Method, observed: Observations, settings: Settings) -> Result:
     """The analysis for a person: with names, and with notes on what limits it."""
-    first = observed.repeats[0]
+    first = _as_sampled(observed.repeats[0])
     targets = method.targets(first.names)
     found, bounds, interval_notes = analyze_runs(method, observed, settings)
     adaptive = isinstance(first, AdaptiveRuns)
@@ -124,7 +124,16 @@ def result_of(method: Method, observed: Observations, settings: Settings) -> Res
         None if adaptive else Runs(first.names, first.sample, first.outputs),
         method,
         settings,
+        found.held_out,
     )
+
+
+def _as_sampled(runs: Runs) -> Runs:
+    """Without the runs that a fit has placed, which would distort notes and plots."""
+    if runs.sample.placed is None:
+        return runs
+    y = runs.outputs.original[~runs.sample.placed]
+    return Runs(runs.names, runs.sample.subset(~runs.sample.placed), Outputs.standardise(y, len(y)))
 
 
 def _missing_values(found: Estimates, estimates: dict[str, Floats], labels: tuple[str, ...]) -> Iterator[str]:

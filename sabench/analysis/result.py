@@ -47,6 +47,7 @@ class Result:
     """The points and outputs, for plots. None if the method called the model itself."""
     _method: Method = field(repr=False)
     _settings: Settings = field(repr=False)
+    _held_out: Floats | None = field(default=None, repr=False)
 
     @property
     def S1(self) -> Floats | None:

@@ -18,6 +18,7 @@ from sabench.external.layouts import layout_of
 from sabench.external.points import check_format
 from sabench.inputs.inputs_file import DescribedInputs
 from sabench.methods.core.method import Method
+from sabench.methods.core.stages import StagedSample
 from sabench.methods.registry import configure_method
 from sabench.sampling.cube import AnySample
 from sabench.sampling.design import AdaptiveDesign, Design, Sample
@@ -45,7 +46,7 @@ def draw_design(
     """The points that `sabench.estimate` would run with the same arguments."""
     method = configure_method(name, options)
     design = method.design
-    if isinstance(design, AdaptiveDesign):
+    if isinstance(design, AdaptiveDesign) or (isinstance(design, StagedSample) and design.staged):
         raise InputError(
             f"{name} chooses its points as it runs, so they cannot be written. Use sabench.estimate"
         )

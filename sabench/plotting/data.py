@@ -32,6 +32,8 @@ class PlotData:
     """What `low` and `high` enclose."""
     runs: tuple[Sample, Floats] | None = None
     """The points, and the outputs (runs, outputs)."""
+    held_out: Floats | None = None
+    """A fit's predictions of the outputs, each made without its run."""
     method: Method | None = None
     transform: str | None = None
     times: Floats | None = None
@@ -48,6 +50,7 @@ class PlotData:
             estimates=result.to_frame(),
             interval=f"{100 * confidence:g}% interval" if confidence else cls.interval,
             runs=(runs.sample, runs.outputs.original) if runs else None,
+            held_out=result._held_out,
             method=result._method,
             transform=result._settings.transform,
             times=None if times is None else _checked_times(times, len(result.outputs)),

@@ -15,6 +15,7 @@ from sabench.plotting.curves import Convergence, OverTime
 from sabench.plotting.data import PlotData
 from sabench.plotting.distributions import OutputDistribution, Reweighted, Split
 from sabench.plotting.grids import OverOutputs, Pairs
+from sabench.plotting.predicted import Predicted
 from sabench.plotting.ranking import Ranking
 from sabench.plotting.scatter import Scatter, Scatter3D, ScatterMatrix, ScatterOverlay
 from sabench.plotting.screening import Effects, HalfNormal, MuSigma
@@ -36,6 +37,7 @@ VIEWS: dict[str, type[View]] = {
         Pairs,
         HalfNormal,
         OutputDistribution,
+        Predicted,
         Scatter,
         Cobweb,
         ScatterMatrix,

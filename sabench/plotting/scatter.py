@@ -15,7 +15,7 @@ from sabench.plotting.variables import OfRuns, Scale, variables_of
 from sabench.support.errors import InputError
 
 
-def _dots(count: int) -> dict[str, Any]:
+def dots(count: int) -> dict[str, Any]:
     """Smaller and fainter as they crowd. Thousands would make a vector file heavy and no sharper."""
     size = float(np.clip(90 / np.sqrt(count), 1.8, 4.5))
     return {
@@ -47,7 +47,7 @@ class Scatter(OfRuns):
             below=0.6,
         )
         for position, (axes, x) in enumerate(zip(all_axes, inputs, strict=True)):
-            axes.plot(x.values, y.values, marker="o", color=PALETTE[0], **_dots(len(y.values)))
+            axes.plot(x.values, y.values, marker="o", color=PALETTE[0], **dots(len(y.values)))
             axes.set_xlabel(x.label)
             axes.locator_params(nbins=5)
             axes.locator_params(axis="x", integer=x.scale == "levels")
@@ -80,7 +80,7 @@ class ScatterMatrix(OfRuns):
                 continue
             x, y = variables[column], variables[row]
             colour = PALETTE[0] if row == k else "#555555"
-            axes.plot(x.values, y.values, marker="o", color=colour, **_dots(k * len(y.values)))
+            axes.plot(x.values, y.values, marker="o", color=colour, **dots(k * len(y.values)))
             axes.locator_params(nbins=3)
             axes.tick_params(labelsize=7.5)
             axes.set_xlabel(x.label, fontsize=8)

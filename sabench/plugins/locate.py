@@ -156,6 +156,14 @@ def _check_definition(
         raise FieldError(
             f"a {kind} function takes {arguments} arguments, and {name} has {len(positional)}", (kind,)
         )
+    needed = positional[arguments or 0 : len(positional) - len(signature.defaults)]
+    if arguments and (unset := [one for one in needed if one not in options and one != "rng"]):
+        advice = ". If it calls the model itself, it is a black_box: compare it with --black-box" * (
+            len(needed) == 2
+        )
+        raise FieldError(
+            f"a {kind} function gets {arguments} arguments, and {name} also needs {unset[0]}{advice}", (kind,)
+        )
     accepted = positional[arguments or 0 :] + [argument.arg for argument in signature.kwonlyargs]
     for option in options:
         if option not in accepted and not signature.kwarg:

@@ -65,7 +65,9 @@ def build_report(
             heading: [shown[spec.name] for spec in of_section if spec.name in shown]
             for heading, of_section in sections.items()
         }
-        ranked = [(board, [shown[spec.name] for spec in of_board]) for board, of_board in boards]
+        ranked = [
+            (board, [shown[one.name] for one in of_board if one.name in shown]) for board, of_board in boards
+        ]
         page = render_page(
             stored, summary, paper, verdicts, ranked, figures, left_out=len(specs) - len(shown)
         )

@@ -61,7 +61,7 @@ def standings(board: Board) -> list[Standing]:
         score
         for scores in board.standings.values()
         for score, row in scores.items()
-        if not math.isnan(row.value)
+        if math.isfinite(row.value)
     }
     return [
         Standing(

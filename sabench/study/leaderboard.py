@@ -54,10 +54,10 @@ def entry_study(plugin: str, black_box: bool, label: str | None) -> Study:
 
 
 def among_the_others(own: Stored) -> Stored:
-    """A user's results with the stored ones of the same indices. Those lose their times."""
+    """A user's results with the stored ones of the same indices. Times are dropped: the machines differ."""
     [focus], shipped = own.study["methods"], shipped_study()
     others = pd.concat(map(stored_rows, shipped.methods))
-    others = others[others["index"].isin(own.rows["index"])].assign(seconds=float("nan"))
+    others = others[others["index"].isin(own.rows["index"])]
     study: dict[str, Any] = shipped.describe() | {"name": own.study["name"]}
     study["methods"] = {label: study["methods"][label] for label in others["method"].unique()} | own.study[
         "methods"
@@ -71,7 +71,7 @@ def among_the_others(own: Stored) -> Stored:
         for name, version in read_metadata(FOLDER / f"{label}.parquet")["versions"].items():
             if own.versions.get(name) != version:
                 versions[f"{name} (stored results)"] = version
-    rows = pd.concat([own.rows, others], ignore_index=True)
+    rows = pd.concat([own.rows, others], ignore_index=True).assign(seconds=float("nan"))
     return replace(
         own, rows=rows, study=study, versions=dict(sorted(versions.items())), side_tables={}, focus=focus
     )

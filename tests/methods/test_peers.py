@@ -12,7 +12,7 @@ from sabench.methods.registry import PEERS
 # Three unequal shares on unequal distributions: a transposed or reordered array cannot pass.
 INPUTS = [stats.uniform(0, 12**0.5), stats.norm(5, 2), stats.uniform(-1, 3 * 12**0.5)]
 SHARES = np.array([1, 4, 9]) / 14
-OPTIONS = {"openturns_chaos": {"terms": 40}}
+OPTIONS = {"openturns_chaos": {"terms": 40}, "openturns_omp": {"terms": 40}}
 
 
 def attempt(name, n, seed=0, **options):

@@ -79,13 +79,15 @@ def test_each_measure_competes_on_its_own_with_an_interval():
     assert places == {
         "x: y: PRCC": (pytest.approx(1), 1, 1),
         "x: y: SRC": (pytest.approx(0.5), 2, 2),
-        "fails: SRC": (0, 3, 3),
     }
     # Student's interval for 20 tosses of a coin. 200 resamples give its width to 5%.
     assert scores["x: y: SRC"].high - 0.5 == pytest.approx(2.093 * 0.5 / np.sqrt(19), rel=0.15)
 
 
-@pytest.mark.parametrize(("message", "shares"), [(CONSTANT_OUTPUT, [1, 1]), ("too few runs", [0, 1 / 2])])
+@pytest.mark.parametrize(
+    ("message", "shares"),
+    [(CONSTANT_OUTPUT, {"m: SRC": 1, "other: SRC": 1}), ("too few runs", {"other: SRC": 1 / 2})],
+)
 def test_a_time_with_a_constant_output_is_left_out_for_all(message, shares):
     scores = rankings(
         measured([3, 2, 1], time=1.0),
@@ -94,7 +96,7 @@ def test_a_time_with_a_constant_output_is_left_out_for_all(message, shares):
         measured([1, 2, 3], method="other", time=2.0),
         total_effects=pd.concat([truth(time=1.0), truth(time=2.0)]),
     )
-    assert [scores[f"{method}: SRC"].value for method in ("m", "other")] == shares
+    assert {name: row.value for name, row in scores.items()} == shares
 
 
 def test_stored_results_suffice_when_no_method_gives_a_total_effect(study, tmp_path):

@@ -68,6 +68,8 @@ def test_the_usual_plot_follows_from_the_indices(results):
 def test_every_kind_keeps_names_as_text(kind, results, tmp_path):
     home = {"time": "outputs", "pairs": "effects", "half_normal": "effects"}.get(kind, kind)
     result = results.get(home, results["ranking"])
+    if kind == "predicted":
+        result = sabench.analyze(X, pd.Series(linear(X), name=NAMES[0]))
     growing = pd.concat(result.to_frame().assign(n=n) for n in (50, 200))
     save_plot(result, tmp_path / "a.svg", kind, times=np.arange(len(result.outputs)), convergence=growing)
     text = " ".join(ElementTree.parse(tmp_path / "a.svg").getroot().itertext())

@@ -96,19 +96,44 @@ def test_a_method_that_costs_more_than_n_enters_with_a_smaller_size():
     ]
 
 
-@pytest.mark.parametrize("error", [0.3, 50])
-@pytest.mark.parametrize("way", ["skips", "fails once", "is not run"])
-def test_avoiding_a_hard_case_gains_nothing(way, error):
-    avoided = {
-        "skips": [series("shy", np.nan, "hard", status="skipped", evaluations=0)],
-        "fails once": [series("shy", [[0.0]] * 9 + [[np.nan]], "hard", status=["ok"] * 27 + ["failed"] * 3)],
-        "is not run": [],
-    }[way]
-    scores = standings(series("shy", 0.001), series("bold", 0.001), series("bold", error, "hard"), *avoided)
-    assert (scores["shy"]["rmse"].answered, scores["bold"]["rmse"].answered) == (1, 2)
-    for score, shy in scores["shy"].items():
-        sign = -1 if score in ("ranking", "targets_reached") else 1
-        assert sign * shy.value >= sign * scores["bold"][score].value, score
+@pytest.mark.parametrize(
+    ("avoided", "reason"),
+    [
+        (series("shy", np.nan, "hard", status="skipped", evaluations=0, message="too hard"), "too hard"),
+        (series("shy", [[0.0]] * 9 + [[np.nan]], "hard"), "some estimates are missing"),
+        (None, "not asked"),
+    ],
+)
+def test_a_method_that_avoids_a_case_has_no_score_and_no_place(avoided, reason):
+    rows = pd.concat([series("shy", 0.001), series("bold", 0.01), series("bold", 25, "hard"), avoided])
+    [board] = leaderboards(rows.reset_index())
+    assert board.standings.keys() == {"bold"}
+    assert board.standings["bold"]["rmse"].value == pytest.approx(0.5)  # √(0.01 × 25): no error is capped.
+    assert board.gaps == {"shy": {reason: ["hard"]}}
+    assert board.overall.query("method == 'shy'")["value"].isna().all()
+
+
+def test_suites_weigh_equally_and_each_has_its_board():
+    rows = [series("m", 0.1, "a"), series("m", 0.1, "b"), series("m", 0.001, "c"), series("part", 0.01, "c")]
+    [board] = leaderboards(pd.concat(rows), study={"suites": {"a": "one", "b": "one", "c": "two"}})
+    assert board.standings["m"]["rmse"].value == pytest.approx(0.01)
+    assert {part.suite: list(part.standings) for part in board.parts} == {"one": ["m"], "two": ["m", "part"]}
+
+
+def test_a_target_met_at_the_smallest_size_is_a_bound():
+    assert "≤ 1,000" in leaderboard_text(leaderboards(series("m", 0.001)))
+
+
+def test_the_bias_is_pooled_like_the_rmse():
+    """Where all error is bias, the two are equal on each case, and so over the cases."""
+    scores = standings(series("m", 0.1), series("m", 0.09, "d"), series("m", 0.001, "e"))["m"]
+    assert scores["bias"].value == pytest.approx(scores["rmse"].value)
+
+
+def test_intervals_are_scored_by_coverage_and_width():
+    rows = series("m", [[0.01], [0.01], [0.01], [0.05]])
+    scores = standings(rows.assign(low=rows["estimate"] - 0.02, high=rows["estimate"] + 0.02))["m"]
+    assert [scores["coverage"].value, scores["width"].value] == pytest.approx([0.75, 0.04])
 
 
 def test_ties_are_ranges_of_places():
@@ -154,7 +179,7 @@ def test_cases_are_pooled_against_the_budget_only_if_all_were_tried_alike(tried,
     rows = [series(method, 0.1, case, n=100 * int(n)) for method, case, n in tried.split()]
     [board] = leaderboards(pd.concat(rows, ignore_index=True))
     names = {spec.name.removeprefix("leaderboard_s1_") for spec in leaderboard_figures(board)}
-    assert names == {"cases", "convergence_by_case", *["convergence", "targets"] * pooled}
+    assert names - {"standings"} == {"cases", "convergence_by_case", *["convergence", "targets"] * pooled}
 
 
 def test_one_replicate_has_no_interval():

@@ -99,6 +99,13 @@ class SalibHdmr(GivenDataPeer):
         description="Fit to the ranks of the inputs, which spreads skewed ones over the splines.",
     )
 
+    def check(self, inputs: Inputs | None) -> None:
+        super().check(inputs)
+        if inputs is not None and not inputs.independent:
+            raise NotApplicableError(
+                "on dependent inputs it gives shares of the covariance, not Sobol' indices"
+            )
+
     def smallest_sample(self, k: int) -> int:
         return 300
 

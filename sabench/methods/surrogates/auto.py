@@ -1,35 +1,25 @@
 """The default estimator: the best of several kinds of fit, checked on runs that it has not seen."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numpy.random import Generator
+from pydantic import model_validator
 
-from sabench.inputs.distributions import Inputs
 from sabench.methods.core.ranks import on_grid
 from sabench.methods.core.runs import Bounds, Estimates, Runs, Unavailable, Values
 from sabench.methods.intervals.general import student_quantile
 from sabench.methods.surrogates.choice import ChosenFits
 from sabench.methods.surrogates.dependent_table import DependentOutput
+from sabench.methods.surrogates.design import EvenSample
 from sabench.methods.surrogates.fit_quality import POOR_FIT, of_outputs
 from sabench.methods.surrogates.pce import ExpansionMethod, tail_notes
 from sabench.methods.variance.structured import GridAnova, twin_totals
 from sabench.sampling.cube import AnySample
-from sabench.sampling.design import Design, Sample
+from sabench.sampling.design import Design
 from sabench.support.types import Floats
 
 _POOR_BESIDE_TWINS = 0.25
-
-
-class _EvenSample(AnySample):
-    """Sobol' points suit the fit. On dependent inputs they are random: nearest Sobol' points are unlike."""
-
-    def draw(self, inputs: Inputs, n: int, rng: Generator) -> Sample:
-        if inputs.independent or not self.scramble:
-            return super().draw(inputs, n, rng)
-        # Row by row, so that a larger sample continues a smaller one, as Sobol' points do.
-        return Sample(x=inputs.transform(rng.random((self.rows(n), len(inputs)))))
 
 
 class Auto(ExpansionMethod):
@@ -40,13 +30,19 @@ class Auto(ExpansionMethod):
 
     name = "auto"
     source = "Our own"
-    design: AnySample = _EvenSample(sampling="sobol")
+    design: AnySample = EvenSample(sampling="sobol")
+
+    @model_validator(mode="after")
+    def _stages_use_the_distributions(self) -> Self:
+        if isinstance(self.design, EvenSample) and self.design.staged and not self.use_laws:
+            raise ValueError("adaptive and tolerance need the inputs' distributions: leave use_laws on")
+        return self
 
     @classmethod
     def split_options(cls, options: Mapping[str, Any]) -> tuple[Design, dict[str, Any]]:
         """Split the options. Without Sobol' points, it shares its runs with other methods on that sample."""
         design, rest = super().split_options(options)
-        settings = design.settings()
+        settings = {key: value for key, value in design.settings().items() if key in AnySample.model_fields}
         return design if settings["sampling"] == "sobol" else AnySample.parse(settings), rest
 
     def estimate(self, runs: Runs) -> Estimates:
@@ -121,7 +117,7 @@ def _account(found: ChosenFits, by_twins: list[int]) -> Iterator[str]:
     remarks = {
         column: "ST is therefore by Jansen's formula, from the runs that differ in one input"
         if column in by_twins
-        else "That is taken as noise, and given to no input. If it is not, any ST may lack up to 1 - Q²"
+        else "What no single input explains of that is taken as noise. If it is not, any ST may lack it"
         if fit.leaves_noise
         else "That is taken as interaction too fine for these runs, and counts in ST"
         for column, fit in found.fits.items()

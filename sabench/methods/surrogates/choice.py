@@ -17,7 +17,7 @@ from sabench.methods.variance.cosi import adaptive_cosi
 from sabench.sampling.design import Sample
 from sabench.support.errors import NotApplicableError
 
-GOOD_ENOUGH = 0.001
+_GOOD_ENOUGH = 0.001
 """An expansion that leaves so little of the variance is taken at once."""
 _USELESS = 0.5
 _MOST_INPUTS = 100
@@ -36,6 +36,12 @@ class ChosenFits(Expansions):
             even = outputs.original[~sample.placed]
             sample, outputs = sample.subset(~sample.placed), Outputs.standardise(even, len(even))
         super().__init__(sample, outputs, use_laws)
+        if self.inputs is None:  # The runs stand in for the distributions.
+            self._with_placed = None
+        elif self._with_placed:
+            self.notes.append(
+                "the later runs were placed where the fit was least sure, and serve only to train it"
+            )
 
     @cached_property
     def fits(self) -> Mapping[int, Surrogate]:
@@ -90,14 +96,14 @@ class ChosenFits(Expansions):
                 return fit
             if fit.unexplained > _USELESS or fit.misses_an_effect or fit.extrapolates:
                 return networks(column)
-            if fit.unexplained <= GOOD_ENOUGH or len(self.independent) < FEWEST_RUNS:
+            if fit.unexplained <= _GOOD_ENOUGH or len(self.independent) < FEWEST_RUNS:
                 return fit
             return fit if self._wins(fit, other := networks(column), column) else other
 
         if self.inputs is not None and not self.inputs.independent:
             return {column: networks(column) for column in columns}
         if any(map(self.dependence_matters, probes)):
-            totals = RedrawnTotals(shared(), self.order(columns[0]).rows)
+            totals = RedrawnTotals(shared(), self.sample.x, self.order(columns[0]).rows)
             return {
                 column: DependentOutput(shared(), row, column, self._model_free, totals)
                 for row, column in enumerate(columns)
@@ -109,7 +115,7 @@ class ChosenFits(Expansions):
         """An expansion is tested on fewer runs, which may lack the hard ones. It must win on those too."""
         y, tested = self.sample.y[:, column], np.flatnonzero(np.isfinite(expansion.held_out))
         own, others = (np.sum((fit.held_out[tested] - y[tested]) ** 2) for fit in (expansion, networks))
-        return own < others and expansion.unexplained < networks.unexplained
+        return bool(own < others) and expansion.unexplained < networks.unexplained
 
     @cached_property
     def _model_free(self) -> ModelFree:

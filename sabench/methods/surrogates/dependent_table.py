@@ -52,17 +52,25 @@ class RedrawnTotals:
     The new value is the input's linear regression on the others, plus the residual of a run nearby in them.
     """
 
-    def __init__(self, fit: NetworkFit, rows: Integers) -> None:
+    def __init__(self, fit: NetworkFit, x: Floats, rows: Integers) -> None:
+        x = x[rows[:_MOST_RUNS]] / np.maximum(np.abs(x).max(axis=0), 1e-300)
+        self._x = x - x.mean(axis=0)
         self._fit, self._features = fit, fit.space.of_runs()[:, rows[:_MOST_RUNS]]
         self._y = fit.predict(self._features)
         self.of_input = cache(self._of_input)
+
+    def _is_determined(self, i: int) -> bool:
+        """Whether the others leave the input no freedom, as with fractions of a whole."""
+        own, others = self._x[:, i], np.delete(self._x, i, axis=1)
+        left = own - others @ np.linalg.lstsq(others, own, rcond=None)[0]
+        return bool(left @ left < 1e-4 * (own @ own)) and len(own) > 2 * self._x.shape[1]
 
     def _of_input(self, i: int) -> tuple[Floats, Floats, Floats]:
         """The fit's share, its standard error, and the bias that the neighbours' distance may leave."""
         from scipy.spatial import KDTree
 
         space, runs = self._fit.space, self._features.shape[1]
-        if i not in space.used:
+        if i not in space.used or self._is_determined(i):
             return (np.zeros(len(self._y)),) * 3
         own = np.append(space.owners == space.used.index(i), False)
         mine, others = self._features[own].astype(float), self._features[~own].astype(float)

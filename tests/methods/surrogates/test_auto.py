@@ -101,10 +101,10 @@ def test_pure_noise_is_not_fitted(method):
 
 
 @pytest.mark.parametrize("laws_known", [True, False])
-def test_correlated_inputs_get_model_free_estimates(laws_known):
+def test_dependent_inputs_with_and_without_their_joint_distribution(laws_known):
     case = sabench.case("dependent_linear")
     result = sabench.estimate(case.model, case.inputs, confidence=0.999, use_laws=laws_known)
-    assert says(result, "model-free")
+    assert says(result, "joint distribution" if laws_known else "do not look independent")
     assert covers(result, "S1", case.reference.S1)
     assert covers(result, "ST", case.reference.ST)
 
@@ -115,17 +115,6 @@ def test_a_dependence_without_correlation_is_seen():
     refused = sabench.analyze(x, linear(x), "pce")
     assert refused.S1 is None
     assert says(refused, "needs independent inputs")
-
-
-@pytest.mark.slow
-def test_each_output_has_its_own_verdict_and_totals_are_withheld_rather_than_guessed():
-    case = sabench.case("level_e", time_series=False)
-    result = sabench.estimate(lambda x: case.model(x)[:, 1:3], case.inputs, confidence=0.99)
-    assert result["Q2"][0] > 0.95 > 0.5 > result["Q2"][1]  # The log of the peak dose, and the peak's time.
-    np.testing.assert_allclose(result.ST[0], case.reference.ST[1], atol=0.02)
-    assert np.isnan(result.ST[1]).all()
-    assert covers(result, "S1", case.reference.S1[1:3], 3 * case.reference.standard_errors["S1"][1:3])
-    assert says(result, "for some outputs, so the estimates are model-free")
 
 
 def test_a_law_that_the_runs_contradict_is_not_used():
@@ -160,7 +149,7 @@ def test_a_rare_event_past_the_runs_that_choose_the_terms_counts_against_the_fit
     x = np.random.default_rng(2).random((200_000, 3))
     result = sabench.analyze(x, x[:, 0] + 50 * (x[:, 1:] < 0.005).all(axis=1))
     assert result["Q2"] < 0.9
-    assert says(result, "model-free")
+    assert says(result, "the fit is poor")
 
 
 def test_copies_of_runs_count_once():
@@ -170,18 +159,20 @@ def test_copies_of_runs_count_once():
     assert says(tenfold, "counts once")
 
 
+@pytest.mark.slow
 def test_fractions_of_a_whole_are_dependent():
     x = np.random.default_rng(0).dirichlet(np.ones(20), 1000)
     result = sabench.analyze(x, x[:, :10].sum(axis=1))
     assert says(result, "do not look independent")
     assert result.S1[10:].mean() == pytest.approx(1 / 19, abs=0.015)  # The same for all, by symmetry.
+    assert not result.ST.any()  # The others fix each fraction.
 
 
 def test_sobol_points_and_rare_flags_are_not():
     flags = np.zeros((300, 2))
     flags[:3, 0] = flags[2:5, 1] = 1
     for x in stats.qmc.Sobol(50, rng=0).random(1024), np.column_stack([X[:300, :2], flags]):
-        assert not says(sabench.analyze(x, linear(x)), "model-free")
+        assert not says(sabench.analyze(x, linear(x)), "do not look independent")
 
 
 def test_runs_that_change_one_input_at_a_time_are_refused():

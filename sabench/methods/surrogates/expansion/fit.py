@@ -42,6 +42,7 @@ _ROUNDS, _FURTHER_ROUNDS = 8, 4
 _MOST_RUNS_SEARCHED, _MOST_VALUES_SEARCHED = 8192, 20_000_000
 _BEST_BY_CHANCE = 20
 """What the best of some ten thousand idle terms explains, in units of what one does."""
+_HEAVY_KURTOSIS = 20
 _NOTABLE = 0.02
 """A share of the variance."""
 
@@ -123,6 +124,8 @@ class Expansion:
         half = student_quantile(confidence, len(left_out) - 1) * np.sqrt(variance) + EXACT**0.5
         # Beyond the runs the model may level off, or rise faster than the fit.
         half += 2 * abs(self._levelled.share(index, group)[0] - share)
+        # In a heavy tail the fit's error lies in a few regions, which the runs have hardly seen.
+        half += unexplained * np.sqrt(within) * (self.kurtosis > _HEAVY_KURTOSIS)
         by_chance = _BEST_BY_CHANCE * unexplained / self._searched
         if len(group) == 1 and index != "ST":  # Of one input's own effect, only a small part goes unseen.
             return share - half, share + half + min(unexplained, 2 * (by_chance + self._missed[group[0]]))

@@ -6,12 +6,12 @@ import numpy as np
 
 from sabench.methods.surrogates.networks.network import RAMP, STEP, Examples, Network
 from sabench.methods.surrogates.networks.output_scale import OutputScale, symmetric_shift
-from sabench.support.types import Floats, Integers
+from sabench.support.types import Floats, Integers, Singles
 
 FOLDS = 4
 _STEPS, _FURTHER_STEPS = 44, 12
-_FEW_EXAMPLES, _HEAVY_KURTOSIS = 2048, 20
-_MOST_EXAMPLES, _MOST_FIRST_WEIGHTS, _POINTS_AT_ONCE = 4096, 320, 4096
+_FEW_EXAMPLES, _HEAVY_KURTOSIS, _GOOD_ENOUGH = 2048, 20, 0.002
+_MOST_EXAMPLES, _MOST_FIRST_WEIGHTS, _POINTS_AT_ONCE = 6144, 320, 4096
 _WEIGHT_AT_A_LIMIT = 0.35
 
 
@@ -21,7 +21,7 @@ class Ensemble:
     Each network first learns without one of the `folds`, and then from all runs. A negative fold is in none.
     """
 
-    def __init__(self, features: Floats, owners: Integers, y: Floats, folds: Integers) -> None:
+    def __init__(self, features: Singles, owners: Integers, y: Floats, folds: Integers) -> None:
         self._features, self._folds = features, folds
         self._times = np.linspace(-1.7, 1.7, len(y), dtype=np.float32)[:, None][:, : int(len(y) > 1)]
         self._owners = np.append([owners.max() + 1] * (len(y) > 1), owners).astype(int)
@@ -29,9 +29,11 @@ class Ensemble:
         self._sign = -1 if np.sum(y**3) < 0 else 1
         y = self._sign * y
         self.scale, trial = self._best_scale(y)
-        count = FOLDS * (2 if y.size <= _FEW_EXAMPLES else 1)
-        self.networks = [*trial, *(self._trained(self.scale, member) for member in range(len(trial), count))]
+        self.networks = [*trial, *(self._trained(self.scale, member) for member in range(len(trial), FOLDS))]
         unseen = self._on_unseen_runs(self.networks)
+        if y.size <= _FEW_EXAMPLES and np.nanmean((self.scale.back(unseen) - y) ** 2) > _GOOD_ENOUGH:
+            self.networks += [self._trained(self.scale, member) for member in range(FOLDS, 2 * FOLDS)]
+            unseen = self._on_unseen_runs(self.networks)
         self.held_out = self._sign * self.scale.back(unseen)
         """(outputs, runs), each from the networks that have not seen it."""
         self.leaves_noise = self._leaves_noise(unseen)
@@ -60,19 +62,28 @@ class Ensemble:
 
     def _leaves_noise(self, unseen: Floats) -> bool:
         """Noise is about as large on the runs learnt from as on others, and is not confined to a few."""
-        missed = (np.clip(unseen, self.scale.low, self.scale.high) - unseen)[:, self._folds >= 0] ** 2
-        learnt = np.mean([network.error for network in self.networks])
-        confined = np.mean(missed**2) > 10 * missed.mean() ** 2
-        return bool(missed.mean() < learnt * (1.5 if confined else 2.5))
 
-    def __call__(self, features: Floats, member: int | None = None, level_off: bool = False) -> Floats:
+        def squares(values: Floats, runs: np.ndarray) -> Floats:
+            return (np.clip(values, self.scale.low, self.scale.high) - values)[:, runs] ** 2
+
+        missed = squares(unseen, self._folds >= 0)
+        learnt = np.mean(
+            [
+                squares(self._latent([network], self._features), self._folds != fold).mean()
+                for fold, network in enumerate(self.networks[:FOLDS])
+            ]
+        )
+        confined = np.count_nonzero(missed) * np.sum(missed**2) > 10 * missed.sum() ** 2
+        return bool(missed.mean() < learnt * (1.15 if confined else 2.5))
+
+    def __call__(self, features: Singles, member: int | None = None, level_off: bool = False) -> Floats:
         """Predictions (outputs, points), of all networks or of one. `level_off` keeps to the runs' range."""
         networks = self.networks if member is None else [self.networks[member % len(self.networks)]]
         return self._sign * self.scale.back(
             self._latent(networks, features), not self.leaves_noise, level_off
         )
 
-    def _latent(self, networks: Sequence[Network], features: Floats) -> Floats:
+    def _latent(self, networks: Sequence[Network], features: Singles) -> Floats:
         values = np.empty((len(self._times), features.shape[1]))
         for start in range(0, features.shape[1], _POINTS_AT_ONCE):
             part = features[:, start : start + _POINTS_AT_ONCE]

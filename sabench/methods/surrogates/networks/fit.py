@@ -21,10 +21,9 @@ _DOUBT = 0.3
 """How far the fit's variances may be off, over the variance that it does not predict."""
 _EVEN_ODDS = 0.6
 """An input whose total effect is this part of what is unresolved gets half of that."""
-_RESAMPLES, _RESAMPLED_POINTS = 16, 2**13
+_RESAMPLES, _RESAMPLED_POINTS = 16, 2**12
 _INTEGRATION = 7e-4
 """About twice the error of the even points, on an index of 1."""
-K = dict(a=1.0, b=1.0, c=1.0, d=1.0, e=1.0)
 
 
 class Evidence(NamedTuple):
@@ -87,26 +86,36 @@ class NetworkFit:
         share = self.share(index, group)
         within, unexplained = np.clip(np.abs(share), 0, 1), np.minimum(self.unexplained, 1)
         *replicates, coarse, levelled = (_plain_share(one, index, group) for one in self._replicates)
-        spread = np.var(replicates, axis=0, ddof=1)
-        overlap = 4 * within * (1 - within) * unexplained / self._runs
-        doubt = (_DOUBT * unexplained) ** 2 * (1 - self._of_runs) * within**2
+        # One network errs about twice as much as their mean, but resampled distributions count in full.
+        spread = np.var(replicates, axis=0, ddof=1) / (1 if len(replicates) == _RESAMPLES else 3)
+        overlap = 2 * within * (1 - within) * unexplained / self._runs
+        doubt = (_DOUBT / 2 * unexplained) ** 2 * (1 - self._of_runs) * within**2
         direct = sum(self._influence(i).var(axis=1) for i in group) * self._of_runs**2 / self._runs
-        variance = spread * K["a"] + overlap * K["b"] + doubt * K["c"] + direct
-        half = student_quantile(confidence, len(replicates) - 1) * np.sqrt(variance)
-        half += np.abs(levelled - coarse) * K["d"] + _INTEGRATION * np.sqrt(within + 1e-3)
-        by_chance = 10 * unexplained / self._runs
+        variance = spread + overlap + doubt + direct
+        half = student_quantile(confidence, _RESAMPLES - 1) * np.sqrt(variance)
+        # The even points err too, by a fraction of what a sixteenth of them does.
+        rounding = (
+            _INTEGRATION * np.sqrt(within + 1e-3)
+            + np.abs(coarse - _plain_share(self._whole, index, group)) / 4
+        )
+        half += np.abs(levelled - coarse) * (1 + 2 * self.rests_on_tails) + rounding
+        by_chance = 3 * unexplained / self._runs
         if index == "S1" and len(group) == 1:
             return np.array([share - half - by_chance, share + half + 2 * by_chance])
         # What is left may be noise, or an interaction of any input.
         left = self._unattributed
         given = self._unresolved * self._involved(within) * (index == "ST")
-        return np.array([share - half - by_chance - given, share + half + by_chance + left - given])
+        # So small an effect may be all the fit's own error.
+        low = np.where(share < unexplained / 4, 0, share - half - by_chance - given)
+        return np.array([np.minimum(low, share - half), share + half + by_chance + left - given])
 
     @cached_property
     def rests_on_tails(self) -> np.ndarray:
-        """Whether much of the fit's variance lies beyond the most extreme output of the runs."""
-        levelled = Integrals(partial(self.predict, level_off=True), self.space, CELLS // 4, 0).variance
-        return levelled < 0.8 * Integrals(self.predict, self.space, CELLS // 4, 0).variance
+        """Whether an unbounded input may take much of the fit's variance beyond the outputs of the runs."""
+        if not any(marginal.unbounded for marginal in self.space.marginals):
+            return np.zeros(len(self._y), bool)
+        levelled = Integrals(partial(self.predict, level_off=True), self.space, CELLS, 0)
+        return levelled.variance < 0.96 * self._whole.variance
 
     @cached_property
     def _whole(self) -> Integrals:
@@ -162,10 +171,10 @@ class NetworkFit:
 
     @cached_property
     def _replicates(self) -> list[Integrals]:
-        """Single networks, on a new sample of any unknown distribution. Then all, as they are and levelled."""
+        """Each network, on a new sample of any unknown distribution. Then all, plain and levelled off."""
         rng, marginals = np.random.default_rng(0), self.space.marginals
         sampled = [i for i in self.space.used if marginals[i].sampled]
-        points = min(_RESAMPLED_POINTS, self._pairs // 4)
+        points = min(_RESAMPLED_POINTS, self._pairs // 8)
         integrals = partial(Integrals, space=self.space, points=2 * points, pairs=points)
 
         def resampled(i: int) -> Integers:

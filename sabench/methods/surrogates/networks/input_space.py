@@ -1,6 +1,6 @@
 """The inputs as networks see them, on the runs and on even points of their distribution."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING
 
@@ -11,7 +11,7 @@ from sabench.methods.core.ranks import RankedInput
 from sabench.methods.surrogates.expansion.basis import quadrature
 from sabench.methods.surrogates.networks.output_scale import skewness
 from sabench.sampling.cube import sobol_points
-from sabench.support.types import Distribution, Floats, Group, Integers
+from sabench.support.types import Distribution, Floats, Group, Integers, Singles
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -41,11 +41,13 @@ class Marginal:
 
         levels, level_of_run, counts = np.unique(ranked.unsorted, return_inverse=True, return_counts=True)
         self.sampled = distribution is None
+        self.unbounded = distribution is not None and not np.isfinite(distribution.support()).all()
         stepped = distribution is None or hasattr(distribution, "pmf") or nominal or len(levels) == 1
         shares = counts.cumsum() / counts.sum()
         if distribution is not None:
             shares = distribution.cdf(levels)
         level_of_cell = np.searchsorted(shares[:-1], _middles()[0])
+        self._knots: np.ndarray
         if len(levels) == 1:
             of_levels, self._knots = np.empty((0, 1)), np.zeros(CELLS)
         elif nominal and len(levels) > 2:
@@ -53,7 +55,7 @@ class Marginal:
             of_levels, self._knots = 2.0 * (np.arange(len(levels)) == commonest[:, None]), level_of_cell
         else:
             nodes = np.empty(0) if stepped else quadrature([])[0]
-            values = levels if stepped else np.append(levels, distribution.ppf(nodes))
+            values = levels if distribution is None or stepped else np.append(levels, distribution.ppf(nodes))
             scores = ndtri((shares - stepped * np.diff(shares, prepend=0) / 2).clip(1e-9, 1 - 1e-9))
             feature = _feature(values, level_of_run, np.append(scores, ndtri(nodes)))
             of_levels = feature[None, : len(levels)]
@@ -89,8 +91,12 @@ def _feature(values: Floats, runs: Integers, scores: Floats) -> Floats:
     return scores if np.mean(feature[runs] ** 4) > _HEAVY_KURTOSIS else feature.clip(-8, 8)
 
 
+def cells_of(probabilities: Floats | Singles) -> Integers:
+    return np.minimum(probabilities * CELLS, CELLS - 1).astype(np.int32)
+
+
 @lru_cache(maxsize=1)
-def _even_points(k: int) -> tuple[Floats, Floats]:
+def _even_points(k: int) -> tuple[Singles, Singles]:
     """Two independent sets, each with one point in every cell of every input."""
     points = sobol_points(CELLS, 2 * k, True, np.random.default_rng(0)).T.astype(np.float32, order="C")
     return points[:k], points[k:]
@@ -105,26 +111,36 @@ class InputSpace:
         self.owners = np.repeat(range(len(self.used)), [len(marginals[i].of_runs) for i in self.used])
         self._drawn = list(range(len(marginals))) if self._copula else self.used
         noise, self._fresh = _even_points(len(self._drawn))
-        self._base = self._copula.conditional(noise.T.astype(float), (), noise.T).T if self._copula else noise
+        self._base = inputs.couple(noise.T.astype(float)).T if inputs and self._copula else noise
 
     @property
     def independent(self) -> bool:
         return self._copula is None
 
-    def of_runs(self) -> Floats:
+    def of_runs(self) -> Singles:
         parts = [self.marginals[i].of_runs for i in self.used]
         return np.vstack([*parts, np.ones_like(parts[0][:1])])
 
-    def cells(self, points: int, redrawn: Group = ()) -> dict[int, Integers]:
-        """The first points of a fixed sample, with some inputs drawn anew given the others."""
-        unit, free = self._base[:, :points], [at for at, i in enumerate(self._drawn) if i in redrawn]
-        if free:
-            noise = unit.copy()
-            noise[free] = self._fresh[free, :points]
-            kept = tuple(at for at in range(len(unit)) if at not in free)
-            unit = self._copula.conditional(noise.T, kept, unit.T).T if self._copula else noise
-        return dict(zip(self._drawn, np.minimum(unit * CELLS, CELLS - 1).astype(np.int32), strict=True))
+    def cells(self, points: int) -> dict[int, Integers]:
+        """The first points of a fixed sample."""
+        return dict(zip(self._drawn, cells_of(self._base[:, :points]), strict=True))
 
-    def features(self, cells: dict[int, Integers]) -> Floats:
-        parts = [self.marginals[i].of_cells.take(cells[i], axis=1) for i in self.used]
-        return np.vstack([*parts, np.ones_like(parts[0][:1])])
+    def redrawn(self, points: int, group: Group) -> dict[int, Integers]:
+        """For those points, some inputs drawn anew given the others."""
+        free = [self._drawn.index(i) for i in group]
+        if self._copula is None:
+            return dict(zip(group, cells_of(self._fresh[free, :points]), strict=True))
+        kept = tuple(i for i in self._drawn if i not in group)
+        noise, known = (part[:, :points].T.astype(float) for part in (self._fresh, self._base))
+        return dict(zip(group, cells_of(self._copula.conditional(noise, kept, known).T[free]), strict=True))
+
+    def features(self, cells: Mapping[int, Integers], rest: Singles | None = None) -> Singles:
+        """(features, points), with a last row of ones. An input without `cells` keeps those of `rest`."""
+        points = len(next(iter(cells.values())))
+        features = (
+            np.ones((len(self.owners) + 1, points), np.float32) if rest is None else rest[:, :points].copy()
+        )
+        for place, i in enumerate(self.used):
+            if i in cells:
+                features[:-1][self.owners == place] = self.marginals[i].of_cells.take(cells[i], axis=1)
+        return features

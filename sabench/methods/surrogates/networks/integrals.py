@@ -7,7 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sabench.methods.surrogates.networks.input_space import InputSpace
-from sabench.support.types import Floats, Group, Integers
+from sabench.support.types import Floats, Group, Integers, Singles
+
+_FEW_PAIRS, _SMALL = 2**12, 0.01
+"""A small total effect has a small error, so few points do."""
 
 
 class MainEffect(NamedTuple):
@@ -27,7 +30,7 @@ class Integrals:
 
     def __init__(
         self,
-        function: Callable[[Floats], Floats],
+        function: Callable[[Singles], Floats],
         space: InputSpace,
         points: int,
         pairs: int,
@@ -36,7 +39,8 @@ class Integrals:
         self._function, self._space, self._pairs = function, space, pairs
         self._resampled = resampled or {}
         self._cells = self._moved(space.cells(points))
-        y = function(space.features(self._cells))
+        self._features = space.features(self._cells)
+        y = function(self._features)
         self.mean, self.variance = y.mean(axis=1, keepdims=True), y.var(axis=1)
         self._y = y - self.mean
         self.main_effect, self.share = cache(self._main_effect), cache(self._share)
@@ -51,22 +55,36 @@ class Integrals:
         """The total effect of a group, or its closed index. It is 0 for a constant function."""
         if not (group := tuple(i for i in group if i in self._cells)):
             return np.zeros(len(self._y))
-        if len(group) == 1 and not total:
+        # Dependence can put a jump into a main effect, which the splines would smear.
+        if len(group) == 1 and not total and self._space.independent:
             return _ratio(self.main_effect(*group).variance, self.variance)
+        if total:
+            rough = self._total(group, min(self._pairs, _FEW_PAIRS))
+            return (
+                rough
+                if self._pairs <= _FEW_PAIRS or rough.max() < _SMALL
+                else self._total(group, self._pairs)
+            )
         y = self._y[:, : self._pairs]
-        if total:  # Jansen 1999.
-            other = self._redrawn(group)
-            return _ratio(((y - other) ** 2).mean(axis=1), y.var(axis=1) + other.var(axis=1))
-        change = self._redrawn(tuple(self._cells.keys() - group)) - self._all_redrawn  # Saltelli et al. 2010.
+        change = (
+            self._redrawn(tuple(self._cells.keys() - group), self._pairs) - self._all_redrawn
+        )  # Saltelli et al. 2010.
         return _ratio((y * change).mean(axis=1), (y * (y - self._all_redrawn)).mean(axis=1))
+
+    def _total(self, group: Group, pairs: int) -> Floats:
+        """Jansen 1999."""
+        y, other = self._y[:, :pairs], self._redrawn(group, pairs)
+        return _ratio(((y - other) ** 2).mean(axis=1), y.var(axis=1) + other.var(axis=1))
 
     @cached_property
     def _all_redrawn(self) -> Floats:
-        return self._redrawn(tuple(self._cells))
+        return self._redrawn(tuple(self._cells), self._pairs)
 
-    def _redrawn(self, group: Group) -> Floats:
-        cells = self._moved(self._space.cells(self._pairs, group))
-        return self._function(self._space.features(cells)) - self.mean
+    def _redrawn(self, group: Group, pairs: int) -> Floats:
+        if not group:
+            return self._y[:, :pairs]
+        cells = self._moved(self._space.redrawn(pairs, group))
+        return self._function(self._space.features(cells, self._features)) - self.mean
 
     def _moved(self, cells: dict[int, Integers]) -> dict[int, Integers]:
         return {i: self._resampled[i][at] if i in self._resampled else at for i, at in cells.items()}

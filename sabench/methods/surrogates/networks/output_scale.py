@@ -6,7 +6,7 @@ from sabench.support.types import Floats
 
 _SHIFTS = np.append(0, np.geomspace(1e-4, 10, 16))
 _AT_A_LIMIT, _CLOSE = 0.03, 2e-3
-_ROOT, _LAST_RUNS, _REACH = 5, 10, 0.6
+_ROOT, _LAST_RUNS = 5, 10
 
 
 def skewness(values: Floats) -> Floats:
@@ -57,9 +57,9 @@ class OutputScale:
         self.low = np.where(floor & at_first, -np.inf, values)
         self.high = np.where(ceiling & at_last, np.inf, values)
         """For each run, the ends of the predictions that are right."""
-        # Past the most extreme run, a prediction may go a part of the way that the last few runs spread.
-        below = np.ptp(ordered[:, :_LAST_RUNS], axis=1, keepdims=True) * _REACH * ~floor
-        above = np.ptp(ordered[:, -_LAST_RUNS:], axis=1, keepdims=True) * _REACH * ~ceiling
+        # Past the most extreme run, a prediction may go as far as the last few runs spread, and no further.
+        below = np.ptp(ordered[:, :_LAST_RUNS], axis=1, keepdims=True) * ~floor
+        above = np.ptp(ordered[:, -_LAST_RUNS:], axis=1, keepdims=True) * ~ceiling
         self.allowed = first - below, last + above
 
     def back(self, values: Floats, sharp: bool = False, level_off: bool = False) -> Floats:
