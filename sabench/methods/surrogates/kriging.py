@@ -23,17 +23,17 @@ MAX_RUNS, MAX_COLUMNS = 2_000, 30
 _RUNS_AN_INPUT = 10
 
 
-class _Prediction(NamedTuple):
+class _Process(NamedTuple):
     """What is kept of one output's process, whose matrices have n² entries."""
 
     lengths: list[Floats]
     weights: list[Floats]
-    """One for each of `_Predictions.subsets`."""
+    """One for each of `_Processes.subsets`."""
     squared_errors: Floats
     """Of leaving out each run, over the output's variance."""
 
 
-class _Predictions:
+class _Processes:
     """A Gaussian process for each output that varies."""
 
     def __init__(self, sample: Sample, outputs: Outputs) -> None:
@@ -55,7 +55,7 @@ class _Predictions:
         self.fits = {}
         for column in np.flatnonzero(~outputs.constant):
             process = GaussianProcess.fit(points, ranked.y[:, column] / ranked.y[:, column].std())
-            self.fits[column] = _Prediction(
+            self.fits[column] = _Process(
                 np.split(process.lengths, np.cumsum(widths)[:-1]),
                 [process.weights_without(~kept) for kept in self.subsets],
                 process.leave_one_out_errors() ** 2,
@@ -125,7 +125,7 @@ class Kriging(GivenData):
             self.check(runs.sample.inputs)
             if runs.sample.inputs is None and (pair := correlated_pair(runs.sample, runs.names)):
                 raise NotApplicableError(f"{NEEDS_INDEPENDENCE}, and {pair}")
-            surrogates = runs.shared(_Predictions)
+            surrogates = runs.shared(_Processes)
         [(first, total)], explained, notes = surrogates.shares(range(1)), 1 - surrogates.unexplained(), []
         if (poor := explained < POOR_FIT).any():
             notes.append(
@@ -136,7 +136,7 @@ class Kriging(GivenData):
 
     def bounds(self, runs: Runs, values: Values, confidence: float) -> Bounds:
         """A jackknife, widened because any part of the unexplained variance may belong to an input."""
-        surrogates = runs.shared(_Predictions)
+        surrogates = runs.shared(_Processes)
         estimates = np.array([values["S1"], values["ST"]])
         left_out = surrogates.shares(range(1, len(surrogates.subsets)))
         low, high = jackknife_bounds(estimates, left_out, confidence)

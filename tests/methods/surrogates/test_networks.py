@@ -127,7 +127,7 @@ def test_a_tolerance_stops_early_or_says_that_it_was_missed(tolerance, runs, wor
 
 def test_stages_cannot_be_written_to_a_file(study):
     assert "as it runs" in refusal(
-        f"sample {inputs_file('{law: uniform, low: 0, high: 1}')} --set adaptive=true"
+        f"sample {inputs_file('{law: uniform, low: 0, high: 1}')} --option adaptive=true"
     )
 
 

@@ -31,7 +31,9 @@ class Ensemble:
         self.scale, trial = self._best_scale(y)
         self.networks = [*trial, *(self._trained(self.scale, member) for member in range(len(trial), FOLDS))]
         unseen = self._on_unseen_runs(self.networks)
-        if y.size <= _FEW_EXAMPLES and np.nanmean((self.scale.back(unseen) - y) ** 2) > _GOOD_ENOUGH:
+        self.accurate = np.nanmean((self.scale.back(unseen) - y) ** 2) <= _GOOD_ENOUGH
+        """If so, it needs no more networks, and is trusted further beyond the runs."""
+        if y.size <= _FEW_EXAMPLES and not self.accurate:
             self.networks += [self._trained(self.scale, member) for member in range(FOLDS, 2 * FOLDS)]
             unseen = self._on_unseen_runs(self.networks)
         self.held_out = self._sign * self.scale.back(unseen)
@@ -79,9 +81,8 @@ class Ensemble:
     def __call__(self, features: Singles, member: int | None = None, level_off: bool = False) -> Floats:
         """Predictions (outputs, points), of all networks or of one. `level_off` keeps to the runs' range."""
         networks = self.networks if member is None else [self.networks[member % len(self.networks)]]
-        return self._sign * self.scale.back(
-            self._latent(networks, features), not self.leaves_noise, level_off
-        )
+        reach = 0 if level_off else 4 if self.accurate else 1
+        return self._sign * self.scale.back(self._latent(networks, features), reach, not self.leaves_noise)
 
     def _latent(self, networks: Sequence[Network], features: Singles) -> Floats:
         values = np.empty((len(self._times), features.shape[1]))

@@ -17,6 +17,8 @@ from sabench.support.types import Floats, Group, Integers
 
 _MOST_RUNS = 4096
 _MOST_PREDICTIONS, _FEWEST_PAIRS = 5_000_000, 2**12
+_LONG_TAIL = 6
+"""A kurtosis."""
 _DOUBT = 0.3
 """How far the fit's variances may be off, over the variance that it does not predict."""
 _EVEN_ODDS = 0.6
@@ -66,8 +68,13 @@ class NetworkFit:
         # The weights of two estimates, by their variances: that of the runs' own is their kurtosis over n.
         doubt = (_DOUBT * self.unexplained) ** 2
         self._of_runs = doubt / (doubt + np.mean(self._y**4, axis=1) / self._runs)
+        # Where the fit is accurate and has a long tail, the even points would be the larger error.
+        long_tail = (
+            self.predict.accurate and np.mean(self._y**4) > _LONG_TAIL and len(y) * len(features) <= 16
+        )
+        self._points = CELLS * (4 if long_tail else 1)
         affordable = _MOST_PREDICTIONS // (len(y) * (len(self.space.used) + 2))
-        self._pairs = int(np.clip(1 << max(affordable, 1).bit_length() - 1, _FEWEST_PAIRS, CELLS))
+        self._pairs = int(np.clip(1 << max(affordable, 1).bit_length() - 1, _FEWEST_PAIRS, self._points))
 
     def _share(self, index: str, group: Group) -> Floats:
         if index == "S2":
@@ -98,7 +105,8 @@ class NetworkFit:
             _INTEGRATION * np.sqrt(within + 1e-3)
             + np.abs(coarse - _plain_share(self._whole, index, group)) / 4
         )
-        half += np.abs(levelled - coarse) * (1 + 2 * self.rests_on_tails) + rounding
+        doubt_of_tails = 0.3 if self.predict.accurate else 1 + self.rests_on_tails
+        half += np.abs(levelled - coarse) * doubt_of_tails + rounding
         by_chance = 3 * unexplained / self._runs
         if index == "S1" and len(group) == 1:
             return np.array([share - half - by_chance, share + half + 2 * by_chance])
@@ -114,12 +122,12 @@ class NetworkFit:
         """Whether an unbounded input may take much of the fit's variance beyond the outputs of the runs."""
         if not any(marginal.unbounded for marginal in self.space.marginals):
             return np.zeros(len(self._y), bool)
-        levelled = Integrals(partial(self.predict, level_off=True), self.space, CELLS, 0)
+        levelled = Integrals(partial(self.predict, level_off=True), self.space, self._points, 0)
         return levelled.variance < 0.96 * self._whole.variance
 
     @cached_property
     def _whole(self) -> Integrals:
-        return Integrals(self.predict, self.space, CELLS, self._pairs)
+        return Integrals(self.predict, self.space, self._points, self._pairs)
 
     @cached_property
     def _variance(self) -> Floats:

@@ -95,10 +95,10 @@ def cells_of(probabilities: Floats | Singles) -> Integers:
     return np.minimum(probabilities * CELLS, CELLS - 1).astype(np.int32)
 
 
-@lru_cache(maxsize=1)
-def _even_points(k: int) -> tuple[Singles, Singles]:
-    """Two independent sets, each with one point in every cell of every input."""
-    points = sobol_points(CELLS, 2 * k, True, np.random.default_rng(0)).T.astype(np.float32, order="C")
+@lru_cache(maxsize=2)
+def _even_points(k: int, count: int) -> tuple[Singles, Singles]:
+    """Two independent sets, each with equally many points in every cell of every input."""
+    points = sobol_points(count, 2 * k, True, np.random.default_rng(0)).T.astype(np.float32, order="C")
     return points[:k], points[k:]
 
 
@@ -110,8 +110,7 @@ class InputSpace:
         self._copula = None if inputs is None else inputs.copula
         self.owners = np.repeat(range(len(self.used)), [len(marginals[i].of_runs) for i in self.used])
         self._drawn = list(range(len(marginals))) if self._copula else self.used
-        noise, self._fresh = _even_points(len(self._drawn))
-        self._base = inputs.couple(noise.T.astype(float)).T if inputs and self._copula else noise
+        self._sample = cache(self._sample_of)
 
     @property
     def independent(self) -> bool:
@@ -121,17 +120,26 @@ class InputSpace:
         parts = [self.marginals[i].of_runs for i in self.used]
         return np.vstack([*parts, np.ones_like(parts[0][:1])])
 
+    def _sample_of(self, count: int) -> tuple[Floats | Singles, Singles]:
+        """Probabilities with the inputs' dependence, and independent ones to redraw them with."""
+        noise, fresh = _even_points(len(self._drawn), count)
+        if self._copula is None:
+            return noise, fresh
+        unit = noise.T.astype(float)
+        return self._copula.conditional(unit, (), unit).T, fresh
+
     def cells(self, points: int) -> dict[int, Integers]:
         """The first points of a fixed sample."""
-        return dict(zip(self._drawn, cells_of(self._base[:, :points]), strict=True))
+        base, _ = self._sample(max(points, CELLS))
+        return dict(zip(self._drawn, cells_of(base[:, :points]), strict=True))
 
     def redrawn(self, points: int, group: Group) -> dict[int, Integers]:
         """For those points, some inputs drawn anew given the others."""
-        free = [self._drawn.index(i) for i in group]
+        (base, fresh), free = self._sample(max(points, CELLS)), [self._drawn.index(i) for i in group]
         if self._copula is None:
-            return dict(zip(group, cells_of(self._fresh[free, :points]), strict=True))
+            return dict(zip(group, cells_of(fresh[free, :points]), strict=True))
         kept = tuple(i for i in self._drawn if i not in group)
-        noise, known = (part[:, :points].T.astype(float) for part in (self._fresh, self._base))
+        noise, known = (part[:, :points].T.astype(float) for part in (fresh, base))
         return dict(zip(group, cells_of(self._copula.conditional(noise, kept, known).T[free]), strict=True))
 
     def features(self, cells: Mapping[int, Integers], rest: Singles | None = None) -> Singles:

@@ -47,7 +47,7 @@ class OutputScale:
         self._mean, self._spread = powered.mean(axis=1, keepdims=True), _deviation(powered)
         values = (powered - self._mean) / self._spread
         ordered = np.sort(values, axis=1)
-        self.seen = first, last = ordered[:, :1], ordered[:, -1:]
+        self._ends = first, last = ordered[:, :1], ordered[:, -1:]
         at_first, at_last = values <= first + _CLOSE, values >= last - _CLOSE
         floor, ceiling = (
             at.sum(axis=1, keepdims=True) > max(2, _AT_A_LIMIT * y.shape[1]) for at in (at_first, at_last)
@@ -57,18 +57,18 @@ class OutputScale:
         self.low = np.where(floor & at_first, -np.inf, values)
         self.high = np.where(ceiling & at_last, np.inf, values)
         """For each run, the ends of the predictions that are right."""
-        # Past the most extreme run, a prediction may go as far as the last few runs spread, and no further.
         below = np.ptp(ordered[:, :_LAST_RUNS], axis=1, keepdims=True) * ~floor
         above = np.ptp(ordered[:, -_LAST_RUNS:], axis=1, keepdims=True) * ~ceiling
-        self.allowed = first - below, last + above
+        self._tails = below, above
 
-    def back(self, values: Floats, sharp: bool = False, level_off: bool = False) -> Floats:
-        """Outputs from predictions. With `sharp`, an output with two values takes the nearer one."""
-        values = np.clip(values, *(self.seen if level_off else self.allowed))
+    def back(self, values: Floats, reach: float = 1, sharp: bool = False) -> Floats:
+        """Outputs from predictions. With `sharp`, an output with two values takes the nearer one.
+
+        Past the most extreme run, a prediction may go `reach` times as far as the last few runs spread.
+        """
+        (first, last), (below, above) = self._ends, self._tails
+        values = np.clip(values, first - reach * below, last + reach * above)
         if sharp and self.two_valued.any():
-            first, last = self.seen
             values = np.where(self.two_valued, np.where(values > (first + last) / 2, last, first), values)
         powered = values * self._spread + self._mean
-        if self.root:
-            powered = np.maximum(powered, 0) ** _ROOT
-        return self._origin + self._unit * powered
+        return self._origin + self._unit * (np.maximum(powered, 0) ** _ROOT if self.root else powered)
