@@ -30,7 +30,8 @@ def test_a_sample_of_the_stored_cells_is_what_the_code_gives_now(tmp_path):
             continue
         rows = stored_rows(label).query("status == 'ok' and n <= 1024")
         cells = rows.query("n == n.min()")[["case", "n"]].drop_duplicates()
-        wanted = set(cells.sample(1 if method.package else 3, random_state=rng).itertuples(index=False))
+        shuffled = cells.sample(frac=1, random_state=rng)
+        wanted = set(shuffled.head(1 if method.package else 3).itertuples(index=False))
         chosen += [
             replace(one, replicates=1)
             for one in STUDY.series

@@ -99,9 +99,10 @@ class Expansion:
 
     @property
     def extrapolates(self) -> bool:
-        """Whether an inexact fit's variance under the distributions is far from the runs'."""
+        """Whether an inexact fit's variance under the distributions is far from the runs', or lies beyond them."""
         chance = 4 * np.sqrt(max(self.kurtosis - 1, 0) / self._runs)
-        return self.unexplained > 1e4 * EXACT and abs(self._whole.variance[0] - 1) > chance + 0.05
+        far = abs(self._whole.variance[0] - 1) > chance + 0.05
+        return self.unexplained > 1e4 * EXACT and (far or self.rests_on_tails)
 
     @property
     def rests_on_tails(self) -> bool:
