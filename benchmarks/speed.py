@@ -5,6 +5,7 @@ It exits with 1 if an answer differs from the peer's.
 """
 
 import time
+import warnings
 from functools import partial
 
 import numpy as np
@@ -17,6 +18,7 @@ import sabench
 
 from timing import shortest, show
 
+warnings.simplefilter("ignore", RuntimeWarning)  # SALib takes the spread of no resamples.
 CASE = sabench.case("sobol_g")
 K, RUNS, OUTPUTS, BASE = len(CASE.inputs), 10_000, 25, 8_192
 PROBLEM = {"num_vars": K, "names": list(CASE.inputs), "bounds": [[0, 1]] * K}

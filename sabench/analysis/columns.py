@@ -18,16 +18,18 @@ _ROUNDED = 1e-6
 def derived_columns(x: Floats, names: tuple[str, ...], nominal: frozenset[int]) -> Iterator[str]:
     """A note for each input that is a function of others, or they of it, as a run number is."""
     varying = np.flatnonzero(np.ptp(x[:, :_MOST_INPUTS], axis=0) > 0).tolist()
-    codes = {i: level_codes(x[:, i]) for i in varying}
+    tied = [i for i in varying if not np.diff(np.sort(x[:, i])).all()]  # Any other changes at every step.
+    codes = {i: level_codes(x[:, i]) for i in varying if tied}
     advice = "so their effects cannot be told apart. Leave out a column that is no input of the model"
-    for i in varying:
+    for i in codes:
         order = np.argsort(codes[i])
-        if decided := [names[j] for j in varying if j != i and _follows(codes[j], codes[i], order)]:
+        if decided := [names[j] for j in tied if j != i and _follows(codes[j], codes[i], order)]:
             yield f"{names[i]} decides {the_first(decided)}, as a run number or a copy would, {advice}"
             return
     numeric = [i for i in varying if i not in nominal]
     rows = x[np.argsort(x[:, 0])[:: 1 + len(x) // _MOST_RUNS]][:, numeric]
-    for values in (rows, np.log(rows, out=rows.copy(), where=(rows > 0).all(axis=0))):
+    rows = np.asfortranarray(rows)
+    for values in (rows, np.log(rows, out=rows.copy("F"), where=(rows > 0).all(axis=0))):
         if related := _in_a_quadratic_relation(values):
             *others, last = (names[numeric[i]] for i in related)
             yield f"{last} is a function of {the_first(others)}, {advice}"

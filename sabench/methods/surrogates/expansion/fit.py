@@ -99,7 +99,7 @@ class Expansion:
 
     @property
     def extrapolates(self) -> bool:
-        """Whether an inexact fit's variance under the distributions is far from the runs', or lies beyond them."""
+        """Whether an inexact fit's variance is far from that of the runs, or lies beyond them."""
         chance = 4 * np.sqrt(max(self.kurtosis - 1, 0) / self._runs)
         far = abs(self._whole.variance[0] - 1) > chance + 0.05
         return self.unexplained > 1e4 * EXACT and (far or self.rests_on_tails)
