@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+SMOKE_TESTS ?= tests/tables tests/external tests/plotting tests/methods/test_estimators.py tests/study/test_released.py
 
 .PHONY: report quick test smoke
 
@@ -24,9 +25,11 @@ test: $(VENV)/installed-dev
 	$(BIN)/sabench check ci --baseline results/ci-baseline.json
 
 # For another environment: another VENV, with another PYTHON or with LOWEST=yes for the oldest libraries allowed.
-smoke: quick
-	$(BIN)/sabench run quick --results $(VENV)/results --reports $(VENV)/reports
-	$(BIN)/sabench analyze tests/designs/sobol.csv --output y
+# It runs the tests that lean most on the libraries, and keeps its own compiled code, so several may run at once.
+smoke: export NUMBA_CACHE_DIR := $(abspath $(VENV))/numba
+smoke: $(VENV)/installed-dev
+	$(BIN)/pytest -q -m "not slow" -p no:cacheprovider $(SMOKE_TESTS)
+	$(BIN)/sabench run quick --case drug_peak --jobs 1 --results $(VENV)/results --reports $(VENV)/reports
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "sabench needs Python 3.11 or later: set PYTHON to one, as in make PYTHON=python3.12")'

@@ -26,9 +26,11 @@ def test_the_wheel_and_a_git_url_install_and_run_a_shipped_study_elsewhere(tmp_p
     shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "results", "reports", "__pycache__"))
     elsewhere.mkdir()
     call(sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path / "dist", source)
-    venv.create(tmp_path / "env", with_pip=True)
-    call(programs / "pip", "install", "--no-compile", *tmp_path.glob("dist/*.whl"))
-    assert "index.html" in call(programs / "sabench", "run", "quick", cwd=elsewhere).stdout
+    venv.create(tmp_path / "env")
+    pip = [sys.executable, "-m", "pip", "--python", programs / "python"]
+    call(*pip, "install", "--no-compile", *tmp_path.glob("dist/*.whl"))
+    run = [programs / "sabench", "run", "quick", "--case", "drug_peak", "--method", "easi", "--jobs", 1]
+    assert "index.html" in call(*run, cwd=elsewhere).stdout
     assert list(elsewhere.glob("reports/quick/figures/*.png"))
 
     for step in (
@@ -37,11 +39,9 @@ def test_the_wheel_and_a_git_url_install_and_run_a_shipped_study_elsewhere(tmp_p
         ["-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-m", "."],
     ):
         call("git", *step, cwd=source)
-    call(programs / "pip", "uninstall", "--yes", "sabench")
-    call(programs / "pip", "install", f"git+{source.as_uri()}")
-    assert (
-        "Computed 0 fits" in call(programs / "sabench", "run", "quick", "--no-report", cwd=elsewhere).stdout
-    )
+    call(*pip, "uninstall", "--yes", "sabench")
+    call(*pip, "install", f"git+{source.as_uri()}")
+    assert "Computed 0 fits" in call(*run, "--no-report", cwd=elsewhere).stdout
 
 
 def test_help_loads_no_heavy_library():

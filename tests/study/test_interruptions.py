@@ -74,7 +74,9 @@ def test_a_full_disk_leaves_the_old_results_whole(study, spawn):
     assert process.returncode == 1
     assert "File too large" in error
     assert "Traceback" not in error
-    assert set(FOLDER.rglob("*")) == files
+    # On a slow machine, the first few cells are saved in a file that still fits.
+    assert {path for path in set(FOLDER.rglob("*")) ^ files if path.parent.name != "cache"} == set()
+    assert not list(FOLDER.rglob("*partial"))
     pd.testing.assert_frame_equal(pd.read_parquet(FOLDER / "results.parquet"), before)
 
 
