@@ -8,11 +8,12 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from sabench.analysis.api import analyze, estimate
+    from sabench.analysis.api import analyze
     from sabench.analysis.result import Result
     from sabench.cases.base import Case
     from sabench.cases.reference import Reference
     from sabench.cases.registry import case
+    from sabench.external.api import estimate, sample
     from sabench.gate.testing import assert_accuracy
     from sabench.inputs.inputs_file import read_inputs
     from sabench.plotting.registry import plot
@@ -31,6 +32,7 @@ __all__ = [
     "plot",
     "read_inputs",
     "run",
+    "sample",
 ]
 
 # Loaded on first use, so that `sabench --help` and the workers start quickly.
@@ -42,10 +44,11 @@ _HOMES = {
     "analyze": "sabench.analysis.api",
     "assert_accuracy": "sabench.gate.testing",
     "case": "sabench.cases.registry",
-    "estimate": "sabench.analysis.api",
+    "estimate": "sabench.external.api",
     "plot": "sabench.plotting.registry",
     "read_inputs": "sabench.inputs.inputs_file",
     "run": "sabench.study.runner",
+    "sample": "sabench.external.api",
 }
 
 

@@ -38,6 +38,14 @@ def test_the_readmes_example_runs(capsys):
     assert f"{25 / 29:.6f}" in capsys.readouterr().out  # Variances of 25/12, 3/12 and, together, 1/12.
 
 
+def test_the_examples_of_a_costly_function_and_of_salib_run(study):
+    exec(blocks(ROOT / "docs/simulator.md", "python")[0], names := {"__name__": "__main__"})
+    assert names["result"].S1.tolist() == names["same"].S1.tolist()
+    pytest.importorskip("SALib")
+    exec(blocks(ROOT / "docs/other-tools.md", "python")[0], names)
+    assert names["closer"].S1[0] == pytest.approx(1 / 22)  # Variances of 1/12 and 21/12.
+
+
 def test_the_example_study_resolves(study):
     assert read_study(study(blocks(ROOT / "docs/studies.md", "yaml")[0])).name == "demo"
 

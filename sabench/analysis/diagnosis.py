@@ -11,7 +11,7 @@ from sabench.methods.core.runs import Runs
 from sabench.sampling.cube import DEPENDENT_INPUTS
 from sabench.sampling.design import Sample
 from sabench.sampling.recognition import GRID, ONE_AT_A_TIME, TRAJECTORIES, level_codes
-from sabench.support.errors import option, the_first
+from sabench.support.errors import Remark, option, the_first
 from sabench.support.types import Floats, Mask
 
 _WIDE = 0.2
@@ -92,7 +92,7 @@ def suspect_values(outputs: Outputs, labels: tuple[str, ...], transform: str | N
 def failure_causes(samples: Sequence[Sample], names: tuple[str, ...], failed: Mask) -> list[str]:
     """The inputs in which failed runs differ from the others, by Smirnov's test at 0.1% in all."""
     x, count = np.concatenate([sample.x for sample in samples]), int(failed.sum())
-    if not count < len(x):
+    if not count < len(x) or samples[0].grouped:
         return []
     bound, found = np.sqrt(np.log(2000 * len(names)) / 2 * len(x) / count / (len(x) - count)), []
     for i, name in enumerate(names):
@@ -114,7 +114,7 @@ def failure_causes(samples: Sequence[Sample], names: tuple[str, ...], failed: Ma
     return [text for _, text in sorted(found, reverse=True)[:3]]
 
 
-def heavy_tail(outputs: Outputs, labels: tuple[str, ...]) -> Iterator[str]:
+def heavy_tail(outputs: Outputs, labels: tuple[str, ...], transform: str | None) -> Iterator[str]:
     """When half of the variance is in one run of a hundred. A normal output has a twelfth there."""
     n = len(outputs.values)
     few = max(1, n // 100)
@@ -122,10 +122,15 @@ def heavy_tail(outputs: Outputs, labels: tuple[str, ...]) -> Iterator[str]:
     with np.errstate(invalid="ignore"):
         shares = np.partition(squares, n - few, axis=0)[n - few :].sum(axis=0) / squares.sum(axis=0)
     if (flagged := shares > 0.5).any():
+        least, steadier = outputs.original.min(), option("transform", "rank")
+        if least >= 0 and not transform:
+            steadier = option("transform", "log") + f" with a {option('floor')} for the zeros" * bool(
+                least == 0
+            )
         yield (
             f"the output has a heavy tail{_where(flagged, labels)}: {few:,} of {n:,} runs hold up to "
             f"{np.nanmax(shares):.0%} of its variance. Estimates and intervals may then be far off; "
-            "a log or rank transform is steadier, though it asks another question"
+            f"{steadier} is steadier, though it asks another question"
         )
 
 
@@ -153,13 +158,13 @@ def from_intervals(
         if lost := [
             name for name, ends in zip(names, low, strict=True) if (ends <= 0).any() and not (ends > 0).any()
         ]:
-            yield f"{index} is within noise of zero for {the_first(lost)}"
+            yield Remark(f"{index} is within noise of zero for {the_first(lost)}")
     if "S1" in bounds and independent:
         # The errors of different inputs are nearly independent, so their margins add in squares.
         found = np.clip(estimates["S1"], 0, None)
         rest, margin = 1 - found.sum(axis=0), np.sqrt(((bounds["S1"][1] - found) ** 2).sum(axis=0))
         if (flagged := (rest > _LARGE_REST) & (rest > margin)).any():
-            yield (
+            yield (Remark if "ST" in estimates else str)(
                 f"the first-order indices leave up to {rest[flagged].max():.0%} of the "
                 f"variance{_where(flagged, labels)} to interactions, noise or inputs that are not here. An "
                 "input with a small S1 may still matter"

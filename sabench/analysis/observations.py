@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from sabench.analysis import diagnosis
+from sabench.analysis.transforms import transformed
 from sabench.inputs.distributions import Inputs
 from sabench.methods.core.outputs import Outputs
 from sabench.methods.core.runs import AdaptiveRuns, Runs, counted_outputs
@@ -18,7 +19,7 @@ from sabench.sampling.recognition import REPLICATES, recognise
 from sabench.support.errors import InputError, option
 from sabench.support.numbers import output_array, require_present, without_failures
 from sabench.support.options import Number, Options, listed
-from sabench.support.types import Floats, Model, SizeMeans
+from sabench.support.types import Floats, Integers, Model, SizeMeans
 
 
 class Settings(Options):
@@ -29,6 +30,24 @@ class Settings(Options):
     transform: Literal["log", "rank"] | None = None
     failed: Annotated[tuple[Number, ...], BeforeValidator(lambda values: listed(values) or ())] = ()
     """Values of an output that mark a failed run, as NaN does."""
+    floor: Number | None = Field(default=None, gt=0)
+    """Before the logarithm, smaller values are raised to this."""
+    above: Number | None = None
+    """Analyse the event that the output exceeds this."""
+
+    @model_validator(mode="after")
+    def _one_view_of_the_output(self) -> Self:
+        if self.floor and self.transform != "log":
+            raise ValueError(f"{option('floor')} is for {option('transform', 'log')}")
+        if self.above is not None and self.transform:
+            raise ValueError(
+                f"{option('above')} is a limit on the output itself. Leave out {option('transform')}"
+            )
+        return self
+
+    @property
+    def changes_output(self) -> bool:
+        return bool(self.transform) or self.above is not None
 
 
 @dataclass(frozen=True)
@@ -43,7 +62,7 @@ class Observations:
 def draw_sample(design: Design, inputs: Inputs, n: int, stream: tuple[int, ...]) -> Sample:
     sample = design.draw(inputs, n, np.random.default_rng(stream))
     sample.x.flags.writeable = False  # Several methods read it.
-    return replace(sample, inputs=inputs, stream=stream, nominal=inputs.nominal)
+    return replace(sample, inputs=inputs, stream=stream, nominal=inputs.nominal, labels=inputs.labels)
 
 
 def run_model(
@@ -97,8 +116,12 @@ def observe(
     y: Any,
     settings: Settings,
     notes: Sequence[str] = (),
+    order: Integers | None = None,
 ) -> Observations:
-    """Observations from given runs. `samples` are repeats of the design, and `y` has one after another."""
+    """Observations from given runs. `samples` are repeats of the design, and `y` has one after another.
+
+    If `y` is in another order, `order` has its row for each run.
+    """
     sizes = [len(sample.x) for sample in samples]
     values, runs = output_array(y), sum(sizes)
     if values.ndim not in (1, 2) or len(values) != runs or values.size == 0:
@@ -106,6 +129,7 @@ def observe(
             f"for {runs:,} runs the output must have shape ({runs},) or ({runs}, outputs), got {values.shape}"
         )
     table, notes = without_failures(values.reshape(runs, -1), settings.failed), list(notes)
+    as_given, table = table, table if order is None else table[order]
     if design.pairs_at_random and not samples[0].stream:
         samples = [replace(sample, structure=recognise(sample.x)) for sample in samples]
     parts = [
@@ -117,15 +141,17 @@ def observe(
         causes = diagnosis.failure_causes(samples, names, failed)
         if settings.missing == "raise":
             what = "the output" + " is marked as failed, or" * bool(settings.failed)
-            require_present(failed, what, f"{''.join(f'; {cause}' for cause in causes)}. {advice_to_drop()}")
+            advice = f"{''.join(f'; {cause}' for cause in causes)}. {advice_to_drop()}"
+            require_present(np.asarray(~np.isfinite(as_given).all(axis=1)), what, advice)
         parts, note = _without_failures(design, parts, int(failed.sum()))
         notes += [note, *causes]
     if (once := _without_copies(*parts[0])) is not None:
         notes.append("every run stands more than once. Copies cannot be independent, so each counts once")
         parts = [once]
+    views = [transformed(part, settings.transform, settings.floor, settings.above) for _, part in parts]
     repeats = [
-        Runs(names, sample, Outputs.standardise(_transformed(part, settings.transform), len(part)))
-        for sample, part in parts
+        Runs(names, sample, Outputs.standardise(view, len(view)))
+        for (sample, _), view in zip(parts, views, strict=True)
     ]
     return Observations(repeats, y, notes)
 
@@ -167,17 +193,3 @@ def _without_failures(
         f"dropped {failed:,} failed runs{others}. If runs fail in one region of the inputs, the indices "
         "know nothing of it"
     )
-
-
-def _transformed(y: Floats, transform: str | None) -> Floats:
-    if transform == "log":
-        if count := int((y <= 0).any(axis=1).sum()):
-            raise InputError(
-                f"the output is zero or negative in {count:,} runs, so it has no logarithm. Try ranks"
-            )
-        return np.log10(y)
-    if transform == "rank":
-        from scipy.stats import rankdata
-
-        return rankdata(y, axis=0)
-    return y

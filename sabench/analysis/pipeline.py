@@ -1,21 +1,46 @@
 """From observations to estimates with intervals, and on to a `Result`. Every analysis goes this way."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Annotated, NamedTuple
 
 import numpy as np
+from pydantic import BeforeValidator, Field
 
 from sabench.analysis import diagnosis
+from sabench.analysis.aggregate import aggregated, shares_of
 from sabench.analysis.observations import Observations, Settings
 from sabench.analysis.result import Result
+from sabench.analysis.transforms import transform_notes
 from sabench.analysis.user_data import output_names
 from sabench.methods.core.method import Method, apply_method, factor_name
 from sabench.methods.core.outputs import CONSTANT_OUTPUT, PARTLY_CONSTANT_OUTPUT, Outputs
 from sabench.methods.core.runs import AdaptiveRuns, Bounds, Estimates, Runs, Unavailable
 from sabench.methods.intervals.general import around, available, interval_bounds
 from sabench.sampling.cube import DEPENDENT_INPUTS
-from sabench.support.errors import InputError, NotApplicableError
+from sabench.sampling.design import AdaptiveDesign
+from sabench.support.errors import InputError, NotApplicableError, Remark, option, the_first
+from sabench.support.options import Number, listed
 from sabench.support.types import Floats
+
+
+class ResultSettings(Settings):
+    """With what only a `Result` can show, and a study's rows cannot."""
+
+    aggregate: Annotated[
+        bool | tuple[Annotated[Number, Field(ge=0)], ...],
+        BeforeValidator(
+            lambda given: bool(given) if isinstance(given, bool | np.bool_ | None) else listed(given)
+        ),
+    ] = False
+
+    def check(self, method: Method) -> None:
+        """Before any model run."""
+        if self.aggregate and not (shares_of(method) and not isinstance(method.design, AdaptiveDesign)):
+            raise InputError(
+                f"{option('aggregate')} pools shares of the variance over the runs of a design or a table, "
+                f"which {method.name} does not give. Use auto"
+            )
 
 
 class Analysis(NamedTuple):
@@ -31,7 +56,7 @@ def analyze_runs(method: Method, observed: Observations, settings: Settings) -> 
     repeats, confidence = observed.repeats, settings.confidence
     needed = method.smallest_sample(len(repeats[0].names))
     if isinstance(repeats[0], AdaptiveRuns):
-        if settings.missing != "raise" or settings.transform or settings.failed:
+        if settings.missing != "raise" or settings.changes_output or settings.failed:
             raise NotApplicableError(
                 f"{method.name} calls the model itself: handle failures and transforms in the model"
             )
@@ -75,13 +100,15 @@ def _averaged(found: Sequence[Estimates]) -> Estimates:
 def _interval_notes(method: Method, repeats: int, indices: list[str], bounds: Bounds) -> Iterator[str]:
     without = [index for index in indices if index not in bounds and method.all_indices()[index].interval]
     if repeats > 1:
-        yield f"the intervals are from {repeats} independent repeats"
+        yield Remark(f"the intervals are from {repeats} independent repeats")
     elif without and method.design.intervals_need_repeats:
         yield "no intervals: this design needs two or more independent repeats for them"
     elif without:
         yield f"no intervals for {', '.join(without)}: too few runs"
     elif method.design.quasi_random and not method.design.pairs_at_random:
-        yield "intervals from one set of quasi-random points are cautious. Four repeats give tighter ones"
+        yield Remark(
+            "intervals from one set of quasi-random points are cautious. Four repeats give tighter ones"
+        )
     if biased := [index for index in indices if index in bounds and index in method.truncated]:
         yield (
             f"the intervals of {', '.join(biased)} show only the noise, and may well miss the true "
@@ -89,14 +116,19 @@ def _interval_notes(method: Method, repeats: int, indices: list[str], bounds: Bo
         )
 
 
-def result_of(method: Method, observed: Observations, settings: Settings) -> Result:
+def result_of(method: Method, observed: Observations, settings: ResultSettings) -> Result:
     """The analysis for a person: with names, and with notes on what limits it."""
-    first = _as_sampled(observed.repeats[0])
-    targets = method.targets(first.names)
+    repeats = list(map(_as_sampled, observed.repeats))
+    first = repeats[0]
+    targets, notes = method.targets(first.names), list(observed.notes)
+    settings.check(method)
+    if settings.changes_output and first.evaluations:
+        views = np.concatenate([runs.outputs.original for runs in repeats])
+        notes += transform_notes(views, settings.floor, settings.above)
     found, bounds, interval_notes = analyze_runs(method, observed, settings)
     adaptive = isinstance(first, AdaptiveRuns)
     y = first.returned if isinstance(first, AdaptiveRuns) else observed.returned
-    labels, notes = output_names(y, np.shape(y)), list(observed.notes)
+    labels = output_names(y, np.shape(y))
     if first.sample.inputs is None and method.design.pairs_at_random:
         notes += diagnosis.correlation(first.sample, first.names)
     if method.design.pairs_at_random and not first.stream:
@@ -104,13 +136,11 @@ def result_of(method: Method, observed: Observations, settings: Settings) -> Res
         notes += diagnosis.of_rows(first, labels, thorough=dependent or bool(settings.confidence))
     if not (adaptive or settings.transform == "rank"):
         notes += diagnosis.suspect_values(first.outputs, labels, settings.transform)
-    if settings.confidence and not adaptive:
-        notes += diagnosis.heavy_tail(first.outputs, labels)
+    if settings.confidence and not adaptive and settings.above is None:
+        notes += diagnosis.heavy_tail(first.outputs, labels, settings.transform)
     estimates = {index: _finite(found.values[index]) for index in available([found.values])}
     notes += [*found.notes, *_missing_values(found, estimates, labels), *interval_notes]
-    independent = not any(note.startswith(DEPENDENT_INPUTS) for note in notes)
-    notes += diagnosis.from_intervals(estimates, bounds, first.names, labels, independent)
-    return Result(
+    result = Result(
         method.name,
         first.names,
         labels,
@@ -121,11 +151,18 @@ def result_of(method: Method, observed: Observations, settings: Settings) -> Res
         np.ndim(y) < 2,
         bounds,
         # Without what the methods shared, which can be several times the size of the data.
-        None if adaptive else Runs(first.names, first.sample, first.outputs),
+        [] if adaptive else [Runs(runs.names, runs.sample, runs.outputs) for runs in repeats],
         method,
         settings,
         found.held_out,
     )
+    if settings.aggregate:
+        pooled = aggregated(result, None if isinstance(settings.aggregate, bool) else settings.aggregate)
+        result = replace(pooled, notes=result.notes + pooled.notes)
+    doubts = diagnosis.from_intervals(
+        result._estimates, result._bounds, result.inputs, result.outputs, result._independent
+    )
+    return replace(result, notes=(*result.notes, *doubts))
 
 
 def _as_sampled(runs: Runs) -> Runs:
@@ -140,10 +177,11 @@ def _missing_values(found: Estimates, estimates: dict[str, Floats], labels: tupl
     constant = sorted(column for column, reason in found.undefined.items() if reason == CONSTANT_OUTPUT)
     if len(constant) == len(labels):
         raise InputError(CONSTANT_OUTPUT)
-    yield from (f"{labels[column]}: {CONSTANT_OUTPUT}" for column in constant)
-    for index, part in found.values.items():
-        if isinstance(part, Unavailable):
-            yield f"no {index}: {part.reason}"
+    if constant:
+        yield Remark(f"{the_first([labels[column] for column in constant], 4)}: {CONSTANT_OUTPUT}")
+    reasons = {index: part.reason for index, part in found.values.items() if isinstance(part, Unavailable)}
+    for why in dict.fromkeys(reasons.values()):
+        yield f"no {', '.join(index for index in reasons if reasons[index] == why)}: {why}"
     reason = next((why for why in found.undefined.values() if why != CONSTANT_OUTPUT), PARTLY_CONSTANT_OUTPUT)
     for index, values in estimates.items():
         if np.isnan(np.delete(values, constant, axis=1)).any():

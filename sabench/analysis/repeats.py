@@ -2,7 +2,8 @@
 
 from sabench.inputs.distributions import Inputs
 from sabench.methods.core.method import Method
-from sabench.sampling.design import Design
+from sabench.methods.core.stages import StagedSample
+from sabench.sampling.design import AdaptiveDesign, Design
 from sabench.support.errors import InputError, naming
 from sabench.support.types import SizeMeans
 
@@ -23,3 +24,11 @@ def size_of_each(method: Method, inputs: Inputs, n: int, size_means: SizeMeans, 
     shared = repeats > 1 and size_means == "model_runs"
     with naming(method.name, f" in each of {repeats} repeats" if shared else ""):
         return method.base_size(inputs, n // repeats if shared else n, size_means)
+
+
+def require_writable(method: Method) -> None:
+    design = method.design
+    if isinstance(design, AdaptiveDesign) or (isinstance(design, StagedSample) and design.staged):
+        raise InputError(
+            f"{method.name} chooses its points as it runs, so they cannot be written. Use sabench.estimate"
+        )

@@ -1,19 +1,23 @@
 """What `analyze` and `estimate` return."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+import sabench
+from sabench.analysis.notebook import result_html
 from sabench.analysis.observations import Settings
 from sabench.methods.core.method import Method
 from sabench.methods.core.runs import Runs
+from sabench.sampling.cube import DEPENDENT_INPUTS
 from sabench.support.errors import unknown_name
 from sabench.support.types import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,11 +47,20 @@ class Result:
     _factors: Mapping[str, list[str | None]] = field(repr=False)
     _single_output: bool = field(repr=False)
     _bounds: Mapping[str, Floats] = field(repr=False)
-    _runs: Runs | None = field(repr=False)
-    """The points and outputs, for plots. None if the method called the model itself."""
+    _repeats: Sequence[Runs] = field(repr=False)
+    """The points and outputs. Empty if the method called the model itself."""
     _method: Method = field(repr=False)
     _settings: Settings = field(repr=False)
     _held_out: Floats | None = field(default=None, repr=False)
+    _series: "Result | None" = field(default=None, repr=False)
+    """What an aggregated result was pooled from."""
+
+    @property
+    def _independent(self) -> bool:
+        """Whether nothing says that the inputs depend on each other."""
+        known = self._repeats[0].sample.inputs if self._repeats else None
+        noted = any(note.startswith(DEPENDENT_INPUTS) for note in self.notes)
+        return not noted and (known is None or known.independent)
 
     @property
     def S1(self) -> Floats | None:
@@ -58,6 +71,20 @@ class Result:
     def ST(self) -> Floats | None:
         """Total effects, or None if the method gives none on this sample."""
         return self["ST"] if "ST" in self._estimates else None
+
+    @property
+    def S2(self) -> Floats | None:
+        """Second-order indices as a symmetric matrix (inputs, inputs) with NaN on its diagonal, or None."""
+        if "S2" not in self._estimates:
+            return None
+        pairs, k = self["S2"], len(self.inputs)
+        matrix, (rows, columns) = np.full((*pairs.shape[:-1], k, k), np.nan), np.triu_indices(k, 1)
+        matrix[..., rows, columns] = matrix[..., columns, rows] = pairs
+        return matrix
+
+    def plot(self, kind: str | None = None, *, ax: Any = None, **options: Any) -> "Figure":
+        """Draw the result, in the axes `ax` if they are given. It takes what `sabench.plot` does."""
+        return sabench.plot(self, kind, ax=ax, **options)
 
     def __contains__(self, index: str) -> bool:
         return index in self._estimates
@@ -105,3 +132,11 @@ class Result:
         )
         notes = [f"Note: {note}" for note in self.notes]
         return "\n".join([f"{self.method}, {self.evaluations:,} model runs", table, *notes])
+
+    def _repr_html_(self) -> str:
+        return result_html(
+            f"{self.method}, {self.evaluations:,} model runs",
+            self.to_frame(),
+            self._settings.confidence,
+            self.notes,
+        )

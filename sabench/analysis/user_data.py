@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from sabench.inputs.distributions import MAX_INPUTS, default_names
+from sabench.inputs.distributions import MAX_INPUTS, Inputs, default_names
 from sabench.methods.core.method import MAX_DESIGN_VALUES
 from sabench.sampling.design import Sample
-from sabench.support.errors import InputError
+from sabench.support.errors import InputError, the_first
 from sabench.support.numbers import real_array, require_present
 from sabench.support.types import Floats
 
@@ -55,16 +55,33 @@ def read_sample(x: Any) -> tuple[Sample, tuple[str, ...]]:
             f"or {MAX_DESIGN_VALUES:,} values"
         )
     names = column_names(x, k, "x")
-    values, nominal = np.empty((n, k), order="F"), set()
+    values, labels = np.empty((n, k), order="F"), dict[int, tuple[str, ...]]()
     for i, name in enumerate(names):
         column = table.iloc[:, i] if hasattr(table, "iloc") else table[:, i]
         if column.dtype.kind in "OUS" and not _holds_times(column):
-            values[:, i], is_text = _numbers_or_levels(column, name)
-            nominal |= {i} if is_text else set()
+            values[:, i], levels = _numbers_or_levels(column, name)
+            labels |= {i: levels} if levels else {}
         else:
             values[:, i] = real_array(column, f"input {name!r}")
         require_present(~np.isfinite(values[:, i]), f"input {name!r}")
-    return Sample(x=values, nominal=frozenset(nominal)), names
+    return Sample(x=values, nominal=frozenset(labels), labels=labels), names
+
+
+def columns_for(inputs: Inputs, x: Any, names: tuple[str, ...]) -> Inputs:
+    """The inputs in the order of the columns of x: by name, unless one of the two has no names."""
+    named = hasattr(x, "columns") and list(x.columns) != list(range(len(names)))
+    if named and (set(names) <= set(inputs.names) or inputs.names != default_names(len(inputs))):
+        for name in names:
+            if name not in inputs.names:
+                raise InputError(
+                    f"inputs has no distribution for the column {name!r}, only for {the_first(inputs.names)}"
+                )
+        return inputs.chosen({name: name for name in names})
+    if len(names) != len(inputs):
+        raise InputError(
+            f"x has {len(names)} columns, and inputs has {len(inputs)}: {the_first(inputs.names)}"
+        )
+    return inputs.chosen(dict(zip(names, inputs.names, strict=True))) if named else inputs
 
 
 def _holds_times(column: Any) -> bool:
@@ -73,14 +90,14 @@ def _holds_times(column: Any) -> bool:
     return pd.api.types.infer_dtype(column).startswith(("timedelta", "date"))
 
 
-def _numbers_or_levels(column: Any, name: str) -> tuple[Floats, bool]:
+def _numbers_or_levels(column: Any, name: str) -> tuple[Floats, tuple[str, ...]]:
     import pandas as pd
 
     column = pd.Series(np.asarray(column, dtype=object)).replace("", None)
     numbers = pd.to_numeric(column, errors="coerce")
     is_text = numbers.isna() & column.notna()
     if not is_text.any():
-        return numbers.to_numpy(dtype=float, na_value=np.nan), False
+        return numbers.to_numpy(dtype=float, na_value=np.nan), ()
     codes, levels = pd.factorize(column)
     if 2 * len(levels) > len(column):
         row = int(is_text.argmax())
@@ -88,4 +105,4 @@ def _numbers_or_levels(column: Any, name: str) -> tuple[Floats, bool]:
             f"input {name!r} holds text ({column[row]!r} in row {row}) and has {len(levels):,} levels in "
             f"{len(column):,} runs: too many to estimate. Leave out a label column, or mend the value"
         )
-    return np.where(codes < 0, np.nan, codes), True
+    return np.where(codes < 0, np.nan, codes), tuple(map(str, levels))

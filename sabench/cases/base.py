@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from sabench.cases.reference import Reference
-from sabench.inputs.distributions import Inputs
+from sabench.inputs.distributions import Inputs, as_inputs
 from sabench.support.errors import InputError, quoted
 from sabench.support.options import Options, listed
 from sabench.support.types import Floats, Model
@@ -51,7 +51,7 @@ class Case:
     def __post_init__(self) -> None:
         if not callable(self.model):
             raise InputError(f"model must be a function of the points, got {quoted(self.model)}")
-        inputs = self.inputs if isinstance(self.inputs, Inputs) else Inputs(self.inputs)
+        inputs = as_inputs(self.inputs)
         given: Any = self.reference
         reference = (
             given if isinstance(given, Reference) else Reference(**{"source": "given", **(given or {})})

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,8 +10,9 @@ from typing import Annotated, Any
 import typer
 
 from sabench.cli.arguments import MethodOptions, key_values
-from sabench.cli.terminal import exit_status, progress_bar, say, waiting, warn
+from sabench.cli.terminal import exit_status, say, warn
 from sabench.support.errors import InputError, quoted, unknown_name
+from sabench.support.progress import progress_bar, waiting
 
 
 class ResultFormat(StrEnum):
@@ -39,11 +41,13 @@ def _option(flag: str, metavar: str | None, description: str) -> Any:
 def analyze(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A table of runs, or a design from `sample`.")],
     outputs: Annotated[
-        list[Path] | None, typer.Argument(metavar="OUTPUTS", help="The outputs, if FILE lacks them.")
+        list[Path] | None,
+        typer.Argument(
+            metavar="OUTPUTS",
+            help="The outputs, if FILE lacks them: tables, or a folder with one file a run.",
+        ),
     ] = None,
-    output: Annotated[
-        Texts, _option("--output", "COLUMN", 'Required. Also a,b or first..last or "dose_*".')
-    ] = None,
+    output: Annotated[Texts, _option("--output", "COLUMN", 'Also a,b or first..last or "dose_*".')] = None,
     method: Annotated[
         str | None, _option("--method", "M", "Default: a design's own, else that of sabench.analyze.")
     ] = None,
@@ -52,9 +56,31 @@ def analyze(
     ignore: Annotated[Texts, _option("--ignore", "COLUMN", "Columns that are no inputs.")] = None,
     group: Annotated[Texts, _option("--group", "A,B", "Inputs to estimate together. Repeatable.")] = None,
     laws: Annotated[
-        Path | None, _option("--laws", "FILE", "The inputs' distributions, written as for `sample`.")
+        Path | None,
+        _option("--laws", "FILE", "The inputs' distributions, written as for `sample`, or as for SALib."),
     ] = None,
     transform: Annotated[Transform | None, typer.Option(help="Analyse the output's log10 or ranks.")] = None,
+    floor: Annotated[
+        float | None, _option("--floor", "VALUE", "Raise smaller outputs to this before the log.")
+    ] = None,
+    above: Annotated[
+        float | None, _option("--above", "VALUE", "Analyse the event that the output exceeds this.")
+    ] = None,
+    time: Annotated[
+        str | None, _option("--time", "COLUMN", "The times, in a table with a row for each run and time.")
+    ] = None,
+    interpolate: Annotated[
+        bool, _option("--interpolate", None, "Bring runs with other time steps to common ones.")
+    ] = False,
+    derive: Annotated[
+        Texts, _option("--derive", "WHAT", "Of a series: peak, peak_time, integral or at=TIME. Repeatable.")
+    ] = None,
+    aggregate: Annotated[
+        bool, _option("--aggregate", None, "One index an input, for all outputs together.")
+    ] = False,
+    time_weights: Annotated[
+        bool, _option("--time-weights", None, "Aggregate with each time weighted by its step.")
+    ] = False,
     missing: Annotated[Missing, typer.Option(help="What to do with failed runs.")] = Missing.error,
     failed: Annotated[
         list[float] | None, _option("--failed", "VALUE", "An output that marks a failed run. Repeatable.")
@@ -94,7 +120,7 @@ def analyze(
 ) -> None:
     """Rank the inputs of runs that you have, with intervals and notes on what limits the result."""
     with exit_status():
-        from sabench.analysis.observations import Settings
+        from sabench.analysis.pipeline import ResultSettings
         from sabench.cli import export, ranking
         from sabench.external.open_design import open_problem
         from sabench.external.problem import convergence as growing_rows
@@ -102,7 +128,6 @@ def analyze(
         from sabench.external.request import Request
         from sabench.report.own_files import OWN_PICTURE, own_result_page
         from sabench.support.files import overwritable, write_bytes
-        from sabench.tables.read import times_in
 
         paths, saved = (
             [file, *_expanded(outputs or [])],
@@ -110,11 +135,14 @@ def analyze(
         )
         plot_options = key_values(plot_option, "--plot-option")
         _check_plot(plot, plot_kind, plot_options)
-        settings = Settings.parse(
+        settings = ResultSettings.parse(
             {
                 "confidence": None if no_intervals else confidence,
                 "missing": missing.value,
                 "transform": transform and transform.value,
+                "floor": floor,
+                "above": above,
+                "aggregate": aggregate,
             }
         )
         request = Request(
@@ -129,6 +157,10 @@ def analyze(
             trust_order=trust_order,
             drop=missing == Missing.drop,
             failed=failed or [],
+            time=time,
+            times=_times(times) if times else None,
+            interpolate=interpolate,
+            derive=[part.strip() for text in derive or [] for part in text.split(",")],
         )
         readings = _readings(
             len(paths), header, encoding=encoding, delimiter=delimiter, decimal=decimal, sheet=sheet
@@ -142,8 +174,9 @@ def analyze(
         ]
         targets = [(path, overwritable if overwrite else is_own) for path, is_own in kinds if path]
         export.refuse_overwriting(targets, problem.sources)
-        names = list(problem.y.columns)
-        moments = _times(times, names) if times else times_in(names, problem.named_outputs)
+        moments = problem.times
+        if time_weights:
+            settings = settings.model_copy(update={"aggregate": _steps(moments)})
         parts = subsamples(problem) if convergence or plot_kind == "convergence" else None
 
         with waiting(f"estimating with {problem.method.name}"):
@@ -155,7 +188,7 @@ def analyze(
 
         rows = result.to_frame() if growing is None else growing
         if form == ResultFormat.table:
-            say(ranking.result_text(result, settings.confidence, growing))
+            say(ranking.result_text(result, settings.confidence, growing, moments))
         else:
             typer.echo(export.WRITERS[form](rows).decode("utf-8-sig").encode(), nl=False)
             if result.notes:
@@ -222,13 +255,17 @@ def _readings(files: int, header: bool | None, **overrides: Texts) -> list[dict[
     return readings
 
 
-def _times(text: str, outputs: Sequence[str]) -> list[float]:
-    try:
-        times = [float(part) for part in text.split(",")]
-    except ValueError:
-        times = []
-    if len(set(filter(math.isfinite, times))) != len(outputs) or len(times) != len(outputs):
-        raise InputError(
-            f"--times needs {len(outputs):,} different numbers, one an output, got {quoted(text)}"
-        )
-    return times
+def _times(text: str) -> list[float]:
+    with suppress(ValueError):
+        if all(map(math.isfinite, times := [float(part) for part in text.split(",")])):
+            return times
+    raise InputError(f"--times needs different numbers, one an output, got {quoted(text)}")
+
+
+def _steps(times: Sequence[float] | None) -> tuple[float, ...]:
+    """For each time, its step by central differences."""
+    import numpy as np
+
+    if times is None or len(times) < 2:
+        raise InputError("--time-weights needs a series: give --time or --times")
+    return tuple(np.gradient(np.sort(times))[np.argsort(np.argsort(times))].tolist())

@@ -10,12 +10,14 @@ import typer
 from sabench.cli.analyze import analyze
 from sabench.cli.arguments import Jobs, StudyName
 from sabench.cli.check import check
+from sabench.cli.evaluate import evaluate
 from sabench.cli.sample import sample
-from sabench.cli.terminal import exit_status, progress_bar, say, warn
+from sabench.cli.terminal import exit_status, say, warn
+from sabench.support.progress import progress_bar
 
 app = typer.Typer(
     help="A benchmark and toolbox for global sensitivity analysis.\n\n"
-    "Exit status: 0 fine, 1 a failed cell or an accuracy regression, 2 bad input.",
+    "Exit status: 0 fine, 1 a failed cell or run, or an accuracy regression, 2 bad input.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -150,6 +152,7 @@ def _report(results: Path, folder: Path, jobs: int | None, origin: dict[str, str
 app.command()(check)
 app.command()(analyze)
 app.command()(sample)
+app.command()(evaluate)
 
 
 class Listing(StrEnum):

@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 from sabench.cli.arguments import Jobs, StudyName
-from sabench.cli.terminal import exit_status, progress_bar, say, warn
+from sabench.cli.terminal import exit_status, say, warn
+from sabench.support.progress import progress_bar
 
 
 class VerdictFormat(StrEnum):

@@ -1,7 +1,7 @@
 """Estimates as CSV or JSON, and the files that an analysis may write."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +19,7 @@ def to_json(rows: pd.DataFrame) -> bytes:
     return ("[\n" + ",\n".join(f" {json.dumps(record)}" for record in records) + "\n]\n").encode()
 
 
-WRITERS = {"csv": to_csv, "json": to_json}
+WRITERS: dict[str, Callable[[pd.DataFrame], bytes]] = {"csv": to_csv, "json": to_json}
 OWN_ESTIMATES = marked(
     rb'\A(?:\xef\xbb\xbf)?output,index,factor,estimate,low,high(?:,n)?\r?\n|\A\[\s+\{"output": [^\n]*"high": '
 )

@@ -7,58 +7,60 @@ import numpy as np
 import pandas as pd
 from rich.cells import cell_len
 
+from sabench.analysis.answer import MOST_OUTPUTS, answers, as_a_whole
 from sabench.analysis.result import Result
+from sabench.analysis.wording import estimate_text, leading_index
 from sabench.methods.registry import INDICES
+from sabench.support.errors import Remark
 
 _WIDTH = 100
 _MOST_ROWS = 40
-_MOST_OUTPUTS_IN_FULL = 3
 _MOST_COLUMNS = 8
 _NAME_LENGTH = 40
-_COUNTS = frozenset({"step", "active", "active2"})
+_TIMES_SHOWN, _COLUMNS_OVER_TIME = 6, 5
 
 _Cells = list[str]
 """A heading, then the cells."""
 
 
-def result_text(result: Result, confidence: float | None, convergence: pd.DataFrame | None) -> str:
-    rows = result.to_frame()
-    parts = [f"{result.method} on {result.evaluations:,} runs"]
-    if len(result.outputs) <= _MOST_OUTPUTS_IN_FULL:
-        for output, of_output in rows.groupby("output", sort=False):
+def result_text(
+    result: Result, confidence: float | None, convergence: pd.DataFrame | None, times: Sequence[float] | None
+) -> str:
+    whole, rows = as_a_whole(result, times), result.to_frame()
+    parts = [f"{result.method} on {result.evaluations:,} runs", *map(_wrapped, answers(whole))]
+    if len(whole.outputs) <= MOST_OUTPUTS:
+        for output, of_output in whole.to_frame().groupby("output", sort=False):
             parts += _in_full(str(output), of_output, confidence)
     else:
         parts += _side_by_side(rows, "output", "by output")
         parts.append("With this many outputs, intervals are shown by --format csv.")
+    if whole is not result:
+        part = rows[rows["index"] == leading_index(list(rows["index"].unique()))].dropna(subset="estimate")
+        parts += _side_by_side(part, "output", "by output", _TIMES_SHOWN, _COLUMNS_OVER_TIME)
     if convergence is not None:
-        leading = _leading(list(rows["index"].unique()))
+        leading = leading_index(list(rows["index"].unique()))
         shown = convergence[convergence["index"].isin(["S1", leading])] if leading else convergence
-        for output in result.outputs[:_MOST_OUTPUTS_IN_FULL]:
+        for output in result.outputs[:MOST_OUTPUTS]:
             parts += _side_by_side(
                 shown[shown["output"] == output], "n", f"of {_name(output)} as the runs grow"
             )
-        if len(result.outputs) > _MOST_OUTPUTS_IN_FULL:
+        if len(result.outputs) > MOST_OUTPUTS:
             parts.append("The convergence of the other outputs is shown by --format csv.")
-    return "\n\n".join([*parts, *([notes_text(result.notes)] if result.notes else [])])
+    return "\n\n".join([*parts, *([notes_text(whole.notes)] if whole.notes else [])])
 
 
 def notes_text(notes: Sequence[str]) -> str:
-    return "\n".join(
-        textwrap.fill(
-            f"Note: {_printable(note)}",
-            _WIDTH,
-            subsequent_indent="  ",
-            break_on_hyphens=False,
-            break_long_words=False,
-        )
-        for note in notes
+    """Each warning, then in one paragraph what was done."""
+    lines = [f"Note: {note}" for note in notes if not isinstance(note, Remark)]
+    if remarks := [note.rstrip(".") for note in notes if isinstance(note, Remark)]:
+        lines.append(f"Details: {'; '.join(remarks)}.")
+    return "\n".join(_wrapped(line, "  ") for line in lines)
+
+
+def _wrapped(text: str, indent: str = "") -> str:
+    return textwrap.fill(
+        _printable(text), _WIDTH, subsequent_indent=indent, break_on_hyphens=False, break_long_words=False
     )
-
-
-def _leading(indices: Sequence[str]) -> str | None:
-    """The index to rank by. Only a total effect shows an input that acts through interactions alone."""
-    ranking = [index for index in indices if INDICES[index].ranks]
-    return "ST" if "ST" in ranking else next(iter(ranking), None)
 
 
 def _importance(index: str, estimates: pd.Series) -> pd.Series:
@@ -74,7 +76,7 @@ def _in_full(output: str, rows: pd.DataFrame, confidence: float | None) -> Itera
         # Pairs and groups get tables of their own.
         by_factors.setdefault(tuple(part["factor"]), {})[str(index)] = part.reset_index(drop=True)
     for factors, parts in by_factors.items():
-        leading = _leading(list(parts)) or next(iter(parts))
+        leading = leading_index(list(parts)) or next(iter(parts))
         order = np.argsort(-_importance(leading, parts[leading]["estimate"]).to_numpy(), kind="stable")
         shown = order[:_MOST_ROWS]
         blocks = [_with_interval(index, part.iloc[shown], interval) for index, part in parts.items()]
@@ -86,17 +88,19 @@ def _in_full(output: str, rows: pd.DataFrame, confidence: float | None) -> Itera
         yield "\n".join([f"{_name(output)} as a whole", *_table(["", *of_whole["index"]], blocks)])
 
 
-def _side_by_side(rows: pd.DataFrame, key: str, title: str) -> Iterator[str]:
+def _side_by_side(
+    rows: pd.DataFrame, key: str, title: str, most_rows: int = _MOST_ROWS, most_columns: int = _MOST_COLUMNS
+) -> Iterator[str]:
     """For each index a table with one row for each `key`, and the largest factors as columns."""
     labels = list(rows[key].unique())
-    kept = [labels[i] for i in np.unique(np.linspace(0, len(labels) - 1, _MOST_ROWS).round().astype(int))]
+    kept = [labels[i] for i in np.unique(np.linspace(0, len(labels) - 1, most_rows).round().astype(int))]
     first = ["", *(_name(label) if key == "output" else f"{label:,}" for label in kept)]
     left_out = _more(len(labels) - len(kept), "rows, between these,")
     for index, part in rows[rows["factor"].notna()].groupby("index", sort=False):
         # Over sizes, the last one knows best. Over outputs, an input counts if it matters for any.
         basis = part[part[key] == part[key].max()] if key == "n" else part
         sizes = _importance(str(index), basis["estimate"]).groupby(basis["factor"], sort=False).max()
-        factors = sizes.sort_values(ascending=False, kind="stable").index[:_MOST_COLUMNS]
+        factors = sizes.sort_values(ascending=False, kind="stable").index[:most_columns]
         blocks = [[[_name(factor), *_cells(part[part["factor"] == factor], key, kept)]] for factor in factors]
         lines = [f"{_described(str(index))} {title}", *_table(first, blocks)]
         yield "\n".join(lines + left_out + _more(len(sizes) - len(factors), "smaller columns"))
@@ -109,27 +113,17 @@ def _side_by_side(rows: pd.DataFrame, key: str, title: str) -> Iterator[str]:
 
 def _cells(rows: pd.DataFrame, key: str, labels: Sequence[object]) -> list[str]:
     estimates = rows.drop_duplicates(key).set_index(key)["estimate"].reindex(labels)
-    return [_number(rows["index"].iloc[0], value) for value in estimates]
+    return [estimate_text(rows["index"].iloc[0], value) for value in estimates]
 
 
 def _with_interval(heading: str, rows: pd.DataFrame, interval: str) -> list[_Cells]:
     estimates, lows, highs = (
-        list(map(_number, rows["index"], rows[end])) for end in ("estimate", "low", "high")
+        list(map(estimate_text, rows["index"], rows[end])) for end in ("estimate", "low", "high")
     )
     if rows["low"].isna().all():
         return [[heading, *estimates]]
     ends = ["" if low == "-" else f"{low} to {high}" for low, high in zip(lows, highs, strict=True)]
     return [[heading, *estimates], [interval, *ends]]
-
-
-def _number(index: str, value: float) -> str:
-    if np.isnan(value):
-        return "-"
-    if INDICES[index].has_unit:
-        return f"{value:.6g}" if not INDICES[index].of_inputs else f"{value:.4g}"
-    if index.startswith("p_") or index in _COUNTS:
-        return f"{value:.3g}"
-    return f"{value:z.3f}" if abs(value) < 100 else f"{value:,.0f}"
 
 
 def _described(index: str) -> str:

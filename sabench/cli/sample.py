@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from sabench.cli.arguments import MethodOptions, key_values
-from sabench.cli.terminal import exit_status, say, waiting
+from sabench.cli.terminal import exit_status, say
 from sabench.support.errors import InputError
+from sabench.support.progress import waiting
 
 if TYPE_CHECKING:
     from sabench.external.description import Description
@@ -25,7 +26,10 @@ class SizeMeaning(StrEnum):
 
 def sample(
     inputs: Annotated[
-        Path | None, typer.Argument(metavar="INPUTS", help="A YAML file of input distributions.")
+        Path | None,
+        typer.Argument(
+            metavar="INPUTS", help="A YAML file of input distributions, or a SALib parameter file."
+        ),
     ] = None,
     method: Annotated[
         str | None,
@@ -108,6 +112,9 @@ def _summary(description: "Description", x: "Floats", out: Path) -> list[str]:
         why = ", which this design needs for intervals" if design.intervals_need_repeats else ""
         lines.append(f"They are {repeats} independent repeats{why}. --repeats 1 writes one.")
     lines += [f"Note: {note}" for note in design.notes(inputs, description.n)]
-    lines.append(f"Keep {description_path(out)} beside it, and copy each run's id into your outputs. Then:")
+    lines.append(
+        f"Keep {description_path(out)} beside it. Make the runs with `sabench evaluate`, or in your own way "
+        "with each run's id in the outputs. Then:"
+    )
     lines.append(f"  sabench analyze {out} OUTPUTS --output COLUMN")
     return lines

@@ -3,18 +3,14 @@
 import errno
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, TextIO
+from typing import TextIO
 
 import typer
 
-from sabench.support.errors import InputError, spelling
-
-if TYPE_CHECKING:
-    from rich.progress import Progress, ProgressColumn
-
+from sabench.support.errors import InputError, RunsFailedError, spelling
 
 _OUT_OF_ROOM = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG}
 _SUPERSCRIPTS = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
@@ -74,7 +70,7 @@ def exit_status(resumable: bool = False) -> Iterator[None]:
             yield
         return
     except InputError as error:
-        status, message = 2, f"Error: {error}"
+        status, message = 1 if isinstance(error, RunsFailedError) else 2, f"Error: {error}"
     except BrokenPipeError:
         raise
     except OSError as error:
@@ -89,46 +85,3 @@ def exit_status(resumable: bool = False) -> Iterator[None]:
         status, message = 130, f"Interrupted.{resume}"
     warn(message)
     raise typer.Exit(status)
-
-
-@contextmanager
-def progress_bar(title: str) -> Iterator[Callable[[float, float], None] | None]:
-    """A bar with the time left on standard error, if that is a terminal."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich import progress
-
-    with _bar(
-        progress.TaskProgressColumn(), progress.TimeRemainingColumn(), progress.TextColumn("left")
-    ) as bar:
-        task = bar.add_task(title, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
-
-
-@contextmanager
-def waiting(title: str) -> Iterator[None]:
-    """A moving bar with the time so far, for work of unknown length."""
-    if not sys.stderr.isatty():
-        yield
-        return
-    from rich import progress
-
-    with _bar(progress.TimeElapsedColumn()) as bar:
-        bar.add_task(title, total=None)
-        yield
-
-
-def _bar(*columns: "ProgressColumn") -> "Progress":
-    from rich import progress
-    from rich.console import Console
-
-    return progress.Progress(
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        *columns,
-        console=Console(stderr=True),
-        transient=True,
-        refresh_per_second=4,
-        redirect_stdout=False,
-    )

@@ -13,7 +13,7 @@ from sabench.external.matching import DesignRuns
 from sabench.external.points import OpenDesign
 from sabench.external.problem import Problem
 from sabench.external.request import Request
-from sabench.external.rows import find_column, numbers
+from sabench.external.rows import find_column
 from sabench.inputs.inputs_file import folded
 from sabench.methods.core.method import GivenData, Method
 from sabench.methods.registry import METHODS, configure_method
@@ -21,7 +21,7 @@ from sabench.sampling.curves import RandomBalance
 from sabench.support.errors import InputError, option, quoted, some
 from sabench.support.numbers import without_failures
 from sabench.support.types import Floats, Integers
-from sabench.tables.read import Table, select
+from sabench.tables.read import Table, numbers, select
 
 
 def design_problem(design: OpenDesign, tables: Sequence[Table], request: Request) -> Problem:
@@ -94,7 +94,7 @@ def _estimator(description: Description, name: str, options: Mapping[str, Any]) 
     if isinstance(drawn, RandomBalance) and issubclass(kind, GivenData):
         fixed = kind.default_design().settings()  # Each input is shuffled, so these are a plain sample too.
     elif kind.default_design().name == drawn.name or name == description.method:
-        fixed = drawn.settings()
+        fixed = {key: value for key, value in drawn.settings().items() if key in kind.option_fields()}
     else:
         fitting = [key for key, other in METHODS.items() if other.default_design().name == drawn.name]
         raise InputError(
@@ -124,7 +124,10 @@ def _gather(
         rows = np.flatnonzero(np.isfinite(values))
         if (again := pd.Index(of_rows[rows]).duplicated() | np.isfinite(y[of_rows[rows]])).any():
             row = int(rows[again.argmax()])
-            raise InputError(f"{table.place(row)}: a second value of {name!r} for run {ids[of_rows[row]]}")
+            raise InputError(
+                f"{table.place(row)}: a second value of {name!r} for run {ids[of_rows[row]]}. If the rows "
+                f"are times of a series, name their column with {option('time')}"
+            )
         y[of_rows[rows]], listed[of_rows] = values[rows], True
     for wrong, fault in (~listed, "has no row for"), (np.isnan(y), "is empty, NaN or infinite in"):
         if wrong.any() and not request.drop:

@@ -10,18 +10,18 @@ from typing import Any
 
 import numpy as np
 
+from sabench.analysis.given_runs import with_groups
 from sabench.analysis.observations import draw_sample
-from sabench.analysis.repeats import repeats_for_intervals, require_repeatable, size_of_each
+from sabench.analysis.repeats import repeats_for_intervals, require_repeatable, require_writable, size_of_each
 from sabench.external.description import TAG_LENGTH, TAG_LETTERS, Description
 from sabench.external.fingerprint import digest, fingerprint, verify
 from sabench.external.layouts import layout_of
 from sabench.external.points import check_format
 from sabench.inputs.inputs_file import DescribedInputs
 from sabench.methods.core.method import Method
-from sabench.methods.core.stages import StagedSample
 from sabench.methods.registry import configure_method
 from sabench.sampling.cube import AnySample
-from sabench.sampling.design import AdaptiveDesign, Design, Sample
+from sabench.sampling.design import Design, Sample
 from sabench.sampling.pick_freeze import PickFreeze
 from sabench.support.errors import InputError, option
 from sabench.support.types import Floats, SizeMeans
@@ -45,11 +45,10 @@ def draw_design(
 ) -> Drawn:
     """The points that `sabench.estimate` would run with the same arguments."""
     method = configure_method(name, options)
+    require_writable(method)
+    if (grouped := with_groups(method, inputs)[0]) is not method:
+        method, options = grouped, {**options, "groups": grouped.settings()["groups"]}
     design = method.design
-    if isinstance(design, AdaptiveDesign) or (isinstance(design, StagedSample) and design.staged):
-        raise InputError(
-            f"{name} chooses its points as it runs, so they cannot be written. Use sabench.estimate"
-        )
     method.targets(inputs.names)  # A misspelt group must not cost the model runs.
     count = repeats or repeats_for_intervals(design)
     base = base_size(method, inputs, n, size_means, count)

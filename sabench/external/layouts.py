@@ -42,7 +42,7 @@ def layout_of(sample: Sample) -> dict[str, Any]:
 def restore(layout: Mapping[str, Any], x: Floats, inputs: DescribedInputs) -> Sample:
     kind, keys = _LAYOUTS[layout["kind"]]
     values = {_ATTRIBUTES.get(key, key): decode(layout["fields"][key]) for key in ("stream", *keys)}
-    return kind(x=x, inputs=inputs, nominal=inputs.nominal, **values)
+    return kind(x=x, inputs=inputs, nominal=inputs.nominal, labels=inputs.labels, **values)
 
 
 def encode(value: Any) -> Any:

@@ -10,13 +10,12 @@ import pandas as pd
 from sabench.external.points import OpenDesign
 from sabench.external.rows import carried_inputs, runs_by_id
 from sabench.inputs.inputs_file import folded
-from sabench.support.errors import InputError, option, quoted
+from sabench.support.errors import InputError, Remark, option, quoted
+from sabench.support.numbers import ROUNDING
 from sabench.support.types import Floats, Integers
 from sabench.tables.identifiers import RUN_NAMES, SAVED_INDEX, counts_rows
 from sabench.tables.read import Table
 
-ROUNDING = 0.006
-"""A little more than what printing three significant digits can change."""
 _COUNTERS = frozenset({"run", "id", "run_id", "run id", "runid", "row", "index", "no", "case", "sample"})
 
 
@@ -142,7 +141,9 @@ class TableRuns(KnownRuns):
         return [self._match(table, np.arange(len(table.frame)), "their order, as they share no run ids")]
 
     def _match(self, table: Table, runs: Integers, basis: str) -> Match:
-        return Match(runs, f"matched the rows of {table.path} to those of {self.inputs.path} by {basis}")
+        return Match(
+            runs, Remark(f"matched the rows of {table.path} to those of {self.inputs.path} by {basis}")
+        )
 
     def shared(self, table: Table) -> Iterator[SharedColumn]:
         for name, other in shared_columns(self.inputs, table):
@@ -230,6 +231,11 @@ def _run_names(table: Table, but: Sequence[str] = ()) -> list[str]:
     return [name for name, why in table.identifiers.items() if why in RUN_NAMES and name not in but]
 
 
+def run_names(table: Table) -> list[str]:
+    """All that a table calls its runs."""
+    return [run for name in _run_names(table) for run in _keys(table, name)]
+
+
 def _common_key(inputs: Table, outputs: Table, results: Sequence[str]) -> tuple[str, str] | None:
     """A saved index is no key: each table may have got its own when it was saved."""
     own, others = _run_names(inputs), _run_names(outputs, results)
@@ -253,7 +259,7 @@ def _by_key(inputs: Table, outputs: Table, own: str, other: str) -> Integers:
             row = int(again.argmax())
             raise InputError(
                 f"{table.place(row)}: {quoted(keys[row])} is in {name!r} a second time. Give one row a run, "
-                "and a time series as one column a time"
+                f"or name the column of a series' times with {option('time')}"
             )
     if (strangers := ~right.isin(left)).any():
         row = int(strangers.argmax())

@@ -1,10 +1,14 @@
 """A user's files as a problem: a design from `sabench sample` with its outputs, or a plain table."""
 
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
+
+import numpy as np
+import pandas as pd
 
 from sabench.external.description import (
     SUFFIX,
@@ -14,14 +18,17 @@ from sabench.external.description import (
     read_description,
 )
 from sabench.external.design_runs import design_problem
+from sabench.external.matching import run_names
 from sabench.external.plain_runs import plain_problem
 from sabench.external.points import OpenDesign, checked_design
 from sabench.external.problem import Problem
 from sabench.external.request import Request
 from sabench.external.rows import find_column, first_run_id
-from sabench.support.errors import InputError, option
+from sabench.support.errors import InputError, Remark, option, some
 from sabench.support.types import Progress
-from sabench.tables.read import Table, read_table
+from sabench.tables.read import Table, read_table, times_in
+from sabench.tables.series import SeriesRequest, derived, widened
+from sabench.tables.stacking import read_folder, stacked
 
 Reading = Mapping[str, Any]
 """Keywords of `read_table`."""
@@ -33,24 +40,79 @@ def open_problem(
     first, design = paths[0], None
     if first.name.endswith(SUFFIX):
         first = first.parent / read_description(first).file
-    tables = [_read_first(first, readings[0], progress)]
+    tables = [
+        read_folder(first, (), readings[0], progress)
+        if first.is_dir()
+        else _read_first(first, readings[0], progress)
+    ]
     tables += [
-        read_table(path, progress=progress, **reading)
+        read_folder(path, run_names(tables[0]), reading, progress)
+        if path.is_dir()
+        else read_table(path, progress=progress, **reading)
         for path, reading in zip(paths[1:], readings[1:], strict=True)
     ]
+    read = [_note_on(table, note) for table in tables for note in table.notes]
+    tables, request, of_series = _one_row_a_run(tables, request)
     if found := _find_description(tables):
         design = _design(*found, tables[0])
     if not request.outputs:
-        columns = [repr(name) for name in tables[-1].frame.columns[:20] if name not in tables[-1].identifiers]
-        raise InputError(
-            f"name the output with {option('output')}. {tables[-1].path} has {', '.join(columns)}"
-        )
+        columns = [name for name in tables[-1].frame.columns if name not in tables[-1].identifiers]
+        if len(tables) == 1 or len(columns) != 1:
+            raise InputError(
+                f"name the output with {option('output')}. {tables[-1].path} has "
+                f"{', '.join(map(repr, columns[:20]))}"
+            )
+        request = replace(request, outputs=columns)
     problem = plain_problem(tables, request) if design is None else design_problem(design, tables, request)
-    read = [f"{table.path}: {note}" for table in tables for note in table.notes]
-    sources = [*paths, *filter(None, [request.laws])]
+    sources = [
+        *paths,
+        *filter(None, [request.laws]),
+        *(file for path in paths if path.is_dir() for file in path.iterdir()),
+    ]
     if design is not None:
         sources += [design.table.path, *design.table.path.parent.glob(f"*{SUFFIX}")]
-    return replace(problem, notes=[*read, *problem.notes], sources=sources)
+    problem = replace(problem, notes=[*read, *of_series, *problem.notes], sources=sources)
+    return problem if request.time and request.times is None else _with_times(problem, request)
+
+
+def _note_on(table: Table, note: str) -> str:
+    return (str if "failed" in note else Remark)(f"{table.path}: {note}")
+
+
+def _one_row_a_run(tables: list[Table], request: Request) -> tuple[list[Table], Request, list[str]]:
+    """With a column of times, the tables of outputs become one that has a column for each time."""
+    if not request.time:
+        if request.interpolate:
+            raise InputError(f"{option('interpolate', True)} needs {option('time')}")
+        return tables, request, []
+    if request.times:
+        raise InputError(f"give {option('time')} or {option('times')}, not both")
+    long = stacked(tables[1:] or tables, tables[-1].path)
+    asked = SeriesRequest(*(getattr(request, name) for name in SeriesRequest._fields))
+    table, outputs, times, notes = widened(long, asked)
+    return (
+        [*tables[: len(tables) > 1], table],
+        replace(request, outputs=outputs, times=times, derive=()),
+        notes,
+    )
+
+
+def _with_times(problem: Problem, request: Request) -> Problem:
+    """With the outputs' times, or with what is derived from their curve."""
+    names = list(problem.y.columns)
+    times = request.times or times_in(names, problem.named_outputs)
+    if times and not len(times) == len(set(times)) == len(names):
+        raise InputError(
+            f"{option('times')} needs {len(names):,} different numbers, one an output, got {some(times)}"
+        )
+    if not request.derive:
+        return replace(problem, times=times)
+    if not times:
+        raise InputError(f"{option('derive')} needs a series: give {option('time')} or {option('times')}")
+    y = problem.y.to_numpy()[:, np.argsort(times)]
+    name = re.sub(r"[\W_]*\d.*", "", names[0]) or "y"
+    columns = derived(name, np.broadcast_to(np.sort(times), y.shape), y, request.derive, request.drop)
+    return replace(problem, y=pd.DataFrame(columns))
 
 
 def _read_first(path: Path, reading: Reading, progress: Progress | None) -> Table:

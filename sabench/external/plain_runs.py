@@ -1,28 +1,29 @@
 """From a table of runs that came from anywhere, in one file or two, to a problem."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sabench.analysis.api import require_given_data
 from sabench.analysis.diagnosis import NOT_INDEPENDENT
+from sabench.analysis.given_runs import given_runs, require_table_method
 from sabench.analysis.observations import advice_to_drop
 from sabench.analysis.user_data import read_sample
-from sabench.external.known_distributions import distributions_for, with_distributions
 from sabench.external.matching import TableRuns, shared_columns
 from sabench.external.problem import Problem
 from sabench.external.request import Request
-from sabench.external.rows import numbers
+from sabench.inputs.distributions import Inputs
 from sabench.inputs.inputs_file import read_inputs
 from sabench.methods.core.method import Method
 from sabench.methods.registry import DEFAULT_METHOD, configure_method
-from sabench.support.errors import InputError, naming, option, quoted, some
+from sabench.support.errors import InputError, Remark, option, quoted, some
 from sabench.support.numbers import without_failures
 from sabench.support.types import Floats, Integers, Mask
 from sabench.tables.identifiers import RUN_NAMES
-from sabench.tables.read import Table, select, stem
+from sabench.tables.read import Table, numbers, select, stem
 
 
 def plain_problem(tables: Sequence[Table], request: Request) -> Problem:
@@ -40,15 +41,20 @@ def plain_problem(tables: Sequence[Table], request: Request) -> Problem:
         taken = [own for own, other in shared_columns(table, results) if other in outputs]
         taken += [table.column(request.key)] if request.key else []
     distributions = read_inputs(request.laws) if request.laws else None
+    free = [name for name in table.frame.columns if name not in (*taken, *table.identifiers)]
+    unnamed = not table.has_header and not set(distributions or ()) & set(table.frame.columns)
+    if distributions and unnamed and len(free) == len(distributions):
+        table = replace(table, frame=table.frame.rename(columns=dict(zip(free, distributions, strict=True))))
+        notes.append(Remark(f"the columns of {table.path} are the inputs of {request.laws}, in their order"))
     names, left_out = _choose_inputs(
         table, taken, request, None if distributions is None else distributions.names
     )
     notes += left_out
     for name in names:
         table.require_sound(name)
-    if results is table and not (request.inputs or distributions):
+    if len(tables) == 1 and not (request.inputs or distributions):
         notes += _named_like_outputs(names, outputs)
-    method = _method(request, names)
+    method, options = _method(request, names)
 
     y = np.column_stack([numbers(results, results.frame[name]) for name in outputs])[rows]
     y = without_failures(y, request.failed)
@@ -61,17 +67,32 @@ def plain_problem(tables: Sequence[Table], request: Request) -> Problem:
     notes += _check_levels(table, names)
     sample = read_sample(table.frame[names])[0]
     notes += _repeated_ids(table)
-    if distributions is not None:
-        sample, doubts = with_distributions(
-            sample, table, names, distributions_for(distributions, names, table)
-        )
-        notes += doubts
-    with naming(method.name):
-        method.check(sample.inputs)
-    frame = pd.DataFrame(y[kept], columns=outputs)
-    return Problem(
-        method, [sample], tuple(names), frame, notes, in_drawn_order=False, named_outputs=results.has_header
+    known = None if distributions is None else _distributions_for(distributions, names, table)
+    method, sample, factors, order, found = given_runs(
+        method, options, sample, tuple(names), known, table.place
     )
+    frame = pd.DataFrame(y[kept] if order is None else y[kept][order], columns=outputs)
+    return Problem(
+        method,
+        [sample],
+        factors,
+        frame,
+        notes + found,
+        in_drawn_order=order is not None,
+        named_outputs=results.has_header,
+    )
+
+
+def _distributions_for(distributions: Inputs, names: Sequence[str], table: Table) -> Inputs:
+    """The distributions of the columns `names`, in their order and under their names."""
+    of_column = {}
+    for name in distributions.names:
+        with suppress(InputError):
+            of_column[table.column(name)] = name
+    for name in names:
+        if name not in of_column:
+            raise InputError(f"{option('laws')} has no distribution for the input {name!r}")
+    return distributions.chosen({name: of_column[name] for name in names})
 
 
 def _choose_inputs(
@@ -99,7 +120,9 @@ def _choose_inputs(
             else:
                 why = table.identifiers.get(name, "it is empty" if table.frame[name].isna().all() else None)
             (reasons.setdefault(why, []) if why else names).append(name)
-    notes = [f"left out {some([repr(name) for name in found])}: {why}" for why, found in reasons.items()]
+    notes: list[str] = [
+        Remark(f"left out {some([repr(name) for name in found])}: {why}") for why, found in reasons.items()
+    ]
     if not names:
         raise InputError(
             f"{table.path} has no column left to be an input{''.join(f' ({note})' for note in notes)}. "
@@ -127,13 +150,13 @@ def _named_like_outputs(names: Sequence[str], outputs: Sequence[str]) -> Iterato
         )
 
 
-def _method(request: Request, names: Sequence[str]) -> Method:
+def _method(request: Request, names: Sequence[str]) -> tuple[Method, dict[str, Any]]:
     name = request.method or DEFAULT_METHOD
     options = request.method_options(name, names)
     method = configure_method(name, options)
     advice = f"and these runs have no ids from one. Write it with `sabench sample --method {name}`, or use"
-    require_given_data(method, options, f" ({method.design.name}), {advice}")
-    return method
+    require_table_method(method, options, f" ({method.design.name}), {advice}")
+    return method, options
 
 
 def _check_outputs(
@@ -193,5 +216,8 @@ def _check_levels(table: Table, names: Sequence[str]) -> Iterator[str]:
 def _repeated_ids(table: Table) -> Iterator[str]:
     for name, why in table.identifiers.items():
         if why in RUN_NAMES and (count := table.frame[name].dropna().duplicated().sum()):
-            yield f"{name!r} repeats a run in {count:,} rows. {NOT_INDEPENDENT}"
+            yield (
+                f"{name!r} repeats a run in {count:,} rows. {NOT_INDEPENDENT}. For a series, give "
+                f"{option('time')}"
+            )
             return

@@ -84,8 +84,8 @@ def check_format(path: Path, runs: int, inputs: int) -> None:
         )
 
 
-def write_points(description: Description, x: Floats, path: Path, is_own: IsOwn, start: int = 0) -> None:
-    """Write the runs from `start` on."""
+def points_frame(description: Description, x: Floats, start: int = 0) -> pd.DataFrame:
+    """The ids and the values of the runs from `start` on."""
     inputs, heading = description.inputs, "run"
     while heading in map(folded, inputs.names):
         heading += "_id"
@@ -96,7 +96,11 @@ def write_points(description: Description, x: Floats, path: Path, is_own: IsOwn,
         else:  # A code that reads a count may not take "3.0".
             whole = (x[:, i] % 1 == 0).all() and np.abs(x[:, i]).max() < 2**53
             columns[name] = x[start:, i].astype(np.int64 if whole else float)
-    frame, suffix = pd.DataFrame(columns), path.suffix.lower()
+    return pd.DataFrame(columns)
+
+
+def write_points(description: Description, x: Floats, path: Path, is_own: IsOwn, start: int = 0) -> None:
+    frame, suffix = points_frame(description, x, start), path.suffix.lower()
     with atomic_write(path, is_own) as stream:
         if suffix == ".parquet":
             frame.to_parquet(stream, index=False)

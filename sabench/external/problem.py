@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from sabench.analysis.observations import Settings, observe
-from sabench.analysis.pipeline import result_of
+from sabench.analysis.observations import observe
+from sabench.analysis.pipeline import ResultSettings, result_of
 from sabench.analysis.result import Result
 from sabench.methods.core.method import Method
 from sabench.sampling.design import Sample
 from sabench.sampling.recognition import recognise
-from sabench.support.errors import InputError, option
+from sabench.support.errors import InputError, Remark, option
 from sabench.support.types import Mask, Progress
 
 _TRANSFORMS = {"log": "decimal logarithm", "rank": "ranks"}
@@ -37,12 +37,14 @@ class Problem:
     """Whether the outputs' names are the user's, and so may give times."""
     sources: Sequence[Path] = ()
     """The files that were read."""
+    times: Sequence[float] | None = None
+    """Of the outputs, if they are a series."""
 
-    def analyze(self, settings: Settings) -> Result:
+    def analyze(self, settings: ResultSettings) -> Result:
         y = self.y.iloc[:, 0] if self.y.shape[1] == 1 else self.y
         notes = list(self.notes)
         if settings.transform:  # The tables and files still name the column.
-            notes.append(f"the estimates are for the {_TRANSFORMS[settings.transform]} of the output")
+            notes.append(Remark(f"the estimates are for the {_TRANSFORMS[settings.transform]} of the output"))
         observed = observe(self.method.design, self.samples, self.names, y, settings, notes)
         return result_of(self.method, observed, settings)
 
@@ -89,7 +91,7 @@ def _halves(problem: Problem) -> Iterator[list[Mask]]:
 def convergence(
     parts: Sequence[Problem],
     whole: Result,
-    settings: Settings,
+    settings: ResultSettings,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
     """The rows of `to_frame()` at each size, with the model runs in a column `n`."""

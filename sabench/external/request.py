@@ -25,6 +25,10 @@ class Request:
     trust_order: bool
     drop: bool
     failed: Sequence[float]
+    time: str | None
+    times: Sequence[float] | None
+    interpolate: bool
+    derive: Sequence[str]
 
     def method_options(self, method: str, names: Sequence[str]) -> dict[str, Any]:
         """The method's options with `groups` among them, its members spelt as in `names`."""

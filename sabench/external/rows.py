@@ -9,7 +9,7 @@ from sabench.external.description import RUN_ID, Description, description_with_r
 from sabench.inputs.inputs_file import folded
 from sabench.support.errors import InputError, quoted
 from sabench.support.types import Floats, Integers
-from sabench.tables.read import Table
+from sabench.tables.read import Table, numbers
 
 
 def find_column(table: Table, name: str) -> pd.Series | None:
@@ -52,18 +52,6 @@ def _stranger(cell: str, table: Table, description: Description) -> str:
     owner = description_with_run(cell, table.path.parent)
     other = f"{owner.title} in {owner.file}" if owner else f"design {cell.partition('_')[0]}"
     return f"run {cell} belongs to {other}, not to {description.title} in {description.file}"
-
-
-def numbers(table: Table, column: pd.Series) -> Floats:
-    """A column as floats. Empty cells become NaN, and text is an error."""
-    table.require_sound(str(column.name))
-    if column.dtype != object:
-        return column.to_numpy(dtype=float)
-    values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
-    if (text := np.isnan(values) & column.notna().to_numpy()).any():
-        row = int(text.argmax())
-        raise InputError(f"{table.place(row)}: {quoted(column.iloc[row])} in {column.name!r} is not a number")
-    return values
 
 
 def carried_inputs(table: Table, description: Description, but: Sequence[str] = ()) -> dict[int, Floats]:

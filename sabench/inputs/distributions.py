@@ -71,6 +71,10 @@ class Inputs(Mapping[str, Distribution]):
 
     nominal: frozenset[int] = frozenset()
     """The inputs whose values are codes of unordered levels."""
+    labels: Mapping[int, tuple[str, ...]] = {}
+    """For each of those, the words that its values 0, 1, ... stand for."""
+    group_names: tuple[str, ...] = ()
+    """For each input, the group that a SALib problem puts it in. Empty if there are none."""
 
     def __init__(
         self, distributions: Mapping[str, Distribution] | Iterable[Distribution], copula: Copula | None = None
@@ -115,6 +119,26 @@ class Inputs(Mapping[str, Distribution]):
     @property
     def independent(self) -> bool:
         return self.copula is None
+
+    @property
+    def groups(self) -> dict[str, Group]:
+        """The positions of each group's inputs."""
+        names = self.group_names
+        return {name: tuple(i for i, own in enumerate(names) if own == name) for name in dict.fromkeys(names)}
+
+    def chosen(self, names: Mapping[str, str]) -> "Inputs":
+        """Some of the inputs, in a new order. Each key is the new name of the input that it maps to."""
+        kept, copula = [self.names.index(name) for name in names.values()], self.copula
+        if isinstance(copula, GaussianCopula):
+            matrix = copula.correlation[np.ix_(kept, kept)]
+            copula = None if np.array_equal(matrix, np.eye(len(kept))) else GaussianCopula(matrix)
+        elif copula and kept != list(range(len(self))):
+            raise InputError(f"give these dependent inputs in their own order: {', '.join(self.names)}")
+        inputs = Inputs({new: self._distributions[old] for new, old in names.items()}, copula)
+        inputs.labels = {new: self.labels[old] for new, old in enumerate(kept) if old in self.labels}
+        inputs.nominal = frozenset(inputs.labels)
+        inputs.group_names = tuple(self.group_names[i] for i in kept if self.group_names)
+        return inputs
 
     def couple(self, noise: Floats) -> Floats:
         """Give independent uniform points the inputs' dependence, still in the unit cube."""
@@ -221,3 +245,12 @@ def excess_distance(values: Floats, distribution: Distribution, tests: int) -> f
     )
     allowed = np.sqrt(np.log(2 * tests / _FALSE_ALARMS) / (2 * len(values)))
     return float(gaps.max()) if gaps.max() > allowed else None
+
+
+def as_inputs(given: Any) -> Inputs:
+    """From whatever a user may pass: a list or dict of distributions, or a SALib problem."""
+    if isinstance(given, Mapping) and isinstance(given.get("bounds"), list | tuple | np.ndarray):
+        from sabench.inputs.inputs_file import salib_inputs
+
+        return salib_inputs(given)
+    return given if isinstance(given, Inputs) else Inputs(given)

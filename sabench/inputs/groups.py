@@ -6,6 +6,7 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
+from sabench.inputs.distributions import Inputs
 from sabench.support.errors import FieldError, quoted, unknown_name
 from sabench.support.options import Options, listed, located
 from sabench.support.types import Group
@@ -51,6 +52,11 @@ class GroupOptions(Options):
                     raise FieldError(f"the group {quoted(list(members))} is listed twice")
             groups.append(group)
         return groups
+
+
+def declared_groups(inputs: Inputs | None) -> list[list[str]]:
+    """The groups of a SALib problem as the option `groups`."""
+    return [[inputs.names[i] for i in group] for group in inputs.groups.values()] if inputs else []
 
 
 def _position(member: str | int, names: tuple[str, ...]) -> int:

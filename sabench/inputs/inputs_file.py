@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from sabench.inputs.distributions import MAX_INPUTS, GaussianCopula, Inputs, default_names
-from sabench.inputs.written_distributions import number, read_distribution
+from sabench.inputs.salib import problem_entries, read_problem
+from sabench.inputs.written_distributions import number, read_distribution, written
 from sabench.support.errors import FieldError, InputError, quoted, require_printable, unknown_name
 from sabench.support.options import located, refuse_unknown
 from sabench.support.yaml_reader import read_yaml
@@ -28,9 +29,7 @@ class DescribedInputs(Inputs):
                 ("inputs",),
             )
         self.content = content
-        self.labels: dict[int, tuple[str, ...]] = {}
-        """For each text input, the words that its values 0, 1, ... stand for."""
-        distributions, seen = {}, set()
+        distributions, seen, self.labels = {}, set(), {}
         for column, (name, entry) in enumerate(entries.items()):
             with located("inputs", name):
                 require_printable(name, "an input's name")
@@ -44,7 +43,7 @@ class DescribedInputs(Inputs):
                 except FieldError as error:
                     raise FieldError(f"input {name!r}: {error}", error.location) from None
             if labels:
-                self.labels[column] = labels
+                self.labels = {**self.labels, column: labels}
         self.nominal = frozenset(self.labels)
         with located("rank_correlation"):
             copula = _copula(content.get("rank_correlation"), list(distributions), self.nominal)
@@ -52,7 +51,7 @@ class DescribedInputs(Inputs):
 
 
 def read_inputs(path: str | os.PathLike[str]) -> DescribedInputs:
-    """Read a YAML file of input distributions, for `sabench.estimate`.
+    """Read a YAML file of input distributions, or a SALib parameter file, for `sabench.estimate`.
 
     The model gets an input whose values are words as their positions in the list: 0, 1, ...
 
@@ -76,9 +75,37 @@ def read_inputs(path: str | os.PathLike[str]) -> DescribedInputs:
     >>> float(sabench.read_inputs("inputs.yaml")["flow"].mean())
     3.0
     """
+    if (problem := read_problem(Path(path))) is not None:
+        try:
+            return salib_inputs(problem)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
     document = read_yaml(Path(path))
     with document.blame():
         return DescribedInputs(document.content)
+
+
+def salib_inputs(problem: Mapping[str, Any]) -> DescribedInputs:
+    entries, groups = problem_entries(problem)
+    inputs = DescribedInputs({"inputs": entries})
+    inputs.group_names = groups
+    return inputs
+
+
+def described(inputs: Inputs) -> DescribedInputs:
+    """Inputs from Python, as a file would give them."""
+    if isinstance(inputs, DescribedInputs):
+        return inputs
+    content: dict[str, Any] = {"inputs": {name: written(name, inputs[name]) for name in inputs}}
+    if isinstance(inputs.copula, GaussianCopula):
+        spearman = 6 / np.pi * np.arcsin(inputs.copula.correlation / 2)
+        content["rank_correlation"] = [
+            [inputs.names[i], inputs.names[j], float(spearman[i, j])]
+            for i, j in np.argwhere(np.triu(spearman, 1))
+        ]
+    elif inputs.copula:
+        raise InputError("a design file cannot describe the dependence of these inputs")
+    return DescribedInputs(content)
 
 
 def unit_cube(k: int) -> DescribedInputs:

@@ -51,6 +51,33 @@ def read_distribution(entry: Any) -> tuple[Distribution, tuple[str, ...]]:
     return distribution, ()
 
 
+def written(name: str, distribution: Distribution) -> dict[str, Any]:
+    """The entry that gives a frozen distribution back."""
+    family: Any = distribution.dist
+    if hasattr(family, "xk"):
+        values = family.xk + distribution.support()[0] - family.xk[0]
+        return {"values": values[family.pk > 0].tolist(), "weights": family.pk[family.pk > 0].tolist()}
+    if not isinstance(getattr(stats, str(family.name), None), family.__class__):
+        raise FieldError(
+            f"a design file cannot describe the distribution of {name!r}. Give one that scipy.stats names, "
+            "such as stats.norm(0, 1), or read the inputs from a file"
+        )
+    keys = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
+    given = {"scale": 1} if isinstance(family, stats.rv_continuous) else {}
+    given |= dict(zip(keys, distribution.args, strict=False)) | distribution.kwds
+    if (
+        family.name == "truncnorm" and np.isinf(ends := distribution.support()).any()
+    ):  # A file has no infinity.
+        truncate = [float(end) if np.isfinite(end) else None for end in ends]
+        return {
+            "law": "normal",
+            "mean": float(given.get("loc", 0)),
+            "sd": float(given["scale"]),
+            "truncate": truncate,
+        }
+    return {"law": family.name} | {key: float(value) for key, value in given.items()}
+
+
 def number(value: Any, what: str, *location: str | int) -> float:
     if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e308:
         given = "an empty value" if value is None else quoted(value)

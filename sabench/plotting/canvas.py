@@ -5,9 +5,10 @@ import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import lru_cache
 from itertools import takewhile
-from typing import Any
+from typing import Any, cast
 
 import matplotlib.style
 import numpy as np
@@ -18,7 +19,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 
 from sabench.plotting.style import RC
-from sabench.support.errors import on_one_line
+from sabench.support.errors import InputError, on_one_line, quoted
 
 WIDTH = 9.0
 FORMATS: dict[str, dict[str, Any]] = {
@@ -30,6 +31,7 @@ FORMATS: dict[str, dict[str, Any]] = {
 _LEFT, _RIGHT, _LEGEND_ROW, _PANEL_TITLE = 0.85, 0.2, 0.21, 0.3
 
 Legend = Sequence[tuple[Artist, str]]
+_USERS_AXES: ContextVar[list[Axes] | None] = ContextVar("axes", default=None)
 
 
 class Sheet(Figure):
@@ -48,6 +50,24 @@ def house_style() -> Iterator[None]:
         warnings.filterwarnings("ignore", message="Glyph .* missing from font")
         warnings.filterwarnings("ignore", message="Matplotlib currently does not support")
         yield
+
+
+@contextmanager
+def drawing_in(ax: Any) -> Iterator[None]:
+    """Make `canvas` give these axes for a while, unless they are None."""
+    given = None if ax is None else np.ravel(np.array(ax, dtype=object)).tolist()
+    if given is not None and not (given and all(isinstance(one, Axes) for one in given)):
+        raise InputError(f"ax must be matplotlib axes, got {quoted(ax)}")
+    token = _USERS_AXES.set(given)
+    try:
+        yield
+    finally:
+        _USERS_AXES.reset(token)
+
+
+def users_panels() -> int | None:
+    """How many axes the user gave, if any."""
+    return None if (given := _USERS_AXES.get()) is None else len(given)
 
 
 def encoded(figure: Figure, form: str, dpi: int = 200) -> bytes:
@@ -118,6 +138,15 @@ def canvas(
     `headroom` is for titles of more than one line.
     """
     labels = distinct_labels([label for _, label in legend])
+    if (given := _USERS_AXES.get()) is not None:
+        if len(given) != panels:
+            raise InputError(
+                f"this plot has {panels} panels, and ax has {len(given)}. Give a list of axes, or choose "
+                "fewer panels with the option index or inputs"
+            )
+        if legend:
+            given[0].legend([handle for handle, _ in legend], labels)
+        return cast(Figure, given[0].get_figure(root=True)), given
     legend_columns = _legend_columns(labels)
     legend_rows = -(-len(labels) // legend_columns)
     rows = -(-panels // columns)

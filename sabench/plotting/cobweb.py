@@ -8,7 +8,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from pydantic import BeforeValidator, field_validator
 
-from sabench.plotting.canvas import WIDTH, canvas, text_width
+from sabench.plotting.canvas import WIDTH, canvas, distinct_labels, text_width
 from sabench.plotting.data import PlotData
 from sabench.plotting.marks import line_key
 from sabench.plotting.style import INK, PALETTE
@@ -33,6 +33,7 @@ class Cobweb(OfRuns):
     title = "Cobweb plot"
     most_inputs = 12
     most_runs = 400
+    names_levels = True
 
     scale: Scale = "rank"
     quantiles: Annotated[tuple[Number, ...] | None, BeforeValidator(listed)] = None
@@ -70,6 +71,9 @@ class Cobweb(OfRuns):
             heights = (values - 0.5) / numbers.attrs["runs"]
         else:
             heights = np.divide(values - low, high - low, out=np.full(values.shape, 0.5), where=high > low)
+        for place, variable in enumerate(variables):
+            if variable.scale == "levels":
+                heights[:, place] = (variable.values + 0.5) / (len(variable.levels) or high[place] + 1)
         labels = [variable.name if ranks else variable.label for variable in variables]
         upright = text_width(labels) + 0.1 > (WIDTH - 1.05) / len(labels)
         legend = [line_key(name, colour, width=2.5) for name, colour in _QUARTERS.items()]
@@ -89,11 +93,26 @@ class Cobweb(OfRuns):
         axes.set(title=numbers.attrs["title"], xlim=(-0.4, len(variables) - 0.6), ylim=(-0.06, 1.06))
         axes.tick_params(axis="x", length=0)
         axes.spines[:].set_visible(False)
+        for place, variable in enumerate(variables):
+            for code, word in enumerate(
+                distinct_labels(variable.levels, 16) if len(variable.levels) <= 20 else ()
+            ):
+                backing = {"facecolor": "white", "linewidth": 0, "pad": 1.5}
+                axes.text(
+                    place,
+                    (code + 0.5) / len(variable.levels),
+                    word,
+                    ha="center",
+                    va="center",
+                    fontsize=8,
+                    bbox=backing,
+                    zorder=4,
+                )
         if ranks:
             axes.set_ylabel("Rank, as a fraction of all runs")
             return figure
         axes.set(yticks=[], ylabel="From the least to the greatest of all runs")
-        for place in range(len(variables)):
+        for place in (place for place, variable in enumerate(variables) if not variable.levels):
             for value, height in ((low[place], -0.03), (high[place], 1.025)):
                 axes.text(
                     place, height, f"{value:.4g}".replace("-", "−"), ha="center", va="center", fontsize=7

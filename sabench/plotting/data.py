@@ -43,7 +43,9 @@ class PlotData:
     def of(cls, result: Result, times: Any = None, convergence: Any = None) -> "PlotData":
         if not isinstance(result, Result):
             raise InputError(f"a plot needs what analyze or estimate returned, got {quoted(result)}")
-        runs, confidence = result._runs, result._settings.confidence
+        runs, confidence = next(iter(result._repeats), None), result._settings.confidence
+        if result._series or (runs and runs.sample.grouped):
+            runs, times = None, None if result._series else times
         return cls(
             inputs=result.inputs,
             outputs=result.outputs,

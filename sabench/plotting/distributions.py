@@ -11,7 +11,7 @@ from sabench.plotting.canvas import canvas, distinct_labels, shortened
 from sabench.plotting.data import PlotData
 from sabench.plotting.marks import line_key
 from sabench.plotting.style import INK, PALETTE
-from sabench.plotting.variables import Variable, scaled
+from sabench.plotting.variables import Variable, name_levels, scaled
 from sabench.plotting.view import Names, OfOneOutput, leading, worded
 from sabench.support.errors import InputError
 from sabench.support.text import number
@@ -104,13 +104,15 @@ class Split(OfOneOutput):
             f"the other {(~high).sum():,} runs": ~high,
             f"the {high.sum():,} runs with a high output": high,
         }
-        parts = []
+        parts, levels = [], {}
         for name in names:
             x = sample.x[:, (i := data.inputs.index(name))]
             if i in sample.nominal:  # In the order that gives the widest gap, as the test takes them.
-                codes = np.unique(x, return_inverse=True)[1]
+                present, codes = np.unique(x, return_inverse=True)
                 rarity = -np.bincount(codes, high) / np.bincount(codes)
                 variable = Variable(name, "sorted levels", rarity.argsort().argsort()[codes].astype(float))
+                if i in sample.labels:
+                    levels[name] = tuple(sample.labels[i][int(code)] for code in present[rarity.argsort()])
             else:
                 variable = scaled(name, x, self.scale)
             parts += [
@@ -125,7 +127,9 @@ class Split(OfOneOutput):
             ]
         title = f"High means {shortened(data.label(output))} from {y[high].min():.4g} up"
         return worded(
-            pd.concat(parts), title=title + ("" if self.inputs else leading(len(names), len(data.inputs)))
+            pd.concat(parts),
+            levels=levels,
+            title=title + ("" if self.inputs else leading(len(names), len(data.inputs))),
         )
 
     def draw(self, numbers: pd.DataFrame) -> Figure:
@@ -145,11 +149,15 @@ class Split(OfOneOutput):
             _draw_steps(axes, rows, _LOOKS)
             first = rows.iloc[0]
             p = "p < 10⁻¹⁵" if first["p"] < 1e-15 else f"p = {number(first['p'])}"
-            axes.set_xlabel(f"{Variable(name, first['scale'], np.empty(0)).label}\nD = {first['D']:.2f}, {p}")
-            axes.locator_params(axis="x", nbins=5, integer=first["scale"] == "sorted levels")
+            variable = Variable(
+                name, first["scale"], np.empty(0), numbers.attrs["levels"].get(first["factor"], ())
+            )
+            axes.set_xlabel(f"{variable.label}\nD = {first['D']:.2f}, {p}")
+            axes.locator_params(axis="x", nbins=5)
+            name_levels(axes.xaxis, variable)
             axes.tick_params(labelleft=position % columns == 0)
             axes.set_ylabel("" if position % columns else "Cumulative probability")
-        figure.axes[0].set_title(numbers.attrs["title"])
+        all_axes[0].set_title(numbers.attrs["title"])
         return figure
 
 

@@ -158,7 +158,5 @@ def _draw_grid(axes: Axes, values: Floats, shades: Floats, share: bool) -> AxesI
 
 
 def _add_scale(figure: Figure, axes: Axes, image: AxesImage, label: str) -> None:
-    box = axes.get_position()
-    figure.colorbar(
-        image, cax=figure.add_axes((box.x1 + 0.15 / WIDTH, box.y0, 0.13 / WIDTH, box.height)), label=label
-    )
+    inch = 1 / (axes.get_position().width * figure.get_figwidth())
+    figure.colorbar(image, cax=axes.inset_axes((1 + 0.15 * inch, 0, 0.13 * inch, 1)), label=label)

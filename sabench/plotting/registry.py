@@ -1,17 +1,18 @@
 """The kinds of plot. A result's usual plot is the first one that it suits."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from sabench.analysis.result import Result
-from sabench.plotting.canvas import house_style
+from sabench.plotting.canvas import drawing_in, house_style
 from sabench.plotting.cobweb import Cobweb
 from sabench.plotting.contribution import Contribution
-from sabench.plotting.curves import Convergence, OverTime
+from sabench.plotting.curves import Convergence, Curves, OverTime
 from sabench.plotting.data import PlotData
 from sabench.plotting.distributions import OutputDistribution, Reweighted, Split
 from sabench.plotting.grids import OverOutputs, Pairs
@@ -28,6 +29,7 @@ VIEWS: dict[str, type[View]] = {
         Convergence,
         OverTime,
         OverOutputs,
+        Curves,
         MuSigma,
         Effects,
         Split,
@@ -70,6 +72,7 @@ def plot(
     result: Result,
     kind: str | None = None,
     *,
+    ax: Axes | Sequence[Axes] | None = None,
     times: ArrayLike | None = None,
     convergence: pd.DataFrame | None = None,
     **options: Any,
@@ -83,6 +86,8 @@ def plot(
     kind : str, optional
         Such as "ranking", "scatter" or "cobweb"; docs/plots.md has them all. The default is the usual
         plot of the result's indices.
+    ax : Axes, optional
+        Draw there, and not in a new figure. A plot with several panels takes a list.
     times : array, optional
         One for each output, to draw the indices over time.
     convergence : DataFrame, optional
@@ -107,7 +112,8 @@ def plot(
     """
     data = PlotData.of(result, times, convergence)
     view = choose_view(data, kind, options)
-    with house_style():
+    with house_style(), drawing_in(ax):
         figure = view.draw(view.numbers(data))
-        figure.draw_without_rendering()  # Ticks take their style when they are first drawn.
+        if ax is None:
+            figure.draw_without_rendering()  # Ticks take their style when they are first drawn.
     return figure

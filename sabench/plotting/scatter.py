@@ -11,7 +11,7 @@ from sabench.plotting.canvas import WIDTH, canvas
 from sabench.plotting.data import PlotData
 from sabench.plotting.marks import point_key
 from sabench.plotting.style import PALETTE, input_style
-from sabench.plotting.variables import OfRuns, Scale, variables_of
+from sabench.plotting.variables import OfRuns, Scale, name_levels, variables_of
 from sabench.support.errors import InputError
 
 
@@ -50,13 +50,13 @@ class Scatter(OfRuns):
             axes.plot(x.values, y.values, marker="o", color=PALETTE[0], **dots(len(y.values)))
             axes.set_xlabel(x.label)
             axes.locator_params(nbins=5)
-            axes.locator_params(axis="x", integer=x.scale == "levels")
+            name_levels(axes.xaxis, x)
             if position % columns:
                 axes.tick_params(labelleft=False)
                 axes.yaxis.offsetText.set_visible(False)
             else:
                 axes.set_ylabel(y.label)
-        figure.axes[0].set_title(numbers.attrs["title"])
+        all_axes[0].set_title(numbers.attrs["title"])
         return figure
 
 
@@ -83,13 +83,15 @@ class ScatterMatrix(OfRuns):
             axes.plot(x.values, y.values, marker="o", color=colour, **dots(k * len(y.values)))
             axes.locator_params(nbins=3)
             axes.tick_params(labelsize=7.5)
+            name_levels(axes.xaxis, x)
+            name_levels(axes.yaxis, y)
             axes.set_xlabel(x.label, fontsize=8)
             axes.set_ylabel(y.label, fontsize=8)
             if row < k:
                 axes.set(xlabel="", xticklabels=[])
             if column:
                 axes.set(ylabel="", yticklabels=[])
-        figure.axes[0].set_title(numbers.attrs["title"])
+        all_axes[0].set_title(numbers.attrs["title"])
         return figure
 
 
@@ -162,5 +164,7 @@ class Scatter3D(OfRuns):
         axes.set(xlabel=first.label, ylabel=second.label, zlabel=y.label)
         axes.zaxis.labelpad = 14
         axes.locator_params(nbins=5)
-        figure.axes[0].set_title(numbers.attrs["title"])
+        name_levels(axes.xaxis, first)
+        name_levels(axes.yaxis, second)
+        axes.set_title(numbers.attrs["title"])
         return figure

@@ -1,6 +1,6 @@
 """The runs as variables on a common scale, for the plots that show them one by one."""
 
-from typing import ClassVar, Literal, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,7 @@ _PREFIXES = {
     "log": "log₁₀ ",
     "rank": "rank of ",
 }
+_MOST_LEVELS = 10
 _SKEWED = 1.5
 """Mean over median. An exponential distribution has 1.44, and a log-uniform one over two decades 2.1."""
 
@@ -27,10 +28,22 @@ class Variable(NamedTuple):
     name: str
     scale: str
     values: Floats
+    levels: tuple[str, ...] = ()
+    """The words that the values 0, 1, ... stand for."""
 
     @property
     def label(self) -> str:
-        return _PREFIXES[self.scale] + self.name
+        return self.name if self.levels else _PREFIXES[self.scale] + self.name
+
+
+def name_levels(axis: Any, variable: Variable) -> None:
+    """Label an axis with the words of a text input. Of many, only every few."""
+    if count := len(variable.levels):
+        places = range(0, count, -(-count // _MOST_LEVELS))
+        names = distinct_labels([variable.levels[place] for place in places], max(6, 30 // len(places)))
+        axis.set_ticks(places, names, rotation=30 * (axis.axis_name == "x" and len(places) > 5))
+    elif variable.scale.endswith("levels"):
+        axis.get_major_locator().set_params(integer=True)
 
 
 class OfRuns(OfOneOutput):
@@ -39,6 +52,8 @@ class OfRuns(OfOneOutput):
     needs_runs = True
     most_inputs: ClassVar[int]
     most_runs: ClassVar[int]
+    names_levels: ClassVar[bool] = False
+    """Whether a text input keeps its levels among ranks."""
 
     inputs: Names = None
     scale: Scale = "auto"
@@ -52,8 +67,9 @@ class OfRuns(OfOneOutput):
         sample, y = data.xy(output)
         names = data.choose_inputs(self.inputs, output, self.most_inputs)
         variables = [
-            Variable(name, "levels", sample.x[:, i])
-            if (i := data.inputs.index(name)) in sample.nominal and self.scale != "rank"
+            Variable(name, "levels", sample.x[:, i], sample.labels.get(i, ()))
+            if (i := data.inputs.index(name)) in sample.nominal
+            and (self.scale != "rank" or self.names_levels)
             else scaled(name, sample.x[:, i], self.scale)
             for name in names
         ]
@@ -78,13 +94,19 @@ class OfRuns(OfOneOutput):
             pd.DataFrame(
                 {"position": position, "variable": name, "scale": scale, "run": shown, "value": values[shown]}
             )
-            for position, (name, scale, values) in enumerate(variables)
+            for position, (name, scale, values, _) in enumerate(variables)
         ]
         limits = [
             (np.min(values, where=np.isfinite(values), initial=np.inf), values.max())
-            for *_, values in variables
+            for _, _, values, _ in variables
         ]
-        return worded(pd.concat(parts), title=title, limits=limits, runs=len(y))
+        return worded(
+            pd.concat(parts),
+            title=title,
+            limits=limits,
+            runs=len(y),
+            levels=[one.levels for one in variables],
+        )
 
 
 def variables_of(numbers: pd.DataFrame, length: int) -> list[Variable]:
@@ -92,8 +114,8 @@ def variables_of(numbers: pd.DataFrame, length: int) -> list[Variable]:
     parts = [rows for _, rows in numbers.groupby("position")]
     names = distinct_labels([rows["variable"].iloc[0] for rows in parts], length)
     return [
-        Variable(name, rows["scale"].iloc[0], rows["value"].to_numpy())
-        for name, rows in zip(names, parts, strict=True)
+        Variable(name, rows["scale"].iloc[0], rows["value"].to_numpy(), levels)
+        for name, rows, levels in zip(names, parts, numbers.attrs["levels"], strict=True)
     ]
 
 

@@ -9,7 +9,9 @@ from typing import Any, NamedTuple
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from sabench.analysis.answer import answers, as_a_whole
 from sabench.analysis.result import Result
+from sabench.analysis.wording import estimate_text
 from sabench.methods.registry import INDICES, index_name
 from sabench.plotting.canvas import FORMATS, encoded, house_style
 from sabench.plotting.data import PlotData, ranked
@@ -17,7 +19,7 @@ from sabench.plotting.registry import choose_view, suited
 from sabench.plotting.view import OfOneOutput, View
 from sabench.report.own_files import OWN_PICTURE, own_result_page
 from sabench.report.template import template
-from sabench.support.errors import InputError
+from sabench.support.errors import InputError, Remark
 from sabench.support.files import IsOwn, write_bytes
 from sabench.support.text import sentence_case
 
@@ -25,6 +27,7 @@ MAX_ESTIMATES, MAX_OUTPUTS = 20_000, 500
 """The tables end before the output that would pass either."""
 MAX_OUTPUTS_DRAWN = 4
 """Up to so many outputs each get their own plots. Of more, only the first does."""
+_FIRST_OF_SERIES = {"curves": 0, "ranking": 1, "time": 2}
 
 
 class _Picture(NamedTuple):
@@ -41,7 +44,10 @@ class _PageTable(NamedTuple):
     """A name, and for each column the estimate and its interval."""
 
 
-def render_page(result: Result, data: PlotData, title: str) -> str:
+def render_page(result: Result, title: str, times: Any, convergence: pd.DataFrame | None) -> str:
+    whole = as_a_whole(result, times)
+    data = PlotData.of(whole._series or result, times, None if result._series else convergence)
+    pooled = PlotData.of(whole, None, convergence if result._series else None) if whole._series else None
     listed = data.outputs[: max(1, MAX_ESTIMATES * len(data.outputs) // max(1, len(data.estimates)))]
     listed = listed[:MAX_OUTPUTS]
     by_output = data.estimates.groupby("output", sort=False).indices
@@ -51,15 +57,29 @@ def render_page(result: Result, data: PlotData, title: str) -> str:
         if output in by_output
     ]
     with house_style():
-        pictures = [_picture(view, data) for view in _views(data)]
+        views = [(view, data) for view in _views(data)]
+        if pooled:  # The plots of single times would show an arbitrary one.
+            views = [
+                pair
+                for pair in views
+                if pair[0].name == "convergence" or not isinstance(pair[0], OfOneOutput)
+            ]
+            views += [(view, pooled) for view in _views(pooled)]
+            views.sort(key=lambda pair: _FIRST_OF_SERIES.get(pair[0].name, len(_FIRST_OF_SERIES)))
+        pictures = [_picture(*pair) for pair in views]
     return template("result.html").render(
         title=title,
-        result=result,
+        result=whole._series or result,
+        answers=answers(whole),
+        warnings=[note for note in whole.notes if not isinstance(note, Remark)],
+        remarks=[note for note in whole.notes if isinstance(note, Remark)],
         options=_changed_options(result),
         interval=data.interval if data.estimates["low"].notna().any() else None,
+        pooled=list(_tables(pooled.estimates, pooled)) if pooled else None,
         tables=tables,
         unlisted=len(data.outputs) - len(listed),
-        pictures=pictures,
+        leading=pictures[: len(_FIRST_OF_SERIES) if pooled else 1],
+        pictures=pictures[len(_FIRST_OF_SERIES) if pooled else 1 :],
     )
 
 
@@ -125,11 +145,7 @@ def _tables(rows: pd.DataFrame, data: PlotData) -> Iterator[_PageTable]:
 
 
 def _text(value: float, index: str) -> str:
-    if math.isnan(value):
-        return "–"
-    kind = INDICES[index]
-    near_one = kind.share or (kind.ranks and not kind.has_unit)
-    return format(value, "z.3f" if near_one else "z.4g" if kind.of_inputs else "z.6g").replace("-", "−")
+    return "–" if math.isnan(value) else estimate_text(index, value).replace("-", "−")
 
 
 def save_plot(
@@ -161,6 +177,6 @@ def save_page(
     times: ArrayLike | None = None,
     convergence: pd.DataFrame | None = None,
 ) -> None:
-    """Write one HTML file that needs no other: the notes, the ranked estimates and the plots that suit."""
-    page = render_page(result, PlotData.of(result, times, convergence), title)
+    """Write one HTML file that needs no other: the answer, the notes, the estimates and plots."""
+    page = render_page(result, title, times, convergence)
     write_bytes(Path(path), page.encode(errors="replace"), is_own)  # A file's name may have any bytes.

@@ -1,7 +1,8 @@
 """What every design declares, and the points that it yields."""
 
 from abc import abstractmethod
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
@@ -42,6 +43,10 @@ class Sample:
     """What the points were seeded with."""
     nominal: frozenset[int] = frozenset()
     """Columns that hold codes of unordered levels."""
+    labels: Mapping[int, tuple[str, ...]] = field(default_factory=dict)
+    """For those, the words that the codes stand for, where they are known."""
+    grouped: bool = False
+    """Whether a column stands for a whole group of inputs. It then holds the first of them."""
     structure: Structure | None = None
     """None unless the rows came as a table, and are no random sample."""
     placed: Mask | None = None

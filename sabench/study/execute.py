@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 from sabench.cases.base import built
 from sabench.study.cell import Experiment, Outcome, Task, work
-from sabench.study.cluster import cluster
 from sabench.study.plan import Planned
+from sabench.support.cluster import cluster
 from sabench.support.parallel import pool
 from sabench.support.types import Progress
 

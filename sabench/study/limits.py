@@ -50,7 +50,7 @@ def _results(study: "Study") -> list[dict[str, Any]]:
             "n": one.n,
             "output": output,
             "index": index,
-            "known": known and not one.settings.transform,
+            "known": known and not one.settings.changes_output,
         }
         for one in study.series
         for (output, index), known in scored(one.case, one.method).items()

@@ -7,9 +7,9 @@ from sabench.analysis.observations import Settings
 from sabench.cases.base import CaseSpec, built
 from sabench.methods.core.method import Method
 from sabench.study.cell import Experiment, Outcome, without_estimates
-from sabench.study.identity import code_digest, digest
 from sabench.study.spec import Series, Study
 from sabench.support.errors import NotApplicableError
+from sabench.support.identity import code_digest, digest
 from sabench.support.types import SizeMeans
 
 

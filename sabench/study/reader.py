@@ -16,7 +16,6 @@ from sabench.cases.base import Case, CaseSpec, built
 from sabench.methods.core.method import Method
 from sabench.plugins.locate import start_session
 from sabench.study.catalogue import MAX_NAME_LENGTH, Catalogue, Entry, case_catalogue, method_catalogue
-from sabench.study.identity import digest
 from sabench.study.limits import read_limits
 from sabench.study.spec import KeptSample, Series, Study
 from sabench.support.errors import (
@@ -28,6 +27,7 @@ from sabench.support.errors import (
     require_printable,
     unknown_name,
 )
+from sabench.support.identity import digest
 from sabench.support.options import Count, Options, Whole, listed, located
 from sabench.support.types import SizeMeans
 from sabench.support.yaml_reader import Document, read_yaml

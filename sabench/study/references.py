@@ -9,10 +9,10 @@ from pathlib import Path
 from sabench.cases.base import Case, built
 from sabench.cases.numerical import announced_reference
 from sabench.cases.reference import Reference, as_record
-from sabench.study.identity import code_digest, digest
 from sabench.study.spec import Study
 from sabench.support.errors import InputError, describe_exception
 from sabench.support.files import overwritable, write_bytes
+from sabench.support.identity import code_digest, digest
 
 
 def cases_with_references(

@@ -64,7 +64,7 @@ def tabulate(
         if not planned.method.declares_indices:
             undeclared.add(texts[planned.series.method])
         series = planned.series
-        rows = layout(series.case, series.method, bool(series.settings.transform))
+        rows = layout(series.case, series.method, series.settings.changes_output)
         size = len(rows["index"])
         by_row.append(_series_rows(rows, list(outcomes.values()), texts, with_intervals))
         by_outcome += [

@@ -15,7 +15,6 @@ from sabench.study.cache import Cache
 from sabench.study.cell import FAILED, Experiment, Outcome
 from sabench.study.earlier import code_of_series, still_valid, with_earlier_rows
 from sabench.study.execute import execute
-from sabench.study.identity import code_digest, digest
 from sabench.study.plan import Planned, plan
 from sabench.study.reader import read_study
 from sabench.study.references import cases_with_references
@@ -25,6 +24,7 @@ from sabench.study.spec import Study
 from sabench.study.store import RESULTS_FILE, is_damaged, read_metadata, read_results, write_table
 from sabench.support.errors import InputError, unknown_name
 from sabench.support.files import exclusive
+from sabench.support.identity import code_digest, digest
 from sabench.support.parallel import check_jobs
 from sabench.support.types import Progress
 
@@ -156,7 +156,7 @@ def run_study(
 
 def _total_effects(study: Study, cases: Mapping[str, Case]) -> Iterator[dict[str, Any]]:
     """The true ST where it is known, for scores that must not depend on a method's having rows for it."""
-    transformed = {series.case for series in study.series if series.settings.transform}
+    transformed = {series.case for series in study.series if series.settings.changes_output}
     for label, case in cases.items():
         for i, factor in enumerate(() if label in transformed else case.inputs.names):
             values, errors = (

@@ -11,12 +11,12 @@ from sabench.analysis.observations import draw_sample
 from sabench.cases.base import built
 from sabench.methods.registry import configure_method
 from sabench.study.cell import Experiment
-from sabench.study.identity import code_digest, digest
 from sabench.study.plan import experiment_for
 from sabench.study.spec import Study
 from sabench.study.store import SIDE_FOLDER, is_damaged, is_own_table, write_table
 from sabench.support.errors import InputError
 from sabench.support.files import remove_own
+from sabench.support.identity import code_digest, digest
 from sabench.support.parallel import pool
 
 SAMPLE = "sample"

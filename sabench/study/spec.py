@@ -9,7 +9,7 @@ from pydantic import Field, field_validator
 from sabench.analysis.observations import Settings
 from sabench.cases.base import CaseSpec, suite_of
 from sabench.methods.core.method import Method
-from sabench.study.identity import library_versions
+from sabench.support.identity import library_versions
 from sabench.support.options import Count, Number, Options
 from sabench.support.types import SizeMeans
 

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from sabench.study.identity import library_versions
 from sabench.support.errors import InputError
 from sabench.support.files import write_bytes
+from sabench.support.identity import library_versions
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -28,6 +28,16 @@ class NotApplicableError(InputError):
     """A method cannot run on this problem or at this size. A study records it as skipped."""
 
 
+class RunsFailedError(InputError):
+    """A model that fails from the start."""
+
+
+class Remark(str):
+    """A note that says what was done, and warns of nothing."""
+
+    __slots__ = ()
+
+
 def quoted(value: object) -> str:
     """A user's value, short enough for a message."""
     text = repr(value)

@@ -9,8 +9,9 @@ import errno
 import logging
 import os
 import re
+import shutil
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -78,6 +79,23 @@ def atomic_write(path: Path, is_own: IsOwn) -> Iterator[BinaryIO]:
 def write_bytes(path: Path, content: bytes, is_own: IsOwn) -> None:
     with atomic_write(path, is_own) as stream:
         stream.write(content)
+
+
+@contextmanager
+def appending(path: Path) -> Iterator[BinaryIO]:
+    """Open a journal of ours at its end."""
+    with _blaming(path), path.open("ab") as stream:
+        yield stream
+
+
+def fill_folder(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Make a working folder of ours hold these files alone, written in their order."""
+    with _blaming(folder):
+        if folder.exists():
+            shutil.rmtree(folder)
+        for name, content in files.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(content)
 
 
 def remove_own(path: Path, is_own: IsOwn) -> None:

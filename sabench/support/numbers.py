@@ -8,6 +8,8 @@ import numpy as np
 from sabench.support.errors import InputError, some
 from sabench.support.types import Floats, Mask
 
+ROUNDING = 0.006
+"""A little more than what printing three significant digits can change."""
 _PRECISIONS = {"float32": 2.0**-23, "float": 2.0**-23, "float16": 2.0**-10, "halffloat": 2.0**-10}
 """By the names of NumPy, pandas and Arrow."""
 

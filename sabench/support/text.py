@@ -40,13 +40,13 @@ def number(value: float, signed: bool = False) -> str:
     return f"{sign}{mantissa}×{power_of_ten(int(exponent))}"
 
 
-def to_csv(table: pd.DataFrame) -> bytes:
+def to_csv(table: pd.DataFrame, missing: str = "") -> bytes:
     """A table as CSV, with an apostrophe before text that a spreadsheet would run as a formula."""
     table = table.copy()
     for column in table.select_dtypes(exclude=["number", "bool"]):
         if formulas := [cell for cell in table[column].unique() if _FORMULA.match(str(cell))]:
             text = table[column].astype("string")
             table[column] = text.mask(table[column].isin(formulas), "'" + text)
-    content = table.to_csv(index=False, lineterminator="\n")
+    content = table.to_csv(index=False, na_rep=missing, lineterminator="\n")
     # Excel reads UTF-8 only after a byte-order mark, and simple readers trip on one that is not needed.
     return content.encode("ascii" if content.isascii() else "utf-8-sig")

@@ -8,9 +8,9 @@ import pandas as pd
 from sabench.tables.columns import DATE
 
 SAVED_INDEX = "it is a saved index"
-_RUN_NUMBER, _LABEL = "it is a run number, by its name and whole values", "it is a label of the runs"
+_RUN_NUMBER, LABEL = "it is a run number, by its name and whole values", "it is a label of the runs"
 _COUNT = "it has no name and counts the rows"
-RUN_NAMES = (_RUN_NUMBER, _LABEL, _COUNT)
+RUN_NAMES = (_RUN_NUMBER, LABEL, _COUNT)
 """The reasons given for a column that tells the runs apart."""
 
 _INDEX = re.compile(r"unnamed: ?\d+|__index_level_\d+__|level_0|\.\.\.1", re.IGNORECASE)
@@ -53,12 +53,17 @@ def names_runs(name: str) -> bool:
     return bool(_CERTAIN.fullmatch(_bare(name)))
 
 
+def may_name_runs(name: str) -> bool:
+    """Whether a heading may stand over the runs' ids, in a table that repeats them."""
+    return bool(_LIKELY.fullmatch(_bare(name)))
+
+
 def why_mixed_identifier(name: str, values: np.ndarray) -> str | None:
     """Why numbers among words (0, 1, base) are ids. It takes a name or a count: a typo must hide no input."""
     whole = np.sort([float(cell) for cell in values if cell and cell.isdecimal()])
     counted = counts_rows(whole) and len(set(values)) == len(values)
     return (
-        _LABEL
+        LABEL
         if counted or names_runs(name) or (_LIKELY.fullmatch(_bare(name)) and len(set(values)) == len(values))
         else None
     )
@@ -76,5 +81,5 @@ def _why_label(name: str, values: np.ndarray) -> str | None:
     if len(levels) and all(map(DATE.fullmatch, levels[:1_000])):
         return "it holds dates or times"
     if len(levels) == len(present) > 2 or _CERTAIN.fullmatch(name):
-        return _LABEL
+        return LABEL
     return None

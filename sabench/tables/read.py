@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from sabench.support.errors import InputError, option, quoted, some, unknown_name
-from sabench.support.types import Progress
+from sabench.support.types import Floats, Progress
 from sabench.tables.cells import MARK_NAMES, tidy
 from sabench.tables.delimited import read_delimited
 from sabench.tables.excel import read_excel
@@ -71,6 +71,18 @@ class Table:
             return names[int(name) - 1]
         message = unknown_name("column", name, names)
         raise InputError(f"{self.path}: {message if len(message) < 500 else message[:500] + '...'}")
+
+
+def numbers(table: Table, column: pd.Series) -> Floats:
+    """A column as floats. Empty cells become NaN, and text is an error."""
+    table.require_sound(str(column.name))
+    if column.dtype != object:
+        return column.to_numpy(dtype=float)
+    values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    if (text := np.isnan(values) & column.notna().to_numpy()).any():
+        row = int(text.argmax())
+        raise InputError(f"{table.place(row)}: {quoted(column.iloc[row])} in {column.name!r} is not a number")
+    return values
 
 
 def _folded(name: str) -> str:

@@ -85,7 +85,7 @@ def test_an_address_where_nothing_listens(study, cli):
 
 
 def test_a_worker_with_other_libraries_is_refused():
-    from sabench.study.cluster import _checked, _environment, _Opaque
+    from sabench.support.cluster import _checked, _environment, _Opaque
 
     with pytest.raises(sabench.InputError, match="a worker has numpy"):
         _checked(abs, _Opaque(1), _environment() | {"numpy": "1.0"})

@@ -12,7 +12,8 @@ import sabench
 from sabench.cases.base import built
 from sabench.cases.switches import Switch
 from sabench.methods.variance.easi import Easi
-from sabench.study import cell, identity
+from sabench.study import cell
+from sabench.support import identity
 
 from helpers import KEY, comparable
 

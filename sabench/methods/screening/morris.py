@@ -7,7 +7,7 @@ import numpy as np
 from sabench.methods.core.indices import Index
 from sabench.methods.core.method import Method
 from sabench.methods.core.outputs import Outputs, centred
-from sabench.methods.core.runs import Bounds, Estimates, Runs, Values
+from sabench.methods.core.runs import Bounds, Estimates, Runs, Unavailable, Values
 from sabench.methods.intervals.moments import deviation_interval, mean_interval, student_margin
 from sabench.sampling.morris import OneAtATime, OneAtATimeSample
 from sabench.support.errors import the_first
@@ -97,7 +97,11 @@ class Morris(Method):
                 f"no step of {the_first([runs.names[i] for i in unseen])} changed the output. A grid can "
                 "miss a periodic or symmetric effect, which the option radial would find"
             )
-        return Estimates(dict(zip(self.indices, statistics, strict=True)), notes)
+        values: dict[str, Floats | Unavailable] = dict(zip(self.indices, statistics, strict=True))
+        if runs.sample.grouped:
+            unsigned = Unavailable("a group's inputs step in different directions, so it has only μ*")
+            values |= dict.fromkeys(values.keys() - {"mu_star"}, unsigned)
+        return Estimates(values, notes)
 
     def bounds(self, runs: Runs, values: Values, confidence: float) -> Bounds:
         """An input has one effect in each block, and the blocks are independent."""
@@ -115,4 +119,5 @@ class Morris(Method):
         return {
             index: of_index if index in ("mu", "mu_std") else np.maximum(of_index, 0)
             for index, of_index in zip(self.indices, ends, strict=True)
+            if not isinstance(values[index], Unavailable)
         }

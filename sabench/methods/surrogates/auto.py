@@ -17,6 +17,7 @@ from sabench.methods.surrogates.pce import ExpansionMethod, tail_notes
 from sabench.methods.variance.structured import GridAnova, twin_totals
 from sabench.sampling.cube import AnySample
 from sabench.sampling.design import Design
+from sabench.support.errors import Remark
 from sabench.support.types import Floats
 
 _POOR_BESIDE_TWINS = 0.25
@@ -113,7 +114,7 @@ def _account(found: ChosenFits, by_twins: list[int]) -> Iterator[str]:
     else:
         inputs = f"under the inputs' {'distributions' if found.inputs.independent else 'joint distribution'}"
     if kinds := " or ".join(sorted({fit.account for fit in fits})):
-        yield f"the indices are those of {kinds}, {inputs}. Q² is the fit's quality"
+        yield Remark(f"the indices are those of {kinds}, {inputs}. Q² is the fit's quality")
     remarks = {
         column: "ST is therefore by Jansen's formula, from the runs that differ in one input"
         if column in by_twins

@@ -1,13 +1,15 @@
 """Running tasks on a Dask cluster, which shares no disk with this machine."""
 
+import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from functools import cache
+from itertools import islice
 from typing import Any
 
-from sabench.study.identity import library_versions, package_digest
 from sabench.support.errors import InputError, option
+from sabench.support.identity import library_versions, package_digest
 from sabench.support.parallel import UnorderedMap
 
 _CONNECT_SECONDS, _WORKER_SECONDS = 4, 120
@@ -28,11 +30,23 @@ def cluster(address: str) -> Iterator[UnorderedMap]:
 
     def run_all(function: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
         # Dask runs the tasks of a lost worker again, and a task's numbers do not depend on where it runs.
-        futures = [
+        futures = (
             client.submit(_checked, function, _Opaque(item), _environment(), pure=False, priority=-place)
             for place, item in enumerate(items)
-        ]
-        for future in as_completed(futures, loop=client.loop):
+        )
+        # Only enough to keep the workers busy, so that few results wait on them, and few runs start in vain.
+        under_way = as_completed(loop=client.loop)
+        counted, threads = 0.0, 0
+
+        def top_up() -> None:
+            nonlocal counted, threads
+            if time.monotonic() - counted > 5:
+                counted, threads = time.monotonic(), sum(client.nthreads().values())
+            under_way.update(list(islice(futures, max(1, 4 * threads - under_way.count()))))
+
+        top_up()
+        for future in under_way:
+            top_up()
             try:
                 yield future.result()
             except (KilledWorker, CancelledError) as error:

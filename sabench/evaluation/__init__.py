@@ -1,0 +1,1 @@
+"""Running a costly model, so that no finished run is lost or repeated."""

@@ -1,0 +1,191 @@
+"""A long table, with a row for each run and time, as a wide one. And what is derived from a run's curve."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sabench.support.errors import InputError, Remark, option, quoted
+from sabench.support.numbers import without_failures
+from sabench.support.types import Floats, Integers
+from sabench.tables.identifiers import LABEL, RUN_NAMES, may_name_runs
+from sabench.tables.read import Table, numbers, select
+from sabench.tables.source import MAX_CELLS, MAX_COLUMNS
+
+DERIVED = ("peak", "peak_time", "integral")
+_SAME_TIME = 1e-6
+
+
+class SeriesRequest(NamedTuple):
+    time: str
+    outputs: Sequence[str]
+    key: str | None
+    interpolate: bool
+    derive: Sequence[str]
+    failed: Sequence[float]
+    drop: bool
+
+
+class Widened(NamedTuple):
+    table: Table
+    outputs: list[str]
+    times: list[float] | None
+    """One for each output, if they are one curve."""
+    notes: list[str]
+
+
+def derived(name: str, times: Floats, y: Floats, asked: Sequence[str], drop: bool) -> dict[str, Floats]:
+    """Columns by name. `times` and `y` are (runs, steps), and a curve is straight between its steps."""
+    columns, rows = {}, np.arange(len(y))
+    for what in asked:
+        if what == "peak":
+            values = y.max(axis=1)
+        elif what == "peak_time":
+            values = np.where(flat := y.max(axis=1) == y.min(axis=1), np.nan, times[rows, y.argmax(axis=1)])
+            if flat.any() and not drop:
+                raise InputError(
+                    f"{name!r} never changes in {flat.sum():,} runs, so they have no time of the peak. To "
+                    f"leave them out, pass {option('missing', 'drop')}"
+                )
+        elif what == "integral":
+            values = np.trapezoid(y, times, axis=1)
+        elif found := re.fullmatch(r"at=([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)", what):
+            start, end = np.nanmax(times[:, 0]), np.nanmin(times[:, -1])
+            if not start <= float(found[1]) <= end:
+                raise InputError(f"{what} lies outside the runs' times, from {start:g} to {end:g}")
+            values = np.array([np.interp(float(found[1]), *curve) for curve in zip(times, y, strict=True)])
+        else:
+            raise InputError(f"{option('derive')} takes {', '.join(DERIVED)} or at=TIME, got {quoted(what)}")
+        columns[f"{name}_{what.replace('=', '_')}"] = np.where(np.isfinite(y).all(axis=1), values, np.nan)
+    return columns
+
+
+def widened(table: Table, asked: SeriesRequest) -> Widened:
+    """One row a run. Beside the outputs it keeps the columns that no run changes, such as its inputs."""
+    time = table.column(asked.time)
+    key = table.column(asked.key) if asked.key else _run_column(table, time)
+    codes, runs = pd.factorize(table.frame[key])
+    if (codes < 0).any():
+        raise InputError(f"{table.place(int(codes.argmin()))}: {key!r} is empty, so the run is unknown")
+    first, others = np.unique(codes, return_index=True)[1], table.frame.drop(columns=[time, key])
+    steady = [name for name in others if others[name].groupby(codes).nunique().max() <= 1]
+    outputs = (
+        select(table, asked.outputs) if asked.outputs else [name for name in others if name not in steady]
+    )
+    outputs = [name for name in outputs if name in others]
+    if not outputs or (len(outputs) > 1 and not asked.outputs):
+        raise InputError(
+            f"name the output with {option('output')}. {table.path} has {', '.join(map(repr, others))}"
+        )
+    moments = numbers(table, table.frame[time])
+    rows = _rows_by_run(table, codes, moments, runs)
+    times = np.where(rows >= 0, moments[rows], np.nan)
+    grid, usable, notes = _common_times(times, runs, asked)
+    columns = {name: others[name].groupby(codes).first().to_numpy() for name in steady if name not in outputs}
+    kept = len(columns)
+    for name in outputs:
+        y = without_failures(numbers(table, table.frame[name]), asked.failed)[rows]
+        y[~usable] = np.nan
+        # A derived value uses each run's own steps, which a common grid would blur.
+        wanted = (
+            np.clip(times, grid[0], grid[-1]) if asked.derive else np.broadcast_to(grid, (len(y), len(grid)))
+        )
+        if asked.interpolate:
+            whole = np.isfinite(y).all(axis=1, keepdims=True)
+            y = np.where(whole, [np.interp(*curve) for curve in zip(wanted, times, y, strict=True)], np.nan)
+        if asked.derive:
+            columns |= derived(name, np.where(usable[:, None], wanted, np.nan), y, asked.derive, asked.drop)
+        else:
+            columns |= {f"{name}_{moment:.12g}": y[:, step] for step, moment in enumerate(grid)}
+    frame = pd.DataFrame({key: table.frame[key].to_numpy()[first], **columns})
+    frame = frame.astype(
+        {name: object for name in frame.columns[: 1 + kept] if table.frame[name].dtype == object}
+    )
+    identifiers = {name: why for name, why in table.identifiers.items() if name in frame} | {key: LABEL}
+    wide = replace(table, frame=frame, lines=table.lines[first], identifiers=identifiers)
+    one_curve = len(outputs) == 1 and not asked.derive
+    return Widened(wide, list(columns)[kept:], grid.tolist() if one_curve else None, notes)
+
+
+def _run_column(table: Table, time: str) -> str:
+    named = [name for name, why in table.identifiers.items() if why in RUN_NAMES]
+    for name in [*named, *filter(may_name_runs, table.frame.columns)]:
+        if name != time and table.frame[name].duplicated().any():
+            return name
+    raise InputError(f"{table.path}: no column repeats a run's id for each time. Name it with {option('id')}")
+
+
+def _rows_by_run(table: Table, codes: Integers, moments: Floats, runs: pd.Index) -> Integers:
+    """(runs, steps) in the order of time. A shorter run repeats its last row, and one with no time has -1."""
+    timed = np.flatnonzero(np.isfinite(moments))
+    if not len(timed):
+        raise InputError(f"{table.path} has no finite time")
+    order = timed[np.lexsort([moments[timed], codes[timed]])]
+    if (again := (np.diff(codes[order]) == 0) & (np.diff(moments[order]) == 0)).any():
+        row = order[again.argmax() + 1]
+        raise InputError(
+            f"{table.place(row)}: run {_shown(runs[codes[row]])} has the time {moments[row]:g} a second time"
+        )
+    counts = np.bincount(codes[order], minlength=len(runs))
+    if counts.max() * len(runs) > MAX_CELLS:
+        raise InputError(
+            f"{len(runs):,} runs × {counts.max():,} times are past the limit of {MAX_CELLS:,} cells"
+        )
+    places = np.cumsum(counts)[:, None] - np.maximum(counts[:, None] - np.arange(counts.max()), 1)
+    return np.where(counts[:, None] > 0, order[places], -1)
+
+
+def _shown(run: object) -> str:
+    return f"{run:.15g}" if isinstance(run, float) else str(run)
+
+
+def _common_times(
+    times: Floats, runs: pd.Index, asked: SeriesRequest
+) -> tuple[Floats, np.ndarray, list[str]]:
+    """The times of the outputs, and the runs that have not failed."""
+    usable, notes = np.isfinite(times[:, 0]), []
+    counts = Counter(row.tobytes() for row in times[usable])
+    usual = np.frombuffer(max(counts, key=lambda row: (counts[row], np.frombuffer(row)[-1])))
+    close = np.isclose(times, usual, rtol=_SAME_TIME, atol=0)
+    end = np.median(times[usable, -1])
+    at_end = np.isclose(times[:, -1], end, rtol=_SAME_TIME, atol=0)
+    short = usable & ~at_end & (times[:, -1] < end)
+    # Curves that end alike but for a few are those of runs that crashed.
+    cut_short = bool(short.any() and at_end[usable & ~short].all())
+    if cut_short and asked.drop:
+        usable = usable & ~short
+        notes.append(f"{short.sum():,} runs end before the time {end:g}, and count as failed")
+    grid = np.unique(usual)
+    if (differing := usable & ~close.all(axis=1)).any():
+        if not asked.interpolate:
+            run, like = int(differing.argmax()), int(close.all(axis=1).argmax())
+            own, step = np.unique(times[run]), int(close[run].argmin())
+            cause = (
+                f"has the time {times[run, step]:.9g} where run {_shown(runs[like])} has {usual[step]:.9g}"
+            )
+            if len(own) != len(grid):
+                cause = (
+                    f"has {len(own):,} times, up to {own[-1]:g}, and run {_shown(runs[like])} has "
+                    f"{len(grid):,}, up to {grid[-1]:g}"
+                )
+            drop = f", or {option('missing', 'drop')} to leave out runs that end early" * (
+                cut_short and not asked.drop
+            )
+            raise InputError(
+                f"the time steps differ in {differing.sum():,} of {len(runs):,} runs: run "
+                f"{_shown(runs[run])} {cause}. Pass {option('interpolate', True)}{drop}"
+            )
+        start, end = times[usable, 0].max(), times[usable, -1].min()
+        if not start < end:
+            raise InputError("the runs have no stretch of time in common")
+        grid = np.unique(np.clip(grid, start, end))
+        span = f"the curves are interpolated linearly, from the time {start:g} to {end:g}"
+        cut = start > np.nanmin(times) or end < np.nanmax(times[usable])
+        notes.append(f"{span}. Some runs go beyond that, which is left out" if cut else Remark(span))
+    if len(grid) > MAX_COLUMNS and not asked.derive:
+        raise InputError(f"{len(grid):,} times are past the limit of {MAX_COLUMNS:,}. Try {option('derive')}")
+    return grid, usable, notes
