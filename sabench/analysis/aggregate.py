@@ -9,7 +9,7 @@ from sabench.analysis.result import Result
 from sabench.methods.core.method import Method
 from sabench.methods.intervals.general import around, student_quantile
 from sabench.sampling.recognition import level_codes
-from sabench.support.errors import InputError, Remark, option
+from sabench.support.errors import Detail, InputError, option
 from sabench.support.types import Floats
 
 NAME = "aggregate"
@@ -52,7 +52,7 @@ def aggregated(series: Result, weights: Sequence[float] | None = None) -> Result
             margins = np.hypot(ends - pooled, noise[:, None]) * np.reshape([-1, 1], (2, 1, 1))
             bounds[index] = around(pooled, pooled + margins, share=True)
     weighted = "its variance" + " times its weight" * (weights is not None)
-    notes: list[str] = [Remark(f"the indices are pooled over {count:,} outputs, each by {weighted}")]
+    notes: list[str] = [Detail(f"the indices are pooled over {count:,} outputs, each by {weighted}")]
     if lacking > 0.01:
         notes.append(f"outputs with up to {lacking:.0%} of the variance have no index, and are left out")
     return replace(

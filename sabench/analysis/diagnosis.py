@@ -11,7 +11,7 @@ from sabench.methods.core.runs import Runs
 from sabench.sampling.cube import DEPENDENT_INPUTS
 from sabench.sampling.design import Sample
 from sabench.sampling.recognition import GRID, ONE_AT_A_TIME, TRAJECTORIES, level_codes
-from sabench.support.errors import Remark, option, the_first
+from sabench.support.errors import Detail, option, the_first
 from sabench.support.types import Floats, Mask
 
 _WIDE = 0.2
@@ -158,13 +158,13 @@ def from_intervals(
         if lost := [
             name for name, ends in zip(names, low, strict=True) if (ends <= 0).any() and not (ends > 0).any()
         ]:
-            yield Remark(f"{index} is within noise of zero for {the_first(lost)}")
+            yield Detail(f"{index} is within noise of zero for {the_first(lost)}")
     if "S1" in bounds and independent:
         # The errors of different inputs are nearly independent, so their margins add in squares.
         found = np.clip(estimates["S1"], 0, None)
         rest, margin = 1 - found.sum(axis=0), np.sqrt(((bounds["S1"][1] - found) ** 2).sum(axis=0))
         if (flagged := (rest > _LARGE_REST) & (rest > margin)).any():
-            yield (Remark if "ST" in estimates else str)(
+            yield (Detail if "ST" in estimates else str)(
                 f"the first-order indices leave up to {rest[flagged].max():.0%} of the "
                 f"variance{_where(flagged, labels)} to interactions, noise or inputs that are not here. An "
                 "input with a small S1 may still matter"

@@ -68,7 +68,8 @@ def given_runs(
         found = adopt(method.design, sample, names, options)
     except InputError as error:
         raise InputError(
-            f"{method.name} needs its own design, and {error}. {option('method', 'auto')} takes any runs"
+            f"{method.name} needs its own design, and {error}. {option('method', 'auto')} takes any runs, "
+            f"and `sabench sample --method {method.name}` writes a design"
         ) from None
     called = {group: name for name, group in inputs.groups.items()} if inputs and found.sample.grouped else {}
     names = tuple(called.get(group) or str(factor_name(group, names)) for group in found.groups)

@@ -19,7 +19,7 @@ from sabench.methods.core.runs import AdaptiveRuns, Bounds, Estimates, Runs, Una
 from sabench.methods.intervals.general import around, available, interval_bounds
 from sabench.sampling.cube import DEPENDENT_INPUTS
 from sabench.sampling.design import AdaptiveDesign
-from sabench.support.errors import InputError, NotApplicableError, Remark, option, the_first
+from sabench.support.errors import Detail, InputError, NotApplicableError, option, the_first
 from sabench.support.options import Number, listed
 from sabench.support.types import Floats
 
@@ -100,13 +100,13 @@ def _averaged(found: Sequence[Estimates]) -> Estimates:
 def _interval_notes(method: Method, repeats: int, indices: list[str], bounds: Bounds) -> Iterator[str]:
     without = [index for index in indices if index not in bounds and method.all_indices()[index].interval]
     if repeats > 1:
-        yield Remark(f"the intervals are from {repeats} independent repeats")
+        yield Detail(f"the intervals are from {repeats} independent repeats")
     elif without and method.design.intervals_need_repeats:
         yield "no intervals: this design needs two or more independent repeats for them"
     elif without:
         yield f"no intervals for {', '.join(without)}: too few runs"
     elif method.design.quasi_random and not method.design.pairs_at_random:
-        yield Remark(
+        yield Detail(
             "intervals from one set of quasi-random points are cautious. Four repeats give tighter ones"
         )
     if biased := [index for index in indices if index in bounds and index in method.truncated]:
@@ -178,7 +178,7 @@ def _missing_values(found: Estimates, estimates: dict[str, Floats], labels: tupl
     if len(constant) == len(labels):
         raise InputError(CONSTANT_OUTPUT)
     if constant:
-        yield Remark(f"{the_first([labels[column] for column in constant], 4)}: {CONSTANT_OUTPUT}")
+        yield Detail(f"{the_first([labels[column] for column in constant], 4)}: {CONSTANT_OUTPUT}")
     reasons = {index: part.reason for index, part in found.values.items() if isinstance(part, Unavailable)}
     for why in dict.fromkeys(reasons.values()):
         yield f"no {', '.join(index for index in reasons if reasons[index] == why)}: {why}"

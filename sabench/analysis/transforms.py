@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sabench.support.errors import InputError, Remark, option
+from sabench.support.errors import Detail, InputError, option
 from sabench.support.types import Floats
 
 _FEW_EVENTS = 50
@@ -32,7 +32,7 @@ def transformed(y: Floats, transform: str | None, floor: float | None, above: fl
 def transform_notes(y: Floats, floor: float | None, above: float | None) -> Iterator[str]:
     """Of the `transformed` y."""
     if floor and (share := np.mean(y <= np.log10(floor))):
-        yield Remark(
+        yield Detail(
             f"{100 * share:.2g}% of the values are at the floor of {floor:g}, so the indices depend on it"
         )
     if above is None:
@@ -45,7 +45,7 @@ def transform_notes(y: Floats, floor: float | None, above: float | None) -> Iter
             f"Choose another {option('above')}, or make more runs"
         )
     count = f"{'up to ' * (len(counts) > 1)}{counts.max():,} of {len(y):,}"
-    yield Remark(f"the estimates are for the event that the output exceeds {above:g}, as {count} runs do")
+    yield Detail(f"the estimates are for the event that the output exceeds {above:g}, as {count} runs do")
     if (fewest := rarer[rarer > 0].min()) < _FEW_EVENTS:
         yield (
             f"too few runs lie on one side of {above:g}{' for some outputs' * (len(counts) > 1)}: {fewest}, "

@@ -11,7 +11,7 @@ from sabench.analysis.answer import MOST_OUTPUTS, answers, as_a_whole
 from sabench.analysis.result import Result
 from sabench.analysis.wording import estimate_text, leading_index
 from sabench.methods.registry import INDICES
-from sabench.support.errors import Remark
+from sabench.support.errors import Detail
 
 _WIDTH = 100
 _MOST_ROWS = 40
@@ -51,9 +51,9 @@ def result_text(
 
 def notes_text(notes: Sequence[str]) -> str:
     """Each warning, then in one paragraph what was done."""
-    lines = [f"Note: {note}" for note in notes if not isinstance(note, Remark)]
-    if remarks := [note.rstrip(".") for note in notes if isinstance(note, Remark)]:
-        lines.append(f"Details: {'; '.join(remarks)}.")
+    lines = [f"Note: {note}" for note in notes if not isinstance(note, Detail)]
+    if details := [note.rstrip(".") for note in notes if isinstance(note, Detail)]:
+        lines.append(f"Details: {'; '.join(details)}.")
     return "\n".join(_wrapped(line, "  ") for line in lines)
 
 

@@ -18,8 +18,11 @@ from sabench.tables.cells import number
 from sabench.tables.read import read_table
 
 _ASSIGNMENT = re.compile(
-    r"(?m)^[ \t]*([^\W\d][^=:\n]{0,60}?)[ \t]*[=:][ \t]*([^\s,;]+)(?:[ \t]+[^\s\d=:]+)?[ \t]*$"
+    r"(?m)^[ \t]*([^\W\d][^=:\n]{0,60}?)[ \t]*[=:][ \t]*([^\s,;]+)(?: +[^\s\d=:]+)?[ \t]*$"
 )
+_NEXT_ON_A_LINE = re.compile(r"(?<=\d)[,;]?[ \t]+(?=\w+ ?=)")
+_MESSAGE = re.compile(r".*(?:\b\d+\b.* | .*\b\d+\b|[.:!]$)")
+"""A line before a lone number that is no name for it."""
 _SHORT = 100_000
 
 
@@ -31,6 +34,8 @@ def collected(path: Path) -> RunRecord:
         return RunRecord(_assignments(path) or _columns(path))
     except InputError as error:
         cause = str(error).removeprefix(str(path)).lstrip(":, ")
+        if "--" in cause:  # The reader's options cannot be given here.
+            cause = "it is neither a table with a header nor lines such as dose = 1.5"
         return RunRecord(None, f"{what} is not readable: {cause}. It ends with {quoted(last_words(path))}")
 
 
@@ -39,6 +44,7 @@ def _assignments(path: Path) -> dict[str, list[Any]]:
     text = path.read_text("utf-8-sig", errors="replace") if path.stat().st_size < _SHORT else ""
     if re.search(r"(?m)^\s*[-+.]?\d", text):
         return {}
+    text = _NEXT_ON_A_LINE.sub("\n", text)
     values = [
         (name, value) for name, cell in _ASSIGNMENT.findall(text) if (value := number(cell, ".")) is not None
     ]
@@ -56,7 +62,7 @@ def _columns(path: Path) -> dict[str, list[Any]]:
     columns = {name: column.to_numpy() for name, column in table.frame.items()}
     if not any(values.dtype != object and np.isfinite(values).any() for values in columns.values()):
         raise InputError("it has no finite number")
-    alone = len(columns) == 1 and not table.has_header
+    alone = len(columns) == 1 and (not table.has_header or _MESSAGE.match(next(iter(columns))))
     return {"y" if alone else name: values.tolist() for name, values in columns.items()}
 
 

@@ -124,7 +124,7 @@ class CostlyFunction:
             return
         if self._store.records and all(record.cause for record in self._store.records.values()):
             return
-        error.x, error.y = x, y  # type: ignore[attr-defined]
+        vars(error).update(x=x, y=y)
         kept = "The runs are not lost: this error has their points as .x and their outputs as .y"
         kept += (
             f", and they are in {self._how.store}"
@@ -167,17 +167,19 @@ def _on_points(function: Callable[..., Any], x: Floats) -> Any:
     try:
         y = function(x.copy(order="K"))
     except (TypeError, ValueError, IndexError) as error:
-        if isinstance(error, InputError) or not any(sign in str(error) for sign in _OF_SCALAR_CODE):
+        if type(error).__module__ != "builtins" or not any(sign in str(error) for sign in _OF_SCALAR_CODE):
             raise
         raise InputError(
             f"the model failed on an array of {len(x):,} points ({describe_exception(error)}). {hint}"
         ) from error
     shape = getattr(y, "shape", (len(y),) if isinstance(y, list | tuple) else ())
     if shape[:1] != (len(x),):
-        raise InputError(
+        fault = InputError(
             f"for {len(x):,} runs the output must have shape ({len(x)},) or ({len(x)}, outputs), got "
             f"{shape}. {hint}"
         )
+        vars(fault).update(x=x, y=y)
+        raise fault
     return y
 
 

@@ -5,7 +5,7 @@ import os
 import re
 import shlex
 import shutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 from typing import NamedTuple
@@ -14,14 +14,13 @@ from sabench.evaluation.placeholders import PLACEHOLDER, Value, Values, checked_
 from sabench.evaluation.store import Parts
 from sabench.support.errors import InputError, option, quoted
 from sabench.support.files import marked_encoding
+from sabench.support.identity import digest
 
 STDOUT, STDERR, UNFINISHED = "stdout.log", "stderr.log", ".unfinished"
 _MOST_TEMPLATE_BYTES = 100_000_000
 _SHELL_OPERATOR = re.compile(r"[|&;]+|\d?[<>].*")
-_INTERPRETER = re.compile(
-    r"(?i)(?:python|pypy|py|(?:ba|da|z|k|t?c)?sh|pwsh|perl|ruby|rscript|julia|node|octave|java|lua|env|mpirun"
-    r"|mpiexec|srun)[\d.]*(?:\.exe)?"
-)
+_INTERPRETER = re.compile(r"(?i)(?:python|(?:ba|da|z)?sh|perl|rscript|julia|octave|java|env)[\d.]*(?:\.exe)?")
+_SCRIPTS = frozenset({".py", ".sh", ".r", ".jl", ".m", ".pl", ".rb", ".js", ".jar", ".exe", ".ps1", ".awk"})
 
 
 class Template(NamedTuple):
@@ -51,6 +50,11 @@ class Program:
     parts: Parts
     used: set[str]
     """The placeholders."""
+    stamps: dict[str, tuple[Path, int]]
+    """The data files among the `parts`, and when each was last written."""
+
+    def changed_files(self) -> set[str]:
+        return {name for name, (path, stamp) in self.stamps.items() if _stamp(path) != stamp}
 
     def launch(self, key: str, values: Values) -> Launch:
         files = {
@@ -93,15 +97,25 @@ def read_program(
     words, files = [word for word, _ in located], [file for _, file in located if file]
     if not (remote or PLACEHOLDER.search(words[0]) or PurePath(words[0]).name in templates):
         _require_runnable(given[0], words[0])
-    parts = {"the command": _hash(repr(given).encode()), "the file to collect": collect}
-    parts |= {f"the template {path.name}": _hash(path.read_bytes()) for path in paths}
-    if code := _code_file(words, templates):
-        parts["the program"] = _hash(code.read_bytes())
-    return Program(words, templates, collect, files, parts, used)
+    parts = {"the command": digest(given), "the file to collect": collect}
+    parts |= {f"the template {path.name}": _file_hash(path) for path in paths}
+    code = list(_code_files(words, templates))
+    parts |= {f"the program {path.name}": _file_hash(path) for path in code}
+    data = {
+        f"the file {os.path.relpath(path)}": path for path in files if path not in code and path.is_file()
+    }
+    parts |= {name: _file_hash(path) for name, path in data.items()}
+    stamps = {name: (path, _stamp(path)) for name, path in data.items()}
+    return Program(words, templates, collect, files, parts, used, stamps)
 
 
-def _hash(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
+def _stamp(path: Path) -> int:
+    return path.stat().st_mtime_ns if path.exists() else 0
+
+
+def _file_hash(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def _template(path: Path) -> Template:
@@ -169,15 +183,12 @@ def _require_runnable(given: str, word: str) -> None:
     raise InputError(f"there is no program {quoted(given)}, in this folder or on the PATH")
 
 
-def _code_file(words: Sequence[str], templates: Mapping[str, Template]) -> Path | None:
-    """The program, or the script after an interpreter. Another file may be a log, which changes."""
-    for position, word in enumerate(words):
-        if PurePath(word).name in templates and not PurePath(word).is_absolute():
-            return None
-        if not _INTERPRETER.fullmatch(PurePath(word).name):
-            found = word if position else shutil.which(word)
-            if found and os.path.isabs(found) and os.path.isfile(found):  # noqa: PTH113, PTH117
-                return Path(found)
-            if not position or word in ("-c", "-e", "-m"):
-                return None
-    return None
+def _code_files(words: Sequence[str], templates: Mapping[str, Template]) -> Iterator[Path]:
+    """The program, and the arguments that are programs or scripts. An interpreter is left out."""
+    program = None if PurePath(words[0]).name in templates else shutil.which(words[0])
+    for word in [program or "", *words[1:]]:
+        path = Path(word)
+        is_file = path.is_absolute() and os.path.isfile(path)  # noqa: PTH113
+        is_code = is_file and (path.suffix.lower() in _SCRIPTS or os.access(path, os.X_OK))
+        if is_code and not _INTERPRETER.fullmatch(path.name):
+            yield path

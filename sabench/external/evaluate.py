@@ -16,7 +16,7 @@ from joblib import cpu_count
 from sabench.evaluation.collect import alike, collected, outputs_table
 from sabench.evaluation.launch import Ended, has_finished, run_here, run_on_cluster
 from sabench.evaluation.placeholders import Value
-from sabench.evaluation.program import Launch, read_program
+from sabench.evaluation.program import Launch, Program, read_program
 from sabench.evaluation.runs import Finished, complete
 from sabench.evaluation.store import FolderStore, RunRecord, models_in, open_store
 from sabench.external.description import description_path
@@ -86,10 +86,12 @@ def evaluate_design(
 
     with open_store(root, program.parts) as store:
         try:
-            made = complete(list(rows), partial(_make, launch, start, store), store, progress)
+            made = complete(list(rows), partial(_make, launch, start, store, program), store, progress)
         except RunsFailedError as error:
             raise RunsFailedError(f"{error}. Their logs are in {store.folder}") from None
         records = dict(zip(rows, alike([store.records[key] for key in rows]), strict=True))
+        if odd := {key: record for key, record in records.items() if record is not store.records[key]}:
+            store.add(odd)
         outputs = outputs_table(heading, {str(rows[key][0]): record for key, record in records.items()})
         content = to_csv(outputs, missing="NaN")
         store.note(written=sorted({*store.about.get("written", ()), hashlib.sha256(content).hexdigest()}))
@@ -110,6 +112,7 @@ def _make(
     launch: Callable[[str], Launch],
     start: Callable[[Iterable[Launch], Path], Ended],
     store: FolderStore,
+    program: Program,
     keys: list[str],
 ) -> Finished:
     left = []
@@ -122,6 +125,12 @@ def _make(
             left.append(key)
     with closing(start(map(launch, left), store.folder)) as runs:
         for run, cause in runs:
+            if changed := program.changed_files() - set(store.about["changing"]):  # Such as a log.
+                logging.getLogger("sabench").warning(
+                    "Warning: %s changed during the runs, so it no longer tells one model from another.",
+                    the_first(sorted(changed)),
+                )
+                store.note(changing=sorted({*store.about["changing"], *changed}))
             yield {
                 run.key: RunRecord(None, cause) if cause else collected(store.folder / run.key / run.collect)
             }

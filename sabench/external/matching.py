@@ -10,7 +10,7 @@ import pandas as pd
 from sabench.external.points import OpenDesign
 from sabench.external.rows import carried_inputs, runs_by_id
 from sabench.inputs.inputs_file import folded
-from sabench.support.errors import InputError, Remark, option, quoted
+from sabench.support.errors import Detail, InputError, option, quoted
 from sabench.support.numbers import ROUNDING
 from sabench.support.types import Floats, Integers
 from sabench.tables.identifiers import RUN_NAMES, SAVED_INDEX, counts_rows
@@ -142,7 +142,7 @@ class TableRuns(KnownRuns):
 
     def _match(self, table: Table, runs: Integers, basis: str) -> Match:
         return Match(
-            runs, Remark(f"matched the rows of {table.path} to those of {self.inputs.path} by {basis}")
+            runs, Detail(f"matched the rows of {table.path} to those of {self.inputs.path} by {basis}")
         )
 
     def shared(self, table: Table) -> Iterator[SharedColumn]:

@@ -19,7 +19,7 @@ from sabench.inputs.distributions import Inputs
 from sabench.inputs.inputs_file import read_inputs
 from sabench.methods.core.method import Method
 from sabench.methods.registry import DEFAULT_METHOD, configure_method
-from sabench.support.errors import InputError, Remark, option, quoted, some
+from sabench.support.errors import Detail, InputError, option, quoted, some
 from sabench.support.numbers import without_failures
 from sabench.support.types import Floats, Integers, Mask
 from sabench.tables.identifiers import RUN_NAMES
@@ -45,7 +45,7 @@ def plain_problem(tables: Sequence[Table], request: Request) -> Problem:
     unnamed = not table.has_header and not set(distributions or ()) & set(table.frame.columns)
     if distributions and unnamed and len(free) == len(distributions):
         table = replace(table, frame=table.frame.rename(columns=dict(zip(free, distributions, strict=True))))
-        notes.append(Remark(f"the columns of {table.path} are the inputs of {request.laws}, in their order"))
+        notes.append(Detail(f"the columns of {table.path} are the inputs of {request.laws}, in their order"))
     names, left_out = _choose_inputs(
         table, taken, request, None if distributions is None else distributions.names
     )
@@ -121,7 +121,7 @@ def _choose_inputs(
                 why = table.identifiers.get(name, "it is empty" if table.frame[name].isna().all() else None)
             (reasons.setdefault(why, []) if why else names).append(name)
     notes: list[str] = [
-        Remark(f"left out {some([repr(name) for name in found])}: {why}") for why, found in reasons.items()
+        Detail(f"left out {some([repr(name) for name in found])}: {why}") for why, found in reasons.items()
     ]
     if not names:
         raise InputError(

@@ -14,7 +14,7 @@ from sabench.analysis.result import Result
 from sabench.methods.core.method import Method
 from sabench.sampling.design import Sample
 from sabench.sampling.recognition import recognise
-from sabench.support.errors import InputError, Remark, option
+from sabench.support.errors import Detail, InputError, option
 from sabench.support.types import Mask, Progress
 
 _TRANSFORMS = {"log": "decimal logarithm", "rank": "ranks"}
@@ -44,7 +44,7 @@ class Problem:
         y = self.y.iloc[:, 0] if self.y.shape[1] == 1 else self.y
         notes = list(self.notes)
         if settings.transform:  # The tables and files still name the column.
-            notes.append(Remark(f"the estimates are for the {_TRANSFORMS[settings.transform]} of the output"))
+            notes.append(Detail(f"the estimates are for the {_TRANSFORMS[settings.transform]} of the output"))
         observed = observe(self.method.design, self.samples, self.names, y, settings, notes)
         return result_of(self.method, observed, settings)
 

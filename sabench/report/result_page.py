@@ -19,7 +19,7 @@ from sabench.plotting.registry import choose_view, suited
 from sabench.plotting.view import OfOneOutput, View
 from sabench.report.own_files import OWN_PICTURE, own_result_page
 from sabench.report.template import template
-from sabench.support.errors import InputError, Remark
+from sabench.support.errors import Detail, InputError
 from sabench.support.files import IsOwn, write_bytes
 from sabench.support.text import sentence_case
 
@@ -71,8 +71,8 @@ def render_page(result: Result, title: str, times: Any, convergence: pd.DataFram
         title=title,
         result=whole._series or result,
         answers=answers(whole),
-        warnings=[note for note in whole.notes if not isinstance(note, Remark)],
-        remarks=[note for note in whole.notes if isinstance(note, Remark)],
+        warnings=[note for note in whole.notes if not isinstance(note, Detail)],
+        details=[note for note in whole.notes if isinstance(note, Detail)],
         options=_changed_options(result),
         interval=data.interval if data.estimates["low"].notna().any() else None,
         pooled=list(_tables(pooled.estimates, pooled)) if pooled else None,

@@ -8,7 +8,7 @@ import numpy as np
 from sabench.sampling.design import Design, Sample
 from sabench.sampling.morris import OneAtATime, OneAtATimeSample
 from sabench.sampling.pick_freeze import MirroredPickFreeze, Pairing, PickFreeze, PickFreezeSample
-from sabench.support.errors import InputError, Remark, option
+from sabench.support.errors import Detail, InputError, option
 from sabench.support.types import Floats, Group, Integers, Mask
 
 READABLE = (PickFreeze, MirroredPickFreeze, OneAtATime)
@@ -101,7 +101,7 @@ def _pick_freeze(design: PickFreeze, table: Sample, pairs: bool | None) -> Adopt
             )
             note = f"the runs are a pick-freeze design with a base sample of {rows.shape[1]:,}"
             design = design.model_copy(update={"pairs": mirrored if pairs is None else pairs})
-            return Adopted(design, sample, order, groups, [Remark(note)])
+            return Adopted(design, sample, order, groups, [Detail(note)])
     raise InputError(
         "these points are no whole pick-freeze design in its written order: neither SALib's blocks of A, AB "
         "and B, nor those stacked one after another"
@@ -131,7 +131,7 @@ def _trajectories(design: Design, table: Sample, levels: int | None) -> Adopted:
                 sample = OneAtATimeSample(**fields, radial=radial, levels=tables)
                 note = f"the runs are {n // size:,} {'radial blocks' if radial else 'trajectories'}"
                 design = design.model_copy(update={"radial": radial})
-                return Adopted(design, sample, np.arange(n), groups, [Remark(note), *notes])
+                return Adopted(design, sample, np.arange(n), groups, [Detail(note), *notes])
     raise InputError(
         "these points are no whole Morris design in its written order: blocks of runs in which each input "
         "takes one step"
@@ -159,7 +159,7 @@ def _steps(
         assumed = (
             f"the grid is taken to have {count} levels. If not, give {option('levels')}: it scales μ and σ"
         )
-        return tuple(tables), [] if levels else [Remark(assumed)]
+        return tuple(tables), [] if levels else [Detail(assumed)]
     tables = [np.array([values, (values - values[0]) / np.ptp(values)]) for values in ranks]
     return tuple(tables), [
         "without the inputs' distributions, a step counts as its share of the range of the runs. That is "

@@ -32,7 +32,7 @@ class RunsFailedError(InputError):
     """A model that fails from the start."""
 
 
-class Remark(str):
+class Detail(str):
     """A note that says what was done, and warns of nothing."""
 
     __slots__ = ()

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from sabench.support.errors import InputError, Remark, option, quoted
+from sabench.support.errors import Detail, InputError, option, quoted
 from sabench.support.numbers import without_failures
 from sabench.support.types import Floats, Integers
 from sabench.tables.identifiers import LABEL, RUN_NAMES, may_name_runs
@@ -185,7 +185,7 @@ def _common_times(
         grid = np.unique(np.clip(grid, start, end))
         span = f"the curves are interpolated linearly, from the time {start:g} to {end:g}"
         cut = start > np.nanmin(times) or end < np.nanmax(times[usable])
-        notes.append(f"{span}. Some runs go beyond that, which is left out" if cut else Remark(span))
+        notes.append(f"{span}. Some runs go beyond that, which is left out" if cut else Detail(span))
     if len(grid) > MAX_COLUMNS and not asked.derive:
         raise InputError(f"{len(grid):,} times are past the limit of {MAX_COLUMNS:,}. Try {option('derive')}")
     return grid, usable, notes

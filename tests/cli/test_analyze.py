@@ -92,10 +92,11 @@ def test_the_table_is_ranked_and_has_intervals(runs):
     result = direct(runs)
     lines = succeed(f"analyze runs.csv {EASI}").stdout.splitlines()
     low, high = result.interval()
-    assert [line.split() for line in lines[4:7]] == [
+    assert [line.split() for line in lines[7:10]] == [
         ["abc"[i], f"{result.S1[i]:.3f}", f"{low[i]:.3f}", "to", f"{high[i]:.3f}"] for i in (1, 0, 2)
     ]
-    assert "Note: S1 is within noise of zero for c" in lines
+    assert lines[2].startswith("For y, b matters most")
+    assert "Details: S1 is within noise of zero for c." in lines
 
 
 def test_a_signed_index_ranks_by_its_size(runs):

@@ -18,6 +18,7 @@ import pytest
 from test_docs import ROOT, blocks
 
 from sabench.evaluation import launch
+from sabench.evaluation.collect import collected
 
 INPUTS = "inputs: {a: {law: uniform, low: 0, high: 1}, soil: {values: [sand, 'wet clay; x']}}"
 ECHO = 'echo "$1" >> "$LOG"; {extra}; printf "y,soil length\\n%s,%s\\n" "$2" "${{#3}}"'
@@ -79,18 +80,26 @@ def test_no_run_is_made_twice_after_an_extension_or_its_batch(design, cli):
     assert list(started().values()) == [1] * 64
 
 
-@pytest.mark.parametrize("change", ["command", "program", "template", "design"])
+@pytest.mark.parametrize("change", ["command", "program", "template", "data", "design"])
 def test_runs_of_something_else_are_not_taken(design, cli, change):
     Path("deck").write_text("one")
-    evaluate(cli, "--template", "deck")
+    Path("data").write_text("one")
+    evaluate(cli, "--template", "deck", command=f"{COMMAND} data")
     if change == "program":
         script("true")
-    if change == "template":
-        Path("deck").write_text("two")
+    if change in ("template", "data"):
+        Path("deck" if change == "template" else "data").write_text("two")
     if change == "design":
         cli("sample", "inputs.yaml", "-n", 32, "--seed", 1, "--overwrite")
-    again = evaluate(cli, "--template", "deck", command=COMMAND + " more" * (change == "command"))
+    again = evaluate(cli, "--template", "deck", command=f"{COMMAND} data" + " more" * (change == "command"))
     assert "Made 32 runs and reused 0" in again.stdout
+
+
+def test_a_log_that_the_runs_write_does_not_make_another_model(design, cli):
+    script('echo "$1" >> "$4"')
+    Path("log").write_text("")
+    for made in (32, 0):
+        assert f"Made {made} runs" in evaluate(cli, command=f"{COMMAND} log").stdout
 
 
 def test_tables_from_elsewhere_with_the_same_numbers_do_not_share_runs(study, cli):
@@ -159,6 +168,20 @@ def test_a_mistake_is_refused_before_any_run(design, cli, arguments, cause):
     assert result.exit_code == 2
     assert cause in result.stderr
     assert not started()
+
+
+@pytest.mark.parametrize(
+    ("text", "found"),
+    [
+        ("converged after 12 steps\n3.5\n", {"y": [3.5]}),
+        ("dose [Sv]\n 1.0D-03\n", {"dose [Sv]": [0.001]}),
+        ("Starting\ndose=1.5, time=3\npeak flux: 2 Bq\n", {"dose": [1.5], "time": [3], "peak flux": [2]}),
+        ("# t dose\n0 1.5\n1 2.5\n", {"t": [0, 1], "dose": [1.5, 2.5]}),
+        ("dose = 1\ndose = 2\n", None),
+    ],
+)
+def test_what_programs_print(study, text, found):
+    assert collected(study(text, "stdout.log")).output == found
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "utf-8-sig", "utf-16"])
@@ -246,7 +269,7 @@ def test_the_worked_example(study, cli, monkeypatch):
     results = [cli(*shlex.split(line, comments=True)[1:]) for line in lines]
     assert [result.exit_code for result in results] == [0] * len(lines)
     series = results[2].stdout
-    assert series.index("velocity, rock") < series.index("Fixing leach_rate") < series.index("Note:")
+    assert series.index("velocity") < series.index("Fixing leach_rate") < series.index("Note:")
     assert len(series.splitlines()) < 45
     # The well dilutes the dose and does not move its peak. In logarithms, nothing interacts.
     found = pd.read_csv("peak.csv").query("index == 'ST'").set_index(["output", "factor"])["estimate"]

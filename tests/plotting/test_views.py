@@ -100,7 +100,7 @@ def test_many_inputs_are_cut_openly_and_stay_distinct():
 
 def test_times_may_come_in_any_order(results):
     result = results["outputs"]
-    line = sabench.plot(result, times=[5, 9, 7]).axes[0].lines[0]
+    line = sabench.plot(result, times=[5, 9, 7], inputs=result.inputs[0]).axes[0].lines[0]
     assert list(line.get_xdata()) == [5, 7, 9]
     np.testing.assert_array_equal(line.get_ydata(), result.S1[[0, 2, 1], 0])
 
@@ -197,13 +197,18 @@ def test_files_and_notebooks(results, tmp_path):
         save_plot(results["ranking"], tmp_path / "a.bmp")
 
 
-def test_the_page_stands_alone_with_the_notes_first(results, tmp_path):
+def test_the_page_stands_alone_with_the_answer_first(results, tmp_path):
     result = results["outputs"]
-    save_page(replace(result, _runs=None), tmp_path / "a.html", title="<b>runs", times=[1, 2, 3])
+    save_page(replace(result, _repeats=[]), tmp_path / "a.html", title="<b>runs", times=[1, 2, 3])
     page = (tmp_path / "a.html").read_text(encoding="utf-8")
     assert "<script" not in page
     assert "<b>" not in page
-    assert page.index("the output is constant") < page.index("<table") < page.index("<img")
+    assert (
+        page.index("For y2, ")
+        < page.index("<img")
+        < page.index("the output is constant")
+        < page.index("<table")
+    )
     assert all(link.startswith(("#", "data:")) for link in re.findall(r'(?:src|href)="([^"]*)"', page))
     first_row = re.search(r"<summary>y2.*?<tbody>\s*(.*?)</tr>", page, re.S)[1]
     low, high = result.interval("S1")
