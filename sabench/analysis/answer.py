@@ -67,7 +67,8 @@ def _sentences(result: Result, index: str, column: int) -> Iterator[str]:
     clear = (sizes >= max(sizes.max() / 4, NEGLIGIBLE * kind.share)) & (sizes > 0) & ~(low <= 0)
     if top := order[clear[order]][:_MOST_NAMED].tolist():
         figures = ", ".join(estimate_text(index, values[i]) for i in top)
-        yield f"{_listed(names[top].tolist())} matter{'s' * (len(top) == 1)} most ({kind.title} {figures})."
+        how = "most" if top == order[: len(top)].tolist() else "beyond the noise"
+        yield f"{_listed(names[top].tolist())} matter{'s' * (len(top) == 1)} {how} ({kind.title} {figures})."
         rivals = [i for i in order if i != top[0] and high[i] >= low[top[0]]]
         if np.isnan(low[top[0]]):
             yield "There are no intervals to say how sure that is."

@@ -4,6 +4,7 @@ Every process inherits a mark in its environment, which finds it also after it h
 script, this file is the guard that outlives us. It therefore imports nothing of sabench.
 """
 
+import atexit
 import errno
 import os
 import signal
@@ -95,13 +96,18 @@ def _end_group(leader: int) -> None:
 def _guard() -> None:
     with _guarding:
         if not _guards:
-            quiet = subprocess.DEVNULL
-            command = [sys.executable, "-P", __file__, _OWN_MARK]
+            command, quiet = [sys.executable, "-P", __file__, _OWN_MARK], subprocess.DEVNULL
             _guards.append(
                 subprocess.Popen(
                     command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet, start_new_session=True
                 )
             )
+            atexit.register(_dismiss_guard)
+
+
+def _dismiss_guard() -> None:
+    with suppress(subprocess.TimeoutExpired):
+        _guards[0].communicate(timeout=2)
 
 
 if __name__ == "__main__":

@@ -84,11 +84,12 @@ def read_problem(path: Path) -> dict[str, Any] | None:
     lines = [
         (number, line.strip())
         for number, line in enumerate(text.splitlines(), 1)
-        if line.strip(",; \t") and not line.lstrip().startswith("#")
+        if line.strip(",; \t") and not line.lstrip().startswith(("#", "sep="))
     ]
-    if not lines or not _ROW.fullmatch(lines[0][1]):
+    example = next((line for _, line in lines if _ROW.fullmatch(line)), None)
+    if example is None or "inputs:" in text:
         return None
-    delimiter, rows = next(mark for mark in ";,\t " if mark in lines[0][1] or mark == " "), []
+    delimiter, rows = next(mark for mark in ";,\t " if mark in example or mark == " "), []
     for number, line in lines:
         line = (
             line if delimiter in ";," else re.sub(f"{delimiter}+", delimiter, line.replace("\t", delimiter))
@@ -97,6 +98,7 @@ def read_problem(path: Path) -> dict[str, Any] | None:
             cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         ]
         name, low, high, group, kind, *more = [*cells, *[""] * 4]
+        low, high = (cell.replace(",", ".") if delimiter == ";" else cell for cell in (low, high))
         if any(more) or not (re.fullmatch(_NUMBER, low) and re.fullmatch(_NUMBER, high)):
             raise InputError(
                 f"{path}, line {number}: a SALib parameter file has a name, two numbers, and optionally a "

@@ -145,7 +145,9 @@ def canvas(
                 "fewer panels with the option index or inputs"
             )
         if legend:
-            given[0].legend([handle for handle, _ in legend], labels)
+            given[0].legend([handle for handle, _ in legend], labels, frameon=True, framealpha=0.9)
+        for one in given:
+            one.set_axisbelow(True)
         return cast(Figure, given[0].get_figure(root=True)), given
     legend_columns = _legend_columns(labels)
     legend_rows = -(-len(labels) // legend_columns)

@@ -172,6 +172,12 @@ def _draw_lines(numbers: pd.DataFrame, along: str, label: str) -> tuple[Figure, 
     banded = banded and (apart or len(factors) <= _MOST_BANDS)
     if banded:
         legend.append((Patch(color=INK, alpha=0.15, linewidth=0), numbers.attrs["interval"]))
+    # A share far outside 0 to 1 is noise, and would flatten all the others.
+    cut = (
+        all(INDICES[index].share for index in numbers["index"].unique())
+        and numbers["estimate"].abs().max() > 1.5
+    )
+    title = numbers.attrs["title"] + ", cut off at −0.2 and 1.2" * bool(cut)
     panels = factors if apart else numbers["index"].unique().tolist()
     columns = (2 if len(panels) == 4 else 3) if apart else 1
     figure, all_axes = canvas(
@@ -200,8 +206,10 @@ def _draw_lines(numbers: pd.DataFrame, along: str, label: str) -> tuple[Figure, 
             axes.sharex(all_axes[0])
         if position and apart:
             axes.sharey(all_axes[0])
+        if cut:
+            axes.set_ylim(-0.2, 1.2)
         axes.tick_params(labelleft=position % columns == 0)
-        axes.set_title("\n".join([numbers.attrs["title"]] * (not position) + [name] * int(apart)))
+        axes.set_title("\n".join([title] * (not position) + [name] * int(apart)))
         axes.set_xlabel(label if position >= len(panels) - columns else "")
         axes.set_ylabel("" if position % columns else "Index" if apart else sentence_case(index_name(panel)))
         axes.grid()

@@ -40,8 +40,10 @@ def name_levels(axis: Any, variable: Variable) -> None:
     """Label an axis with the words of a text input. Of many, only every few."""
     if count := len(variable.levels):
         places = range(0, count, -(-count // _MOST_LEVELS))
-        names = distinct_labels([variable.levels[place] for place in places], max(6, 30 // len(places)))
-        axis.set_ticks(places, names, rotation=30 * (axis.axis_name == "x" and len(places) > 5))
+        names = distinct_labels([variable.levels[place] for place in places], 16)
+        axis.set_ticks(
+            places, names, rotation=30 * (axis.axis_name == "x" and len(names) * max(map(len, names)) > 36)
+        )
     elif variable.scale.endswith("levels"):
         axis.get_major_locator().set_params(integer=True)
 

@@ -95,7 +95,7 @@ def test_the_table_is_ranked_and_has_intervals(runs):
     assert [line.split() for line in lines[7:10]] == [
         ["abc"[i], f"{result.S1[i]:.3f}", f"{low[i]:.3f}", "to", f"{high[i]:.3f}"] for i in (1, 0, 2)
     ]
-    assert lines[2].startswith("For y, b matters most")
+    assert lines[2].startswith("For y, b and a matter most")
     assert "Details: S1 is within noise of zero for c." in lines
 
 
