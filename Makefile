@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-SMOKE_TESTS ?= tests/tables tests/external tests/plotting tests/methods/test_estimators.py tests/study/test_released.py
+SMOKE_TESTS ?= tests/tables tests/analysis/test_series.py tests/evaluation/test_function.py tests/study/test_released.py
 
 .PHONY: report quick test smoke
 
@@ -27,9 +27,11 @@ test: $(VENV)/installed-dev
 # For another environment: another VENV, with another PYTHON or with LOWEST=yes for the oldest libraries allowed.
 # It runs the tests that lean most on the libraries, and keeps its own compiled code, so several may run at once.
 smoke: export NUMBA_CACHE_DIR := $(abspath $(VENV))/numba
-smoke: $(VENV)/installed-dev
+smoke: $(BIN)/python
+	$(if $(LOWEST),$(BIN)/python .ci/lowest.py,true) > $(VENV)/constraints.txt
+	$(BIN)/python -m pip install --quiet --no-compile --constraint $(VENV)/constraints.txt --editable . pytest
 	$(BIN)/pytest -q -m "not slow" -p no:cacheprovider $(SMOKE_TESTS)
-	$(BIN)/sabench run quick --case drug_peak --jobs 1 --results $(VENV)/results --reports $(VENV)/reports
+	$(BIN)/sabench run quick --case ishigami --method easi --jobs 1 --results $(VENV)/results --reports $(VENV)/reports
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "sabench needs Python 3.11 or later: set PYTHON to one, as in make PYTHON=python3.12")'
@@ -40,6 +42,5 @@ $(VENV)/installed: pyproject.toml | $(BIN)/python
 	@touch $@
 
 $(VENV)/installed-dev: pyproject.toml | $(BIN)/python
-	$(if $(LOWEST),$(BIN)/python .ci/lowest.py,true) > $(VENV)/constraints.txt
-	$(BIN)/python -m pip install --quiet --no-compile --constraint $(VENV)/constraints.txt --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet --no-compile --editable '.[dev]'
 	@touch $@ $(VENV)/installed

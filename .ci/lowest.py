@@ -5,6 +5,6 @@ import tomllib
 from pathlib import Path
 
 project = tomllib.loads(Path("pyproject.toml").read_text(encoding="utf-8"))["project"]
-for requirement in project["dependencies"] + project["optional-dependencies"]["dev"]:
+for requirement in project["dependencies"]:
     if found := re.fullmatch(r"([\w-]+)>=([\d.]+)", requirement):
         print(f"{found[1]}=={found[2]}")

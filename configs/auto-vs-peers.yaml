@@ -29,7 +29,7 @@ methods:
   - salib_sobol
   - salib_fast
   - salib_rbd_fast
-  - salib_delta
+  - {method: salib_delta, resamples: 0}
   - scipy_sobol
   - openturns_rank
   - openturns_chaos

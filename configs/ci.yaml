@@ -11,6 +11,12 @@ sweeps:
   - sizes: [300]
     cases: [linear, modified_morris]  # They have true regression coefficients and elementary effects.
     methods: [regression, morris, factorial, bifurcation, filtering, csm, reweight]
+  - sizes: [300]
+    cases: [ishigami, lognormal_product]  # They have true values of these measures.
+    methods: [delta, pawn, cramer_von_mises, hsic]
+  - sizes: [128]
+    cases: [ishigami]
+    methods: [shapley]
 limits:
   # A baseline can be updated in small steps for the worse. This cannot.
   - {case: ishigami, n: 3000, index: S1, rmse: 0.05}

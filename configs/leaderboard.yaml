@@ -67,7 +67,7 @@ sweeps:
       - salib_sobol
       - salib_fast
       - salib_rbd_fast
-      - salib_delta
+      - {method: salib_delta, resamples: 0}
       - scipy_sobol
       - openturns_rank
   # Fits, which take up to a few seconds each.

@@ -56,3 +56,8 @@ def browser():
         pytest.skip("Chromium is not installed")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=executable, args=["--disable-background-networking"])
+
+
+def pytest_collection_modifyitems(items):
+    """The longest test starts first, so that the other core has work meanwhile."""
+    items.sort(key=lambda item: item.path.name != "test_install.py")

@@ -17,7 +17,11 @@ NAME = "aggregate"
 
 def shares_of(method: Method) -> list[str]:
     """The indices that can be pooled."""
-    return [name for name, index in method.all_indices().items() if index.share and index.of_inputs]
+    return [
+        name
+        for name, index in method.all_indices().items()
+        if index.share and index.of_variance and index.of_inputs
+    ]
 
 
 def aggregated(series: Result, weights: Sequence[float] | None = None) -> Result:

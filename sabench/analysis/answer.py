@@ -80,7 +80,7 @@ def _sentences(result: Result, index: str, column: int) -> Iterator[str]:
         yield f"no input's {kind.title} stands out from the noise."
     if index == "ST":
         yield from _fixable(names[order], low[order], high[order], result._independent)
-    elif kind.share:
+    elif index == "S1":
         yield "Without total effects, this cannot show that an input may be fixed."
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from sabench.cases.base import Case, CaseSpec
+from sabench.cases.distribution_measures import with_stored_measures
 from sabench.cases.reference import exact_reference
 from sabench.inputs.distributions import Inputs, Uniform
 from sabench.support.options import Number
@@ -33,4 +34,5 @@ class Ishigami(CaseSpec):
             # Cov(x1, sin x1) = 1 and Var x1 = π² / 3. Y is even in the other two.
             R2=3 * amplitude**2 / math.pi**2 / sum(parts.values()),
         )
+        reference = reference if self.changed_settings() else with_stored_measures(reference, self.name)
         return Case(self.model, Inputs([Uniform(-math.pi, math.pi)] * 3), reference)

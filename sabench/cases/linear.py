@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from sabench.cases.base import Case, CaseSpec
+from sabench.cases.distribution_measures import normal_measures
 from sabench.cases.reference import Reference, exact_reference
 from sabench.inputs.distributions import GaussianCopula, Inputs, Uniform
 from sabench.support.options import Number, listed
@@ -45,6 +46,7 @@ def normal_sum_measures(slopes: Floats, correlation: Floats) -> dict[str, Floats
     levels = {"q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
     return {
         **measures,
+        **normal_measures(measures["pearson"] ** 2),
         "spearman": with_y,
         "SRRC": np.linalg.solve(among, with_y),
         "skewness": 0.0,

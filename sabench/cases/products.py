@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from sabench.cases.base import Case, CaseSpec
+from sabench.cases.distribution_measures import normal_measures
 from sabench.cases.linear import _additive
 from sabench.cases.moments import _powers, moment_reference
 from sabench.cases.reference import exact_reference
@@ -56,6 +57,42 @@ class SobolLevitan(CaseSpec):
         )
         reference = moment_reference(np.ones(1), np.ones((1, len(self.b))), means, squares)
         return Case(self.model, Inputs([Uniform()] * len(self.b)), reference)
+
+
+class LognormalProduct(CaseSpec):
+    """Π x_i^a_i on standard log-normal inputs: a skewed output whose logarithm is normal."""
+
+    name = "lognormal_product"
+
+    a: Annotated[tuple[Number, ...], BeforeValidator(listed)] = Field(
+        default=(0.8, 0.4, 0.2, 0.0), min_length=1, max_length=MAX_INPUTS
+    )
+
+    @field_validator("a")
+    @classmethod
+    def _within_floating_point(cls, a: tuple[float, ...]) -> tuple[float, ...]:
+        if not 1e-6 <= sum(one**2 for one in a) <= 300:
+            raise ValueError("must have squares that sum to between 1e-6 and 300")
+        return a
+
+    def model(self, x: Floats) -> Floats:
+        return np.exp(np.log(x) @ np.array(self.a))
+
+    def build(self) -> Case:
+        from scipy.stats import lognorm
+
+        squares = np.square(self.a)
+        # Unlike the others, HSIC changes with the logarithm.
+        others = {
+            name: one for name, one in normal_measures(squares / squares.sum()).items() if name != "HSIC"
+        }
+        reference = exact_reference(
+            len(squares),
+            lambda group: math.exp(squares.sum()) * math.expm1(squares[list(group)].sum()),
+            mean=math.exp(squares.sum() / 2),
+            others=others,
+        )
+        return Case(self.model, Inputs([lognorm(1)] * len(squares)), reference)
 
 
 class Quotient(CaseSpec):

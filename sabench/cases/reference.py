@@ -3,16 +3,19 @@
 import hashlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
+from sabench.support.allocation import MOST_EXACT, shapley_values
 from sabench.support.errors import InputError, quoted
 from sabench.support.numbers import real_array
 from sabench.support.types import Floats, Group
 
 _FIELDS = ("S1", "ST", "mean", "variance", "R2", "R2_rank")
+_DERIVED = ("S2", "Sh")
 
 
 @dataclass(frozen=True)
@@ -81,14 +84,14 @@ class Reference:
         return {index: values for index, values in fields.items() if values is not None} | dict(self.others)
 
     def __getitem__(self, index: str) -> Any:
-        if index == "S2" and (pairs := self.S2) is not None:
-            return pairs
+        if index in _DERIVED and (derived := getattr(self, index)) is not None:
+            return derived
         if index not in self.known:
             raise KeyError(f"no true {quoted(index)} is known. Known: {', '.join(self.known) or 'nothing'}.")
         return self.known[index]
 
     def __contains__(self, index: str) -> bool:
-        return index in self.known or (index == "S2" and self.S2 is not None)
+        return index in self.known or (index in _DERIVED and getattr(self, index) is not None)
 
     @property
     def S2(self) -> Floats | None:
@@ -96,6 +99,20 @@ class Reference:
         if self.closed_variance is None or self.S1 is None or not self.independent:
             return None
         return np.array([self.second_order(pair) for pair in combinations(range(len(self.S1)), 2)])
+
+    @cached_property
+    def Sh(self) -> Floats | None:
+        """Shapley effects: those given, or else from the closed indices of up to 12 inputs."""
+        if (
+            "Sh" in self.others
+            or self.closed_variance is None
+            or self.S1 is None
+            or len(self.S1) > MOST_EXACT
+        ):
+            return self.known.get("Sh")
+        effects = shapley_values(len(self.S1), self.closed)[0]
+        effects.flags.writeable = False
+        return effects
 
     def closed(self, group: Group) -> float:
         """The closed index of the inputs at these positions, from 0. NaN if it is not known."""
@@ -145,7 +162,7 @@ def reference_for(reference: Reference, index: str, group: Group) -> tuple[Any, 
     if index in of_groups:
         value = of_groups[index](group)
         return value, np.nan if np.isnan(value) else 0.0
-    values = reference.known.get(index)
+    values = reference.Sh if index == "Sh" else reference.known.get(index)
     if values is None:
         return np.nan, np.nan
     errors = np.broadcast_to(reference.standard_errors.get(index, 0.0), np.shape(values))

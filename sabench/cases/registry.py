@@ -12,7 +12,15 @@ from sabench.cases.level_e.cases import LevelE, LevelEIodine
 from sabench.cases.linear import DependentLinear, GaussianLinear, Linear, LinearSobol
 from sabench.cases.metafunction import Metafunction
 from sabench.cases.numerical import announced_reference, asked_budget
-from sabench.cases.products import Bratley, Monotonic, Quotient, SobolG, SobolGStar, SobolLevitan
+from sabench.cases.products import (
+    Bratley,
+    LognormalProduct,
+    Monotonic,
+    Quotient,
+    SobolG,
+    SobolGStar,
+    SobolLevitan,
+)
 from sabench.cases.screening import ModifiedMorris, Morris20
 from sabench.cases.simulators.scoring import SCORING
 from sabench.cases.simulators.tuning import TUNING
@@ -43,6 +51,7 @@ _ALL: tuple[type[CaseSpec], ...] = (
     Borehole,
     WingWeight,
     Metafunction,
+    LognormalProduct,
     *TUNING,
     *SCORING,
 )

@@ -45,6 +45,11 @@ METHODS = _load(
     "screening.factorial:Factorial",
     "screening.bifurcation:Bifurcation",
     "distribution.reweight:Reweight",
+    "surrogates.shapley:Shapley",
+    "distribution.delta:Delta",
+    "distribution.pawn:Pawn",
+    "distribution.cramer_von_mises:CramerVonMises",
+    "distribution.hsic:Hsic",
 )
 PEERS = _load(
     "peers.salib_peers:SalibSobol",
@@ -57,6 +62,8 @@ PEERS = _load(
     "peers.openturns_peers:OpenturnsOmp",
     "peers.salib_peers:SalibHdmr",
     "peers.pybass_peer:Pybass",
+    "peers.salib_peers:SalibPawn",
+    "peers.openturns_peers:OpenturnsHsic",
 )
 """Adapters to other libraries. They keep those libraries' behaviour, so our contract does not bind them."""
 DEFAULT_METHOD = "auto"

@@ -56,7 +56,9 @@ class Ranking(OfOneOutput):
         shares = all(INDICES[index].share for index in indices)
         axes.set(
             title=f"Sensitivity of {numbers.attrs['output']}{leading(len(shown), len(factors))}",
-            xlabel="Share of the variance" if shares else sentence_case(", ".join(map(index_name, indices))),
+            xlabel="Share of the variance"
+            if shares and INDICES[indices[0]].of_variance
+            else sentence_case(", ".join(map(index_name, indices))),
         )
         if not shares and (numbers["estimate"] < 0).any():
             reach = np.abs(axes.get_xlim()).max()

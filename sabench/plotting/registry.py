@@ -13,6 +13,7 @@ from sabench.plotting.canvas import drawing_in, house_style
 from sabench.plotting.cobweb import Cobweb
 from sabench.plotting.contribution import Contribution
 from sabench.plotting.curves import Convergence, Curves, OverTime
+from sabench.plotting.cusunoro import Cusunoro
 from sabench.plotting.data import PlotData
 from sabench.plotting.distributions import OutputDistribution, Reweighted, Split
 from sabench.plotting.grids import OverOutputs, Pairs
@@ -42,6 +43,7 @@ VIEWS: dict[str, type[View]] = {
         Predicted,
         Scatter,
         Cobweb,
+        Cusunoro,
         ScatterMatrix,
         ScatterOverlay,
         Scatter3D,

@@ -13,7 +13,7 @@ from sabench.methods.core.outputs import CONSTANT_OUTPUT
 from sabench.methods.registry import INDICES
 from sabench.scoring.curves import NOT_ASKED, ScoredOutput, problems
 from sabench.scoring.score_table import ScoreTable
-from sabench.scoring.summary import VARIANCE_SHARES
+from sabench.scoring.summary import SCORED
 from sabench.support.text import case_and_output
 
 MEASURES = [name for name, index in INDICES.items() if index.ranks and not index.share]
@@ -131,7 +131,7 @@ def leaderboards(
     """
     rows, study = _without_constant_times(rows), study or {}
     boards: list[Board | None] = []
-    for index in VARIANCE_SHARES:
+    for index in SCORED:
         of_index = rows[(rows["index"] == index) & rows["reference"].notna()]
         if of_index["estimate"].notna().any():
             boards.append(_main_board(index, of_index, problems(of_index), study))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from sabench.methods.registry import INDICES
 from sabench.scoring.errors import Errors
 from sabench.study.cell import FAILED, OK, SKIPPED
 
@@ -64,7 +65,8 @@ def pool_inputs(summary: pd.DataFrame) -> pd.DataFrame:
     return pooled.reset_index()
 
 
-VARIANCE_SHARES = ("S1", "ST")
+SCORED = [name for name, index in INDICES.items() if index.share and index.ranks]
+"""The indices that each have a board, against their own true values."""
 NOTABLE_BIAS = 0.01
 
 
@@ -83,7 +85,7 @@ class Finding:
 
 
 def findings(pooled: pd.DataFrame) -> list[Finding]:
-    scored = pooled[pooled["index"].isin(VARIANCE_SHARES) & pooled["rmse"].notna()]
+    scored = pooled[pooled["index"].isin(SCORED) & pooled["rmse"].notna()]
     found = []
     for (case, output, index), series in scored.groupby(["case", "output", "index"], sort=False):
         n = max((count, n) for n, count in series["n"].value_counts().items())[1]

@@ -147,12 +147,12 @@ def test_the_shipped_study_and_its_baseline_have_every_method():
 
 
 @pytest.mark.slow
-def test_a_wrong_formula_trips_the_gate(monkeypatch, study):
+def test_a_wrong_formula_trips_the_gate(monkeypatch, check):
     # Without its degrees of freedom, cr_ecv gains (1 - S)(bins - 1) / n: 0.03 at n = 1,000.
+    check("cases: [sobol_g]\nmethods: [cr_ecv]\nsizes: [1000]", "--update")
     monkeypatch.setattr(CrEcv, "unbiased", False)
-    part = study("name: ci\ncases: [ishigami, sobol_g]\nmethods: [cr_ecv]\nsizes: [1000, 3000]")
     with pytest.raises(AssertionError, match=r"cr_ecv on sobol_g, n = 1000, S1: bias of x\d \S+ -> 0.03"):
-        sabench.assert_accuracy(part, ROOT / "results/ci-baseline.json", jobs=1)
+        sabench.assert_accuracy("study.yaml", BASELINE, jobs=1)
 
 
 def test_a_quantile_is_judged_in_the_outputs_unit(check, monkeypatch):

@@ -178,8 +178,7 @@ def test_the_page_on_a_phone_and_on_a_desk(reduced, browser, width, height):
     for _ in range(2):
         page.keyboard.press("Tab")
     page.keyboard.press("Enter")
-    assert page.url.endswith("#figures")
-    assert page.evaluate("scrollY") > 0
+    page.wait_for_function("location.hash == '#figures' && scrollY > 0")
     assert page.locator("nav").bounding_box()["y"] == 0
 
     page.evaluate("document.querySelectorAll('details').forEach(details => details.open = true)")

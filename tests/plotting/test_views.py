@@ -66,7 +66,9 @@ def test_the_usual_plot_follows_from_the_indices(results):
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", VIEWS)
 def test_every_kind_keeps_names_as_text(kind, results, tmp_path):
-    home = {"time": "outputs", "pairs": "effects", "half_normal": "effects"}.get(kind, kind)
+    home = {"time": "outputs", "curves": "outputs", "pairs": "effects", "half_normal": "effects"}.get(
+        kind, kind
+    )
     result = results.get(home, results["ranking"])
     if kind == "predicted":
         result = sabench.analyze(X, pd.Series(linear(X), name=NAMES[0]))

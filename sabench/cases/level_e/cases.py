@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field, field_validator
 
 from sabench.cases.base import Case, CaseSpec, Output, Overview
+from sabench.cases.distribution_measures import with_stored_measures
 from sabench.cases.level_e.constants import CHAIN_INPUTS, DISTRIBUTIONS, GRIDS, SCALAR_OUTPUTS, Constants
 from sabench.cases.level_e.solver import dose_curves, true_peaks
 from sabench.cases.reference import Reference
@@ -126,7 +127,10 @@ class LevelE(CaseSpec, Constants):
         # Any changed setting that is not named here leaves the case without a reference.
         changed = self.changed_settings().keys() - {"times", "time_series"}
         grid_name = self.times if isinstance(self.times, str) and not changed else None
-        return Case(self.model, inputs, stored_reference(self.name, grid_name, len(outputs)), tuple(outputs))
+        reference = stored_reference(self.name, grid_name, len(outputs))
+        if (self.name, grid_name) == (LevelE.name, "default"):
+            reference = with_stored_measures(reference, self.name)
+        return Case(self.model, inputs, reference, tuple(outputs))
 
     def _all_inputs(self, x: Floats) -> Floats:
         return x

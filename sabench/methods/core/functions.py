@@ -38,7 +38,8 @@ class FunctionMethod(Method):
         with runs.untimed():  # The function times itself, without the journey to its process.
             answers, k = self.answers(runs), len(runs.names)
         runs.seconds += sum(answer[1] for answer in answers if answer)
-        by_output = [None if answer is None else _indices(answer[0], k) for answer in answers]
+        wanted = self.targets(runs.names)
+        by_output = [None if answer is None else _indices(answer[0], k, list(wanted)) for answer in answers]
         given = [found for found in by_output if found is not None]
         estimates: dict[str, Floats | Unavailable] = {
             index: np.column_stack(
@@ -46,16 +47,16 @@ class FunctionMethod(Method):
             )
             if all(index in found for found in given)
             else Unavailable(f"the function did not return {index}")
-            for index in self.indices
+            for index in wanted
         }
         constant = {column: CONSTANT_OUTPUT for column, answer in enumerate(answers) if answer is None}
         return Estimates(estimates, undefined=constant)
 
 
-def _indices(returned: Any, k: int) -> dict[str, Floats]:
+def _indices(returned: Any, k: int, wanted: list[str]) -> dict[str, Floats]:
     named = returned if isinstance(returned, Mapping) else {"S1": returned}
     indices = {}
-    for index in ("S1", "ST"):
+    for index in wanted:
         if named.get(index) is not None:
             values = indices[index] = real_array(named[index], f"the returned {index}")
             if values.shape != (k,):

@@ -11,7 +11,9 @@ class Index:
     of_inputs: bool = True
     """Whether inputs or their groups each have one. If not, the output has one as a whole."""
     share: bool = False
-    """Whether it is a share of the variance, so that its true value lies between 0 and 1."""
+    """Whether its true value lies between 0 and 1."""
+    of_variance: bool = True
+    """Of a share: whether it is one of the variance."""
     has_unit: bool = False
     """Whether it changes with the output's unit or origin."""
     ranks: bool = False

@@ -30,7 +30,7 @@ def interval_bounds(
     indices, runs = available(found), repeats[0]
     if len(found) > 1:
         return {
-            index: _student_bounds(np.array([one[index] for one in found]), confidence) for index in indices
+            index: student_bounds(np.array([one[index] for one in found]), confidence) for index in indices
         }
     independent = runs.sample.structure is None or on_grid(runs.sample)
     bounds = method.bounds(runs, found[0], confidence) if independent or method.bounds_any_rows else {}
@@ -43,7 +43,7 @@ def interval_bounds(
     return bounds
 
 
-def _student_bounds(values: Floats, confidence: float) -> Floats:
+def student_bounds(values: Floats, confidence: float) -> Floats:
     """For the mean of independent estimates, which lie along the first axis."""
     half = student_quantile(confidence, len(values) - 1) * values.std(axis=0, ddof=1) / np.sqrt(len(values))
     return values.mean(axis=0) + np.array([-half, half])

@@ -10,11 +10,14 @@ from pydantic import Field
 
 from sabench.inputs.distributions import EDGE
 from sabench.methods.core.runs import Runs
+from sabench.methods.distribution.hsic import HSIC
 from sabench.methods.peers.adapters import GivenDataPeer, SurrogatePeer
 from sabench.sampling.cube import AnySample
 from sabench.support.errors import NotApplicableError
 from sabench.support.options import Count, Number
 from sabench.support.types import Floats, Mask
+
+_MOST_HSIC_RUNS = 10_000
 
 
 class OpenturnsRank(GivenDataPeer):
@@ -28,6 +31,24 @@ class OpenturnsRank(GivenDataPeer):
         return list(
             ot.RankSobolSensitivityAlgorithm(ot.Sample(x), ot.Sample(y[:, None])).getFirstOrderIndices()
         )
+
+
+class OpenturnsHsic(GivenDataPeer):
+    """OpenTURNS's `HSICEstimatorGlobalSensitivity`, by its U-statistic."""
+
+    name = "openturns_hsic"
+    package = module = "openturns"
+    indices = HSIC
+
+    def function(self, x: Floats, y: Floats) -> Any:
+        if len(y) > _MOST_HSIC_RUNS:
+            raise NotApplicableError(f"keeps n × n matrices, so it takes at most {_MOST_HSIC_RUNS:,} runs")
+        ot = self.library
+        kernels = [ot.SquaredExponential([float(column.std(ddof=1)) or 1.0]) for column in (*x.T, y)]
+        estimator = ot.HSICEstimatorGlobalSensitivity(
+            kernels, ot.Sample(x), ot.Sample(y[:, None]), ot.HSICUStat()
+        )
+        return {"HSIC": list(estimator.getR2HSICIndices())}
 
 
 class _Chaos(SurrogatePeer):

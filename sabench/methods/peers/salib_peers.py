@@ -1,5 +1,6 @@
 """SALib's estimators, without the resamples of their intervals."""
 
+from functools import partial
 from typing import Any
 
 from numpy.random import Generator
@@ -8,13 +9,15 @@ from pydantic import Field
 from sabench.inputs.distributions import Inputs, default_names
 from sabench.methods.core.functions import BlackBoxFunction
 from sabench.methods.core.indices import common
+from sabench.methods.distribution.delta import DELTA
+from sabench.methods.distribution.pawn import PAWN
 from sabench.methods.peers.adapters import GivenDataPeer, Peer, SaltelliCost, drawn_seed
 from sabench.plugins.calls import ModelCall
 from sabench.sampling.cube import AnySample
 from sabench.sampling.design import AdaptiveDesign
 from sabench.support.errors import NotApplicableError
-from sabench.support.options import Count
-from sabench.support.types import Floats
+from sabench.support.options import Count, Whole
+from sabench.support.types import Floats, Group
 
 
 def _unit_problem(k: int) -> dict[str, Any]:
@@ -73,15 +76,37 @@ class SalibRbdFast(GivenDataPeer):
 
 
 class SalibDelta(GivenDataPeer):
-    """The S1 of SALib's `delta`, which is a correlation ratio."""
+    """SALib's `delta`: its `delta_raw`, and its S1, which is a correlation ratio."""
 
     name = "salib_delta"
     package, module = "SALib", "SALib.analyze.delta"
+    indices = common("S1") | DELTA
+
+    resamples: Whole = Field(default=10, ge=0, description="For the bias of delta. With 0 it gives S1 alone.")
+
+    def targets(self, names: tuple[str, ...]) -> dict[str, list[Group]]:
+        return {index: of for index, of in super().targets(names).items() if self.resamples or index == "S1"}
 
     def function(self, x: Floats, y: Floats, rng: Generator) -> Any:
-        return self.library.analyze(
-            _unit_problem(x.shape[1]), x, y, num_resamples=0, seed=drawn_seed(rng), method="sobol"
-        )
+        analyze = partial(self.library.analyze, _unit_problem(x.shape[1]), x, y, seed=drawn_seed(rng))
+        found = {"S1": analyze(num_resamples=0, method="sobol")["S1"]}
+        if self.resamples:
+            deltas = analyze(num_resamples=self.resamples, method="delta")
+            found["delta"] = deltas.get("delta_raw", deltas.get("delta"))  # Its name before SALib 1.6.
+        return found
+
+
+class SalibPawn(GivenDataPeer):
+    """The median of SALib's `pawn`."""
+
+    name = "salib_pawn"
+    package, module = "SALib", "SALib.analyze.pawn"
+    indices = PAWN
+
+    slices: Count = Field(default=10, ge=2, le=1000, description="S, the slices of each input.")
+
+    def function(self, x: Floats, y: Floats) -> Any:
+        return {"PAWN": self.library.analyze(_unit_problem(x.shape[1]), x, y, S=self.slices)["median"]}
 
 
 class SalibHdmr(GivenDataPeer):
