@@ -25,7 +25,7 @@ CASES = {
 METHODS = {"shapley": "Sh", "delta": "delta", "pawn": "PAWN", "cramer_von_mises": "CvM", "hsic": "HSIC"}
 PEERS = {
     "delta": [{"method": "salib_delta"}],
-    "pawn": [{"method": "salib_pawn", "slices": slices} for slices in (4, 6, 10, 20)],
+    "pawn": [{"method": "salib_pawn", "slices": slices} for slices in (4, 5, 10, 20)],
 }
 REPLICATES, OF_SLOW_ONES = 20, 4
 

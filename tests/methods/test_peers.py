@@ -32,10 +32,10 @@ def attempt(name, n, seed=0, **options):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", PEERS)
+@pytest.mark.parametrize("name", [name for name, peer in PEERS.items() if "S1" in peer.indices])
 def test_an_additive_model(name):
     result = attempt(name, 4096)
-    for index in PEERS[name].indices:
+    for index in {"S1", "ST"} & set(PEERS[name].indices):
         np.testing.assert_allclose(result[index], SHARES, atol=4 / 64)  # 4 / √n
 
 
@@ -43,8 +43,19 @@ def test_an_additive_model(name):
 def test_seeds_and_budget(name):
     first, again, other = (attempt(name, 700, seed, size_means="model_runs") for seed in (1, 1, 2))
     assert 350 < first.evaluations <= 700
-    np.testing.assert_array_equal(first.S1, again.S1)
-    assert not np.array_equal(first.S1, other.S1)
+    assert first.to_frame().equals(again.to_frame())
+    assert not first.to_frame().equals(other.to_frame())
+
+
+@pytest.mark.parametrize(
+    ("name", "index"), [("salib_delta", "delta"), ("salib_pawn", "PAWN"), ("openturns_hsic", "HSIC")]
+)
+def test_other_measures_are_near_their_true_values(name, index):
+    pytest.importorskip(PEERS[name].module)
+    case = sabench.case("gaussian_linear", b=[1, 3, 2], rho=0)
+    found = sabench.estimate(case.model, case.inputs, name, 1024)[index]
+    # Four standard errors of 0.5 / √n, and the 0.83 √(9 / n) that noise adds to PAWN in ten slices.
+    np.testing.assert_allclose(found, case.reference[index], atol=(2 + 2.5 * (index == "PAWN")) / 32)
 
 
 def test_salib_rbd_fast_is_easi_with_ten_harmonics():

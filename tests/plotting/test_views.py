@@ -75,7 +75,9 @@ def test_every_kind_keeps_names_as_text(kind, results, tmp_path):
     growing = pd.concat(result.to_frame().assign(n=n) for n in (50, 200))
     save_plot(result, tmp_path / "a.svg", kind, times=np.arange(len(result.outputs)), convergence=growing)
     text = " ".join(ElementTree.parse(tmp_path / "a.svg").getroot().itertext())
-    assert ("Cumulative" if kind in ("distribution", "reweighted") else "$\\oops$") in text
+    assert {"distribution": "Cumulative", "reweighted": "Cumulative", "curves": "median"}.get(
+        kind, "$\\oops$"
+    ) in text
 
 
 def test_bars_are_the_estimates_in_order_of_size(results):

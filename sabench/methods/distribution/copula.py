@@ -4,7 +4,7 @@ Delta, PAWN and the Cramér-von Mises index are functions of it, so no monotone 
 """
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar
@@ -44,21 +44,47 @@ def _without_gaps(codes: Integers) -> Integers:
     return (np.cumsum(np.bincount(codes) > 0) - 1)[codes]
 
 
-class Axis:
+def _cosines(shares: Floats) -> Floats:
+    """Their means over the bins, (waves, bins)."""
+    waves, edges = np.arange(1, int(min(2 * _MOST_BINS, 1 / shares.min())) + 2), np.append(0, shares.cumsum())
+    return np.sqrt(2) * np.diff(np.sin(np.pi * np.outer(waves, edges))) / np.outer(np.pi * waves, shares)
+
+
+def _hermite(shares: Floats) -> Floats:
+    """Orthonormal polynomials of the bins' normal scores. Few of them follow a monotone dependence."""
+    from scipy.special import ndtri
+
+    powers = np.polynomial.hermite_e.hermevander(
+        ndtri(shares.cumsum() - shares / 2), min(12, len(shares) - 1)
+    )
+    return np.linalg.qr(np.sqrt(shares)[:, None] * powers)[0].T[1:] / np.sqrt(shares)
+
+
+class BinnedAxis:
     """The bins of one variable, with smoothers over them from the coarsest to none at all."""
 
-    def __init__(self, shares: Floats, ordered: bool = True) -> None:
+    def __init__(self, shares: Floats, bases: Sequence[Callable[[Floats], Floats]]) -> None:
         self.shares = shares
-        exact, edges = np.diag(1 / shares) - 1, np.append(0, shares.cumsum())
-        waves = np.arange(1, int(min(2 * _MOST_BINS, 1 / shares.min())) + 2)
-        cosines = (
-            np.sqrt(2) * np.diff(np.sin(np.pi * np.outer(waves, edges))) / np.outer(np.pi * waves, shares)
+        kernels = [np.diag(1 / shares) - 1]
+        for basis in (make(shares) for make in bases if len(shares) > 2):
+            degrees = np.arange(1, len(basis) + 1)
+            cuts = 1.5 * 1.6 ** np.arange(max(0, int(np.log(len(basis) / 2.5) / np.log(1.6))) + 1)
+            # The filter of a smoothing spline, which leaves slow waves whole.
+            kernels += [(basis.T / (1 + (degrees / cut) ** 4)) @ basis for cut in cuts]
+        self.kernels = np.array(
+            [*sorted(kernels[1:], key=lambda kernel: kernel.diagonal() @ shares), kernels[0]]
         )
-        cuts = 1.5 * 1.6 ** np.arange(int(np.log(len(waves) / 2.5) / np.log(1.6)) + 1)
-        # The filter of a smoothing spline, which leaves slow waves whole.
-        filters = 1 / (1 + (waves / cuts[:, None]) ** 4) if ordered and len(shares) > 2 else ()
-        self.kernels = np.array([*((cosines.T * weights) @ cosines for weights in filters), exact])
         """(smoothers, bins, bins). None passes a constant, so the margins stay as they are."""
+
+    def twiced(self, smoother: int) -> Floats:
+        """A smoother, and the same on what it leaves (Tukey's twicing), which squares its bias."""
+        kernel = self.kernels[smoother]
+        return 2 * kernel - kernel * self.shares @ kernel
+
+    def finer(self, smoother: int) -> int:
+        """The next one with clearly more degrees of freedom, or the last."""
+        freedom = np.einsum("kii,i->k", self.kernels, self.shares)
+        return min(max(int(np.count_nonzero(freedom < 1.4 * freedom[smoother])), smoother), len(freedom) - 1)
 
     @cached_property
     def below(self) -> Floats:
@@ -70,8 +96,8 @@ class Axis:
 class Copula2D:
     """The runs in the cells of an input's bins and the output's, with a smoother for each."""
 
-    x: Axis
-    y: Axis
+    x: BinnedAxis
+    y: BinnedAxis
     table: Floats
     """The share of the runs in each cell."""
     n: int
@@ -91,11 +117,7 @@ class Copula2D:
 
     @property
     def finer(self) -> "Copula2D":
-        along = (
-            min(self.along_x + 1, len(self.x.kernels) - 1),
-            min(self.along_y + 1, len(self.y.kernels) - 1),
-        )
-        return replace(self, along_x=along[0], along_y=along[1])
+        return replace(self, along_x=self.x.finer(self.along_x), along_y=self.y.finer(self.along_y))
 
     def resampled(self, rng: np.random.Generator) -> "Copula2D":
         counts = rng.poisson(self.n * self.table)
@@ -105,13 +127,13 @@ class Copula2D:
 class Smoothing:
     """Chooses smoothers by the leave-one-out squared error of the density, or of its cumulative sum."""
 
-    def __init__(self, y: Axis, cumulative: bool) -> None:
+    def __init__(self, y: BinnedAxis, cumulative: bool) -> None:
         self.y = y
         measured = np.sqrt(y.shares)[:, None] * (y.below if cumulative else np.eye(len(y.shares)))
         of_runs, smoothed = measured @ y.kernels[-1], measured @ y.kernels
         self._cross, self._square = of_runs.T @ smoothed, smoothed.transpose(0, 2, 1) @ smoothed
 
-    def fit(self, x: Axis, table: Floats, n: int) -> Copula2D:
+    def fit(self, x: BinnedAxis, table: Floats, n: int) -> Copula2D:
         def products(of_x: Floats, of_y: Floats) -> Floats:
             return of_x.reshape(len(of_x), -1) @ of_y.reshape(len(of_y), -1).T
 
@@ -133,19 +155,21 @@ class Copulas:
     """One for each output and input. A constant output has none."""
 
     def __init__(self, sample: Sample, outputs: Outputs, cumulative: bool) -> None:
-        self._axes: dict[tuple[bytes, bool], Axis] = {}
-        self._smoothings: dict[Axis, Smoothing] = {}
+        self._axes: dict[tuple[bytes, bool], BinnedAxis] = {}
+        self._smoothings: dict[BinnedAxis, Smoothing] = {}
         self._outputs, self._cumulative, self.n = outputs, cumulative, len(sample.x)
         self._inputs = []
         for i, ranked in enumerate(RankedSample(sample, outputs).inputs):
             codes = level_bins(ranked.unsorted) if i in sample.nominal else rank_bins(ranked.doubled_ranks)
             self._inputs.append((codes.astype(np.int16), self.axis(codes, i not in sample.nominal)))
 
-    def axis(self, codes: Integers, ordered: bool = True) -> Axis:
+    def axis(self, codes: Integers, ordered: bool = True) -> BinnedAxis:
         """Variables without ties share one."""
         counts = np.bincount(codes)
         if (key := (counts.tobytes(), ordered)) not in self._axes:
-            self._axes[key] = Axis(counts / self.n, ordered)
+            # Polynomials blur the edges of a density, which a cumulative sum forgives.
+            bases = [_cosines, *[_hermite] * self._cumulative]
+            self._axes[key] = BinnedAxis(counts / self.n, bases if ordered else ())
         return self._axes[key]
 
     def by_output(self) -> Iterator[tuple[int, Smoothing, Iterator[Copula2D]]]:
@@ -199,5 +223,5 @@ class CopulaMethod(GivenData):
                 half = student_quantile(confidence, _RESAMPLES - 1) * spread
                 low = value - half - abs(high - value) / 2 if copula.found else 0
                 # An output that is nearly a function of the input lies on a curve finer than the cells.
-                ends[:, i, column] = low, max(value, high, 0) + half + 4 * value**8 / len(copula.table)
+                ends[:, i, column] = low, max(value, high, 0) + half + 4 * value**4 / len(copula.table)
         return {next(iter(self.indices)): ends}

@@ -18,10 +18,11 @@ class CramerVonMises(CopulaMethod):
 
     def measure(self, copula: Copula2D) -> float:
         # A sum of squares averages its noise away, so it needs less smoothing than the curve itself.
-        y, table, kernel = copula.y, copula.table, copula.finer.finer.kernels[0]
-        kernel = 2 * kernel - kernel * copula.x.shares @ kernel  # Twicing, which squares the smoother's bias.
+        y, table, kernel = copula.y, copula.table, copula.x.twiced(copula.finer.finer.along_x)
         indicators = y.below @ y.kernels[-1]  # Centred, (thresholds, bins).
         sums, squares = table @ indicators.T, y.shares @ indicators**2
         between = ((kernel @ sums) * sums).sum(axis=0) @ y.shares
         own = kernel.diagonal() @ table @ squares / copula.n
-        return float((between - own) / (squares @ table.sum(axis=0) or 1))
+        # As in an adjusted R², the pairs that are left carry less than the whole weight.
+        weight = 1 - kernel.diagonal() @ copula.x.shares / (copula.n - 1)
+        return float((between - own) / (weight * squares @ table.sum(axis=0) or 1))

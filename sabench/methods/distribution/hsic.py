@@ -1,6 +1,6 @@
 """The Hilbert-Schmidt independence criterion, in linear time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -9,7 +9,12 @@ from sabench.methods.core.method import GivenData, apply_method
 from sabench.methods.core.outputs import Outputs
 from sabench.methods.core.runs import Bounds, Estimates, Runs, Values
 from sabench.methods.distribution.copula import level_bins
-from sabench.methods.intervals.general import jackknife_groups, student_bounds
+from sabench.methods.intervals.general import (
+    jackknife_groups,
+    refitted_jackknife,
+    student_bounds,
+    student_quantile,
+)
 from sabench.sampling.recognition import GRID
 from sabench.support.numbers import is_constant
 from sabench.support.types import Floats
@@ -118,16 +123,23 @@ class Hsic(GivenData):
         return Estimates({"HSIC": index, "p_HSIC": p})
 
     def bounds(self, runs: Runs, values: Values, confidence: float) -> Bounds:
-        """From the spread of twenty parts of a large sample. A smaller one gets the general jackknife."""
-        if (n := len(runs.sample.x)) <= _MOST_FOR_A_JACKKNIFE:
+        """By the jackknife, or for a large sample from the spread of twenty parts."""
+        n, index = len(runs.sample.x), np.asarray(values["HSIC"])
+        if n > _MOST_FOR_A_JACKKNIFE:
+            parts = np.array(list(self._of_parts(runs)))
+            low, high = student_bounds(parts, confidence) - parts.mean(axis=0) + index
+        elif found := refitted_jackknife(self, runs, {"HSIC": index}, np.arange(n), confidence):
+            low, high = found["HSIC"]
+        else:
             return {}
-        y, parts = runs.outputs.original, []
-        groups = jackknife_groups(runs.sample.x, y[:, 0], np.arange(n))
+        # Near zero it is a squared correlation, whose spread is smallest just where the estimate is too low.
+        margin = student_quantile(confidence, n) / np.sqrt(n)
+        reach = np.clip(index, 0, (2 * margin) ** 2)
+        return {"HSIC": np.array([low, np.maximum(high, (np.sqrt(reach) + margin) ** 2)])}
+
+    def _of_parts(self, runs: Runs) -> Iterator[Floats]:
+        y = runs.outputs.original
+        groups = jackknife_groups(runs.sample.x, y[:, 0], np.arange(len(y)))
         for kept in (np.flatnonzero(groups == group) for group in range(groups.max() + 1)):
             part = Runs(runs.names, runs.sample.subset(kept), Outputs.standardise(y[kept], len(kept)))
-            parts.append(np.nan_to_num(np.asarray(apply_method(self, part).values["HSIC"])))
-        return {
-            "HSIC": student_bounds(np.array(parts), confidence)
-            - np.mean(parts, axis=0)
-            + np.asarray(values["HSIC"])
-        }
+            yield np.nan_to_num(np.asarray(apply_method(self, part).values["HSIC"]))

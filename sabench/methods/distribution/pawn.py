@@ -7,7 +7,14 @@ from pydantic import Field
 
 from sabench.methods.core.indices import Index
 from sabench.methods.core.runs import Estimates, Runs
-from sabench.methods.distribution.copula import Axis, Copula2D, CopulaMethod, Copulas, Smoothing, rank_bins
+from sabench.methods.distribution.copula import (
+    BinnedAxis,
+    Copula2D,
+    CopulaMethod,
+    Copulas,
+    Smoothing,
+    rank_bins,
+)
 
 PAWN = {"PAWN": Index("PAWN index", share=True, of_variance=False, ranks=True)}
 _IDLE_DRAWS = 19
@@ -34,7 +41,8 @@ class Pawn(CopulaMethod):
         return frozenset() if self.statistic == "median" else frozenset(PAWN)
 
     def measure(self, copula: Copula2D) -> float:
-        distances = np.abs(np.cumsum(copula.excess * copula.y.shares, axis=1)).max(axis=1)
+        excess = copula.x.twiced(copula.along_x) @ copula.table @ copula.y.twiced(copula.along_y)
+        distances = np.abs(np.cumsum(excess * copula.y.shares, axis=1)).max(axis=1)
         if self.statistic != "median":
             return float(distances.max() if self.statistic == "max" else distances @ copula.x.shares)
         order = np.argsort(distances)
@@ -53,6 +61,6 @@ class Pawn(CopulaMethod):
             idle[0, column] = levels[smoothing]
         return Estimates({**super().estimate(runs).values, "PAWN_idle": idle})
 
-    def _idle_level(self, x: Axis, smoothing: Smoothing, n: int) -> float:
+    def _idle_level(self, x: BinnedAxis, smoothing: Smoothing, n: int) -> float:
         rng, expected = np.random.default_rng(0), n * np.outer(x.shares, smoothing.y.shares)
         return max(self.measure(smoothing.fit(x, rng.poisson(expected) / n, n)) for _ in range(_IDLE_DRAWS))

@@ -39,7 +39,9 @@ def interval_bounds(
     rest = [index for index in indices if index not in bounds and method.all_indices()[index].interval]
     units = None if method.design.intervals_need_repeats else method.design.unit_of_runs(runs.sample)
     if rest and units is not None:
-        bounds |= _jackknife(method, runs, {index: found[0][index] for index in rest}, units, confidence)
+        bounds |= refitted_jackknife(
+            method, runs, {index: found[0][index] for index in rest}, units, confidence
+        )
     return bounds
 
 
@@ -99,7 +101,9 @@ def _ratio_bounds(
     return unbiased - half, unbiased + half
 
 
-def _jackknife(method: Method, runs: Runs, values: Values, units: Integers, confidence: float) -> Bounds:
+def refitted_jackknife(
+    method: Method, runs: Runs, values: Values, units: Integers, confidence: float
+) -> Bounds:
     """Leave out one random group of independent units at a time. This also measures a bias of order 1 / n."""
     y = runs.outputs.original
     group_of_run = jackknife_groups(runs.sample.x, y[:, 0], units)

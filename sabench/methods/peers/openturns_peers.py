@@ -34,11 +34,13 @@ class OpenturnsRank(GivenDataPeer):
 
 
 class OpenturnsHsic(GivenDataPeer):
-    """OpenTURNS's `HSICEstimatorGlobalSensitivity`, by its U-statistic."""
+    """OpenTURNS's `HSICEstimatorGlobalSensitivity`, with Gaussian kernels one standard deviation wide."""
 
     name = "openturns_hsic"
     package = module = "openturns"
     indices = HSIC
+
+    unbiased: bool = Field(default=False, description="Use the U-statistic, whose time grows as n³.")
 
     def function(self, x: Floats, y: Floats) -> Any:
         if len(y) > _MOST_HSIC_RUNS:
@@ -46,7 +48,7 @@ class OpenturnsHsic(GivenDataPeer):
         ot = self.library
         kernels = [ot.SquaredExponential([float(column.std(ddof=1)) or 1.0]) for column in (*x.T, y)]
         estimator = ot.HSICEstimatorGlobalSensitivity(
-            kernels, ot.Sample(x), ot.Sample(y[:, None]), ot.HSICUStat()
+            kernels, ot.Sample(x), ot.Sample(y[:, None]), ot.HSICUStat() if self.unbiased else ot.HSICVStat()
         )
         return {"HSIC": list(estimator.getR2HSICIndices())}
 

@@ -1,8 +1,10 @@
 """SALib's estimators, without the resamples of their intervals."""
 
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
+import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
@@ -90,9 +92,10 @@ class SalibDelta(GivenDataPeer):
     def function(self, x: Floats, y: Floats, rng: Generator) -> Any:
         analyze = partial(self.library.analyze, _unit_problem(x.shape[1]), x, y, seed=drawn_seed(rng))
         found = {"S1": analyze(num_resamples=0, method="sobol")["S1"]}
-        if self.resamples:
-            deltas = analyze(num_resamples=self.resamples, method="delta")
-            found["delta"] = deltas.get("delta_raw", deltas.get("delta"))  # Its name before SALib 1.6.
+        with suppress(ValueError):  # A density that it cannot estimate must not cost the S1.
+            deltas = analyze(num_resamples=self.resamples, method="delta") if self.resamples else {}
+            values = deltas.get("delta_raw", deltas.get("delta", np.nan))  # Its name before SALib 1.6.
+            found["delta"] = values if np.isfinite(values).all() else None
         return found
 
 

@@ -33,7 +33,7 @@ _PREDICTIONS, _FEWEST_PAIRS = 2**21, 2**10
 _MOST_RUNS, _NEIGHBOURS, _NOTABLE = 8192, 2, 0.02
 
 
-class _Effects(NamedTuple):
+class _ShapleyEffects(NamedTuple):
     values: Floats
     error: Floats
     """Of the sums and integrals, and of any neighbours."""
@@ -47,14 +47,14 @@ class _AllEffects:
         self._integrals: dict[int, Integrals] = {}
         self.by_output = {column: self._effects(column, fit) for column, fit in self.found.fits.items()}
 
-    def _effects(self, column: int, fit: Surrogate) -> _Effects:
+    def _effects(self, column: int, fit: Surrogate) -> _ShapleyEffects:
         route, worth, doubt = self._worth(column, fit)
         shares, errors = np.zeros((2, self.found.sample.k))
         shares[self._varying], errors[self._varying] = shapley_values(
             len(self._varying), lambda group: worth(tuple(self._varying[i] for i in group))
         )
         whole = shares.sum() if shares.sum() > 1e-9 else np.nan
-        return _Effects(
+        return _ShapleyEffects(
             shares / whole, errors / whole + doubt * np.sqrt(np.abs(shares / whole) + 0.05), route
         )
 
