@@ -66,5 +66,5 @@ class Cusunoro(OfOneOutput):
                 markevery=(0.012 * place, 0.1),
             )
         axes.set(title=numbers.attrs["title"], xlabel="Quantile of the input", xlim=(0, 1))
-        axes.set_ylabel("Cumulative sum of the standardised output, over n")
+        axes.set_ylabel("Cumulative sum over n, in standard deviations")
         return figure

@@ -26,10 +26,8 @@ def tail_notes(found: Expansions) -> Iterator[str]:
         )
 
 
-class ExpansionMethod(GivenData, GroupOptions):
-    indices = common("S1", "ST", "Q2")
-
-    optional_indices = common("S2", "S_closed")
+class FittedMethod(GivenData):
+    """A method that reads its indices from a fit, which also takes the rows of a design."""
 
     misled_by = frozenset({ONE_AT_A_TIME})
     bounds_any_rows = True
@@ -45,6 +43,11 @@ class ExpansionMethod(GivenData, GroupOptions):
 
     def smallest_sample(self, k: int) -> int:
         return FEWEST_RUNS
+
+
+class ExpansionMethod(FittedMethod, GroupOptions):
+    indices = common("S1", "ST", "Q2")
+    optional_indices = common("S2", "S_closed")
 
     def targets(self, names: tuple[str, ...]) -> dict[str, list[Group]]:
         return super().targets(names) | self.group_targets(names)

@@ -5,11 +5,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from pydantic import Field
 
 from sabench.inputs.distributions import GaussianCopula, Inputs, Uniform
 from sabench.methods.core.indices import Index, common
-from sabench.methods.core.method import GivenData
 from sabench.methods.core.outputs import Outputs
 from sabench.methods.core.ranks import RankedSample
 from sabench.methods.core.runs import Bounds, Estimates, Runs, Values
@@ -17,14 +15,13 @@ from sabench.methods.intervals.general import student_quantile
 from sabench.methods.surrogates.choice import ChosenFits
 from sabench.methods.surrogates.dependent_table import DependentOutput
 from sabench.methods.surrogates.expansion.fit import residual_test
-from sabench.methods.surrogates.expansion.fits import FEWEST_RUNS
 from sabench.methods.surrogates.fit_quality import POOR_FIT, Surrogate, poor_fit
 from sabench.methods.surrogates.networks.fit import NetworkOutput
 from sabench.methods.surrogates.networks.input_space import CELLS, InputSpace
 from sabench.methods.surrogates.networks.integrals import Integrals
-from sabench.methods.surrogates.pce import tail_notes
+from sabench.methods.surrogates.pce import FittedMethod, tail_notes
 from sabench.sampling.design import Sample
-from sabench.sampling.recognition import ONE_AT_A_TIME, level_codes
+from sabench.sampling.recognition import level_codes
 from sabench.support.allocation import groups_tried, shapley_values
 from sabench.support.errors import Detail
 from sabench.support.types import Floats, Group
@@ -134,7 +131,7 @@ def _by_neighbours(
     return "nearest neighbours among the runs", closed, 1 / np.sqrt(len(y)) + unresolved / 4
 
 
-class Shapley(GivenData):
+class Shapley(FittedMethod):
     """Shapley effects: shares of the variance that sum to 1, on dependent inputs too.
 
     Sh_i = the mean, over all orders of the inputs, of what X_i adds to Var E[Y | those before it] / Var Y.
@@ -145,20 +142,6 @@ class Shapley(GivenData):
     name = "shapley"
     source = "Owen 2014; Song, Nelson and Staum 2016"
     indices = {"Sh": Index("Shapley effect", share=True, ranks=True)} | common("Q2")
-    misled_by = frozenset({ONE_AT_A_TIME})
-    bounds_any_rows = True
-
-    use_laws: bool = Field(
-        default=True,
-        description="Use the inputs' distributions where they are known. If not, the sample stands in.",
-    )
-
-    @property
-    def uses_distributions(self) -> bool:
-        return self.use_laws
-
-    def smallest_sample(self, k: int) -> int:
-        return FEWEST_RUNS
 
     def estimate(self, runs: Runs) -> Estimates:
         effects = runs.shared(_AllEffects, self.use_laws)
