@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Annotated, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import field_validator
 
 from sabench.analysis import diagnosis
 from sabench.analysis.aggregate import aggregated, shares_of
@@ -20,19 +20,24 @@ from sabench.methods.intervals.general import around, available, interval_bounds
 from sabench.sampling.cube import DEPENDENT_INPUTS
 from sabench.sampling.design import AdaptiveDesign
 from sabench.support.errors import Detail, InputError, NotApplicableError, option, the_first
-from sabench.support.options import Number, listed
+from sabench.support.numbers import real_array
 from sabench.support.types import Floats
 
 
 class ResultSettings(Settings):
     """With what only a `Result` can show, and a study's rows cannot."""
 
-    aggregate: Annotated[
-        bool | tuple[Annotated[Number, Field(ge=0)], ...],
-        BeforeValidator(
-            lambda given: bool(given) if isinstance(given, bool | np.bool_ | None) else listed(given)
-        ),
-    ] = False
+    aggregate: bool | tuple[float, ...] = False
+
+    @field_validator("aggregate", mode="before")
+    @classmethod
+    def _a_switch_or_weights(cls, given: Any) -> Any:
+        if isinstance(given, bool | np.bool_ | None):
+            return bool(given)
+        weights = real_array(given, "weights")
+        if weights.ndim != 1 or not (np.isfinite(weights) & (weights >= 0)).all():
+            raise ValueError("is True, or one weight of at least 0 for each output")
+        return weights.tolist()
 
     def check(self, method: Method) -> None:
         """Before any model run."""
@@ -136,7 +141,7 @@ def result_of(method: Method, observed: Observations, settings: ResultSettings) 
         notes += diagnosis.of_rows(first, labels, thorough=dependent or bool(settings.confidence))
     if not (adaptive or settings.transform == "rank"):
         notes += diagnosis.suspect_values(first.outputs, labels, settings.transform)
-    if settings.confidence and not adaptive and settings.above is None:
+    if settings.confidence and not (adaptive or method.ranks_output) and settings.above is None:
         notes += diagnosis.heavy_tail(first.outputs, labels, settings.transform)
     estimates = {index: _finite(found.values[index]) for index in available([found.values])}
     notes += [*found.notes, *_missing_values(found, estimates, labels), *interval_notes]

@@ -19,6 +19,7 @@ app = typer.Typer(
     help="A benchmark and toolbox for global sensitivity analysis.\n\n"
     "Exit status: 0 fine, 1 a failed cell or run, or an accuracy regression, 2 bad input.",
     add_completion=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,

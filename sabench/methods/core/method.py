@@ -45,6 +45,8 @@ class Method(Options):
     """Kinds of table, from `sampling/recognition.py`, on which its estimates would be wrong."""
     bounds_any_rows: ClassVar[bool] = False
     """Whether `bounds` allows for rows that depend on each other. If not, blocks get a jackknife."""
+    ranks_output: ClassVar[bool] = False
+    """Whether it sees only the ranks of the output, so that no heavy tail troubles it."""
     declares_indices: ClassVar[bool] = True
     """If not, `indices` are those that it may give, and one that it never gives gets no rows."""
 

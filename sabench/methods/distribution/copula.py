@@ -191,6 +191,7 @@ class CopulaMethod(GivenData):
     """A measure of the distance from independence. It is 0 where no dependence shows above the noise."""
 
     misled_by = GivenData.misled_by | {GRID}
+    ranks_output = True
     cumulative: ClassVar[bool]
     """Whether it compares distribution functions, and not densities."""
 

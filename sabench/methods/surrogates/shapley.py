@@ -50,7 +50,9 @@ class _AllEffects:
         shares[self._varying], errors[self._varying] = shapley_values(
             len(self._varying), lambda group: worth(tuple(self._varying[i] for i in group))
         )
-        whole = shares.sum() if shares.sum() > 1e-9 else np.nan
+        # On pure noise, a chance correlation of three standard errors gives a Q² of 9 / n.
+        predicts = 1 - fit.unexplained > 9 / self.found.sample.n
+        whole = shares.sum() if predicts and shares.sum() > 1e-9 else np.nan
         return _ShapleyEffects(
             shares / whole, errors / whole + doubt * np.sqrt(np.abs(shares / whole) + 0.05), route
         )
@@ -154,7 +156,7 @@ class Shapley(FittedMethod):
             notes.append(
                 f"{poor_fit(poor)}. The effects share out only the variance that could be traced to inputs"
             )
-        undefined = dict.fromkeys(effects.by_output, "no variance could be traced to the inputs")
+        undefined = dict.fromkeys(effects.by_output, "no fit predicts the output better than its mean does")
         return Estimates({"Sh": values[:-1], "Q2": values[-1:] * found.signal}, notes, undefined)
 
     def bounds(self, runs: Runs, values: Values, confidence: float) -> Bounds:

@@ -126,6 +126,12 @@ def test_a_dependence_that_no_gaussian_copula_has():
     assert any("nearest neighbours" in note for note in result.notes)
 
 
+def test_noise_gets_no_shapley_effects_and_a_tail_is_no_caveat_for_ranks():
+    x, y = runs(n=200)
+    assert np.isnan(sabench.analyze(x, np.random.default_rng(1).random(200), "shapley")["Sh"]).all()
+    assert not sabench.analyze(x, np.exp(5 * y), "delta", confidence=0.95).notes
+
+
 def test_cusunoro_of_a_line():
     # For y = x on (0, 1) the sum up to u is √12 (u² - u) / 2, whose least value is -√3 / 4.
     x = (np.arange(500)[:, None] + 0.5) / 500
