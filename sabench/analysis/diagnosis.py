@@ -61,6 +61,12 @@ def of_rows(runs: Runs, labels: tuple[str, ...], thorough: bool) -> Iterator[str
         )
 
 
+def _is_round(value: float) -> bool:
+    """Every huge float is whole, so it must also have few digits, or be a fill value of single precision."""
+    short = float(f"{value:.9g}") == value or np.frexp(value)[0] * 2**24 % 1 == 0
+    return bool(value % 1 == 0 and (abs(value) < 2**53 or short or abs(value) == np.finfo(float).max))
+
+
 def suspect_values(outputs: Outputs, labels: tuple[str, ...], transform: str | None) -> Iterator[str]:
     """Values that may be no results: a code for a failed run, or the rounding errors of a constant."""
     y, found = outputs.original, {}
@@ -76,7 +82,7 @@ def suspect_values(outputs: Outputs, labels: tuple[str, ...], transform: str | N
                 continue
             gap = np.abs(rest - values[far.argmax()]).min() / (rest.std() or np.inf)
             if (
-                gap > (4 if far.sum() > 1 else 20 if value % 1 == 0 else np.inf)
+                gap > (4 if far.sum() > 1 else 20 if _is_round(value) else np.inf)
                 and len(np.unique(rest[:1000])) > 10
             ):
                 found[column] = 10**value if transform else value, far.mean()
