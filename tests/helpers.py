@@ -1,5 +1,7 @@
 """Shared by the tests."""
 
+import time
+
 import numpy as np
 from scipy import stats
 
@@ -35,3 +37,10 @@ def assert_mean(estimates, expected, slack=0.0):
 def comparable(rows):
     """Results in a fixed order, without the timings."""
     return rows.drop(columns="seconds", errors="ignore").sort_values(KEY).reset_index(drop=True)
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)

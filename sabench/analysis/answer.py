@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from sabench.analysis import diagnosis
 from sabench.analysis.aggregate import aggregated, shares_of
 from sabench.analysis.result import Result
 from sabench.analysis.wording import estimate_text, leading_index
@@ -24,18 +23,10 @@ def as_a_whole(result: Result, times: Sequence[float] | None) -> Result:
     long = times is not None and len(result.outputs) > MOST_OUTPUTS
     if not (long and result._repeats and any(map(result.__contains__, shares_of(result._method)))):
         return result
-    pooled = aggregated(result)
-
-    def doubts(one: Result) -> list[str]:
-        return list(
-            diagnosis.from_intervals(
-                one._estimates, one._bounds, one.inputs, one.outputs, result._independent
-            )
-        )
-
-    of_times = doubts(result)
+    pooled, of_times = aggregated(result), result._doubts()
     shared = [note for note in result.notes if note not in of_times]
-    return replace(pooled, notes=(*shared, *pooled.notes, *doubts(pooled)))
+    pooled = replace(pooled, notes=(*shared, *pooled.notes))
+    return replace(pooled, notes=(*pooled.notes, *pooled._doubts()))
 
 
 def answers(result: Result) -> list[str]:

@@ -164,10 +164,7 @@ def result_of(method: Method, observed: Observations, settings: ResultSettings) 
     if settings.aggregate:
         pooled = aggregated(result, None if isinstance(settings.aggregate, bool) else settings.aggregate)
         result = replace(pooled, notes=result.notes + pooled.notes)
-    doubts = diagnosis.from_intervals(
-        result._estimates, result._bounds, result.inputs, result.outputs, result._independent
-    )
-    return replace(result, notes=(*result.notes, *doubts))
+    return replace(result, notes=(*result.notes, *result._doubts()))
 
 
 def _as_sampled(runs: Runs) -> Runs:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import sabench
+from sabench.analysis.diagnosis import from_intervals
 from sabench.analysis.notebook import result_html
 from sabench.analysis.observations import Settings
 from sabench.methods.core.method import Method
@@ -61,6 +62,12 @@ class Result:
         known = self._repeats[0].sample.inputs if self._repeats else None
         noted = any(note.startswith(DEPENDENT_INPUTS) for note in self.notes)
         return not noted and (known is None or known.independent)
+
+    def _doubts(self) -> list[str]:
+        """The notes that follow from the intervals."""
+        return list(
+            from_intervals(self._estimates, self._bounds, self.inputs, self.outputs, self._independent)
+        )
 
     @property
     def S1(self) -> Floats | None:

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from joblib import cpu_count
 
 from sabench.evaluation.function_parts import function_parts
 from sabench.evaluation.runs import Finished, complete
@@ -18,7 +17,7 @@ from sabench.evaluation.store import FolderStore, RunRecord, RunStore, changed_p
 from sabench.support.errors import InputError, describe_exception, option
 from sabench.support.numbers import real_array
 from sabench.support.options import Options
-from sabench.support.parallel import check_jobs, pool
+from sabench.support.parallel import check_jobs, pool, worker_count
 from sabench.support.progress import progress_bar
 from sabench.support.types import Floats
 
@@ -42,7 +41,7 @@ class CostlyFunction:
 
     def __init__(self, function: Callable[..., Any], how: HowToRun, store: RunStore, retry: bool) -> None:
         self._function, self._how, self._store, self._retry = function, how, store, retry
-        self._jobs = cpu_count() if how.jobs == -1 else how.jobs
+        self._jobs = worker_count(how.jobs)
         self._seen = Counter[str]()
         self._calls: list[tuple[Floats, Callable[[], Any]]] = []
         self.causes: list[str] = []
@@ -153,7 +152,7 @@ def costly_function(function: Callable[..., Any], how: HowToRun, retry: bool) ->
         finally:
             # What the runs themselves change, such as a count of the calls, does not make another model.
             if isinstance(store, FolderStore) and (changed := changed_parts(parts, function_parts(function))):
-                store.note(changing=sorted({*store.about["changing"], *changed}))
+                store.ignore(changed)
 
 
 def _lacking(output: Any) -> bool:

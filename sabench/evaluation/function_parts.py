@@ -13,8 +13,6 @@ from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
-import joblib
-
 _LIBRARIES = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages(), "<frozen")
 _MOST_KEYS = 200
 
@@ -125,6 +123,8 @@ def _imported_files(codes: list[CodeType]) -> Iterator[tuple[str, str]]:
 
 
 def _hash(value: Any) -> str:
+    import joblib
+
     try:
         return joblib.hash(value, "sha1")
     except Exception:  # Such as an open file or a lock.

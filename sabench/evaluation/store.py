@@ -5,7 +5,7 @@ import logging
 import os
 import time
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -62,6 +62,10 @@ class FolderStore(RunStore):
                 stream.flush()
                 os.fsync(stream.fileno())
                 self._synced = time.monotonic()
+
+    def ignore(self, parts: Iterable[str]) -> None:
+        """These parts change as the model runs, so they do not tell it from another."""
+        self.note(changing=sorted({*self.about["changing"], *parts}))
 
     def note(self, **facts: Any) -> None:
         """Keep something about the model beside its runs."""

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from joblib import cpu_count
 
 from sabench.evaluation.collect import alike, collected, outputs_table
 from sabench.evaluation.launch import Ended, has_finished, run_here, run_on_cluster
@@ -24,7 +23,7 @@ from sabench.external.points import open_to_extend, points_frame
 from sabench.support.errors import InputError, RunsFailedError, option, quoted, the_first
 from sabench.support.files import marked, overwritable, remove_own, require_replaceable, write_bytes
 from sabench.support.identity import digest
-from sabench.support.parallel import check_jobs
+from sabench.support.parallel import check_jobs, worker_count
 from sabench.support.text import to_csv
 from sabench.support.types import Progress
 from sabench.tables.identifiers import RUN_NAMES
@@ -82,7 +81,7 @@ def evaluate_design(
     def start(launches: Iterable[Launch], folder: Path) -> Ended:
         if scheduler:
             return run_on_cluster(launches, folder, scheduler, timeout, program.local_files)
-        return run_here(launches, folder, jobs if jobs and jobs > 0 else cpu_count(), timeout)
+        return run_here(launches, folder, worker_count(jobs), timeout)
 
     with open_store(root, program.parts) as store:
         try:
@@ -130,7 +129,7 @@ def _make(
                     "Warning: %s changed during the runs, so it no longer tells one model from another.",
                     the_first(sorted(changed)),
                 )
-                store.note(changing=sorted({*store.about["changing"], *changed}))
+                store.ignore(changed)
             yield {
                 run.key: RunRecord(None, cause) if cause else collected(store.folder / run.key / run.collect)
             }

@@ -11,6 +11,7 @@ from sabench.plotting.data import PlotData
 from sabench.plotting.marks import line_key
 from sabench.plotting.style import FAINT, INK, input_style
 from sabench.plotting.view import Names, OfOneOutput, leading, worded
+from sabench.sampling.recognition import level_codes
 from sabench.support.errors import InputError
 
 _MOST_CURVES, _MOST_POINTS = 8, 1_000
@@ -34,7 +35,7 @@ class Cusunoro(OfOneOutput):
             raise InputError(CONSTANT_OUTPUT)
         steps, parts = outputs.values[:, 0] / outputs.values.std() / len(y), []
         for name in (shown := data.choose_inputs(self.inputs, output, _MOST_CURVES)):
-            codes = np.unique(sample.x[:, (i := data.inputs.index(name))], return_inverse=True)[1]
+            codes = level_codes(sample.x[:, (i := data.inputs.index(name))])
             widths, rises = np.bincount(codes) / len(y), np.bincount(codes, steps)
             order = np.argsort(rises / widths) if i in sample.nominal else slice(None)
             curve = pd.DataFrame({"quantile": widths[order], "sum": rises[order]}).cumsum()

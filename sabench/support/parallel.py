@@ -25,16 +25,24 @@ def check_jobs(jobs: int | None) -> None:
         raise InputError(f"jobs must be a whole number from 1 to {MAX_JOBS}, got {quoted(jobs)}")
 
 
+def worker_count(jobs: int | None) -> int:
+    if jobs is not None and jobs != -1:
+        return jobs
+    from joblib import cpu_count
+
+    return cpu_count()
+
+
 @contextmanager
 def pool(jobs: int | None, tasks: int) -> Iterator[UnorderedMap]:
     """A `map` that yields results as they finish.
 
     BLAS gets one thread everywhere: more would fight for the cores and change the order of sums.
     """
-    from joblib import Parallel, cpu_count, delayed, parallel_config
+    from joblib import Parallel, delayed, parallel_config
 
     check_jobs(jobs)
-    workers = min(tasks, cpu_count() if jobs is None or jobs == -1 else jobs)
+    workers = min(tasks, worker_count(jobs))
     if workers <= 1:
         import scipy.linalg  # noqa: F401  (A limit holds only for libraries that are already loaded.)
         from threadpoolctl import threadpool_limits

@@ -42,9 +42,11 @@ def read_folder(
     paths = [path for path in folder.iterdir() if path.is_file() and not path.name.startswith((".", "~$"))]
     paths.sort(key=lambda path: re.sub(r"\d+", lambda digits: digits[0].zfill(20), path.name))
     ids, known = dict[str, Path](), set(known)
-    strays = [path.name for path in paths if _run_of(path, known) is None]
+    strays = []
     for path in paths:
-        if (run := _run_of(path, known)) and ids.setdefault(run, path) != path:
+        if (run := _run_of(path, known)) is None:
+            strays.append(path.name)
+        elif run and ids.setdefault(run, path) != path:
             raise InputError(f"{ids[run]} and {path} are both files of run {run}. Keep one file a run")
     tables, unread = {}, list[InputError]()
     for done, (run, path) in enumerate(ids.items(), 1):

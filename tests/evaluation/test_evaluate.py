@@ -7,7 +7,6 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
 from collections import Counter
 from pathlib import Path
 
@@ -19,6 +18,8 @@ from test_docs import ROOT, blocks
 
 from sabench.evaluation import launch
 from sabench.evaluation.collect import collected
+
+from helpers import wait_for
 
 INPUTS = "inputs: {a: {law: uniform, low: 0, high: 1}, soil: {values: [sand, 'wet clay; x']}}"
 ECHO = 'echo "$1" >> "$LOG"; {extra}; printf "y,soil length\\n%s,%s\\n" "$2" "${{#3}}"'
@@ -48,13 +49,6 @@ def outputs():
 
 def evaluate(cli, *more, command=COMMAND):
     return cli("evaluate", "design.csv", "--command", command, *more)
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 def is_gone(pid):

@@ -4,7 +4,6 @@ import os
 import pty
 import resource
 import signal
-import time
 from pathlib import Path
 
 import pandas as pd
@@ -12,20 +11,13 @@ import pytest
 
 import sabench
 
-from helpers import comparable
+from helpers import comparable, wait_for
 
 pytestmark = pytest.mark.slow
 
 LONG = "name: long\nreplicates: {}\nsizes: [20000]\ncases: [sobol_g]\nmethods: [easi]\n"
 SHORT = "name: long\nreplicates: 40\nsizes: [100, 200]\ncases: [sobol_g]\nmethods: [easi, ihs]\n"
 FOLDER = Path("results/long")
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
 
 
 def session_members(leader):

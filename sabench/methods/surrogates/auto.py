@@ -115,7 +115,7 @@ def _account(found: ChosenFits, by_twins: list[int]) -> Iterator[str]:
         inputs = f"under the inputs' {'distributions' if found.inputs.independent else 'joint distribution'}"
     if kinds := " or ".join(sorted({fit.account for fit in fits})):
         yield Detail(f"the indices are those of {kinds}, {inputs}. Q² is the fit's quality")
-    details = {
+    remarks = {
         column: "ST is therefore by Jansen's formula, from the runs that differ in one input"
         if column in by_twins
         else "What no single input explains of that is taken as noise. If it is not, any ST may lack it"
@@ -124,6 +124,6 @@ def _account(found: ChosenFits, by_twins: list[int]) -> Iterator[str]:
         for column, fit in found.fits.items()
         if fit.unexplained > 1 - POOR_FIT
     }
-    for remark in dict.fromkeys(details.values()):
-        where = of_outputs([details.get(column) == remark for column in found.fits])
+    for remark in dict.fromkeys(remarks.values()):
+        where = of_outputs([remarks.get(column) == remark for column in found.fits])
         yield f"the fit is poor{where}: it leaves over {1 - POOR_FIT:.0%} of the variance. {remark}"
