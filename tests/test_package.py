@@ -37,6 +37,7 @@ def test_no_class_name_is_defined_twice():
 @pytest.mark.parametrize("name", METHODS)
 def test_a_method_is_declared_in_full_and_guarded(name):
     method = METHODS[name]
+    assert method.name == name
     assert "source" in vars(method), f"give {method.__name__} a `source`"
     assert "\n\n" in method.__doc__, f"give the formula of {name} in its docstring, below the first line"
     for index, declared in method.all_indices().items():

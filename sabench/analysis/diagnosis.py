@@ -40,7 +40,7 @@ def refusal(method: str, kind: str) -> str:
 
 def of_rows(runs: Runs, labels: tuple[str, ...], thorough: bool) -> Iterator[str]:
     """What a table's rows are, and if `thorough`, which of its columns cannot be inputs."""
-    x, structure = runs.sample.x, runs.sample.structure
+    structure = runs.sample.structure
     if structure:
         few = structure.kind in (GRID, TRAJECTORIES) and all(one.discrete for one in runs.ranked.inputs)
         yield (
@@ -53,8 +53,8 @@ def of_rows(runs: Runs, labels: tuple[str, ...], thorough: bool) -> Iterator[str
             "input"
         )
     if thorough and not structure:
-        yield from derived_columns(x, runs.names, runs.sample.nominal)
-    if not structure and (pair := shared_values(x)):
+        yield from derived_columns(runs.sample, runs.names)
+    if not structure and (pair := shared_values(runs.sample)):
         yield (
             f"many runs share their values of both {runs.names[pair[0]]!r} and {runs.names[pair[1]]!r}. "
             f"{NOT_INDEPENDENT}"
@@ -63,8 +63,20 @@ def of_rows(runs: Runs, labels: tuple[str, ...], thorough: bool) -> Iterator[str
 
 def _is_round(value: float) -> bool:
     """Every huge float is whole, so it must also have few digits, or be a fill value of single precision."""
+    if value % 1:
+        return False
     short = float(f"{value:.9g}") == value or np.frexp(value)[0] * 2**24 % 1 == 0
-    return bool(value % 1 == 0 and (abs(value) < 2**53 or short or abs(value) == np.finfo(float).max))
+    return bool(abs(value) < 2**53 or short or abs(value) == np.finfo(float).max)
+
+
+def _lies_apart(value: float, rest: Floats, deviations: int) -> bool:
+    """Whether a value is so many standard deviations from the nearest of many different others."""
+    if len(rest) < 20 or len(np.unique(rest[:1000])) <= 10:
+        return False
+    # On their own scale: beside a fill value such as 1e30, they would all be rounded to one.
+    others = Outputs.standardise(rest, len(rest))
+    gap = min(abs(value - float(end[0])) for end in (others.low, others.high))
+    return gap > deviations * float(others.scale[0] * others.values.std())
 
 
 def suspect_values(outputs: Outputs, labels: tuple[str, ...], transform: str | None) -> Iterator[str]:
@@ -75,19 +87,15 @@ def suspect_values(outputs: Outputs, labels: tuple[str, ...], transform: str | N
             f"the output varies only past its sixth digit{_where(flagged, labels)}. If it was computed in "
             "single precision, that is rounding"
         )
-    for column, values in enumerate(outputs.values.T):
-        for far in (values == values.min(), values == values.max()):
-            rest, value = values[~far], y[far.argmax(), column]
-            if len(rest) < 20:
-                continue
-            gap = np.abs(rest - values[far.argmax()]).min() / (rest.std() or np.inf)
-            if (
-                gap > (4 if far.sum() > 1 else 20 if _is_round(value) else np.inf)
-                and len(np.unique(rest[:1000])) > 10
-            ):
-                found[column] = 10**value if transform else value, far.mean()
+    for extreme in (outputs.low, outputs.high):
+        far = y == extreme
+        repeated = far.sum(axis=0) > 1 if np.count_nonzero(far) > len(labels) else np.zeros(len(labels), bool)
+        for column, value in enumerate(extreme.tolist()):
+            limit = 4 if repeated[column] else 20 if _is_round(value) else None
+            if limit and _lies_apart(value, y[~far[:, column], column], limit):
+                found[column] = 10**value if transform else value, far[:, column].mean()
     if found:
-        value, share = next(iter(found.values()))
+        value, share = found[min(found)]
         where = _where(np.isin(np.arange(len(labels)), list(found)), labels)
         yield (
             f"{100 * share:.2g}% of the runs share one far value, {value:.9g}{where}. If it marks a failed "

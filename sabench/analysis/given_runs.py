@@ -11,12 +11,13 @@ from sabench.inputs.distributions import Inputs, excess_distance
 from sabench.inputs.groups import declared_groups
 from sabench.methods.core.dependence import one_of_each_block
 from sabench.methods.core.method import GivenData, Method, factor_name
-from sabench.methods.registry import GIVEN_DATA
+from sabench.methods.registry import given_data_methods
 from sabench.sampling.cube import AnySample
 from sabench.sampling.design import Sample
 from sabench.sampling.foreign import FREE_OPTIONS, READABLE, adopt
-from sabench.sampling.recognition import TRAJECTORIES, recognise
+from sabench.sampling.recognition import TRAJECTORIES, recognised
 from sabench.support.errors import InputError, naming, option, quoted
+from sabench.support.names import folded
 from sabench.support.numbers import ROUNDING
 from sabench.support.types import Floats, Integers
 
@@ -33,8 +34,10 @@ class GivenRuns(NamedTuple):
 def require_table_method(method: Method, options: Mapping[str, Any], otherwise: str) -> None:
     """Refuse a method or an option that would choose other points than a table's."""
     if not (isinstance(method, GivenData) or type(method.design) in READABLE):
-        raise InputError(f"{method.name} needs its own design{otherwise} one of {', '.join(GIVEN_DATA)}")
-    for name in sorted(options.keys() & method.design.settings().keys() - FREE_OPTIONS):
+        raise InputError(
+            f"{method.name} needs its own design{otherwise} one of {', '.join(given_data_methods())}"
+        )
+    for name in sorted(options.keys() & type(method.design).model_fields.keys() - FREE_OPTIONS):
         raise InputError(f"{name!r} chooses the points, and analyze takes them as they are")
 
 
@@ -83,8 +86,8 @@ def _with_distributions(
     sample: Sample, inputs: Inputs, place: Callable[[int], str]
 ) -> tuple[Sample, list[str]]:
     """The sample with its distributions, and notes where it does not follow them."""
-    structure = recognise(sample.x)
-    sample = replace(sample, structure=structure)
+    sample = recognised(sample)
+    structure = sample.structure
     independent = one_of_each_block(sample) if structure else slice(None)
     x, notes = np.empty_like(sample.x), AnySample().notes(inputs, len(sample.x))
     for i, name in enumerate(inputs.names):
@@ -104,6 +107,7 @@ def _with_distributions(
                 f"the values of {name!r} do not follow its distribution: their distribution functions are "
                 f"{distance:.2f} apart. Indices depend on the distributions, and these may describe neither"
             )
+    x = sample.x if np.array_equal(x, sample.x) else x  # If so, it stays sorted and recognised.
     sample = replace(sample, x=x, inputs=inputs, nominal=inputs.nominal, labels=inputs.labels)
     if inputs.independent:
         notes += diagnosis.correlation(sample, inputs.names)
@@ -114,9 +118,9 @@ def _recoded(sample: Sample, inputs: Inputs, i: int, place: Callable[[int], str]
     """A column, with words as their positions in the distribution's own list."""
     if i not in sample.labels:
         return sample.x[:, i]
-    known = {label.casefold(): code for code, label in enumerate(inputs.labels.get(i, ()))}
+    known = {folded(label): code for code, label in enumerate(inputs.labels.get(i, ()))}
     codes = sample.x[:, i].astype(int)
-    values = np.array([known.get(label.strip().casefold(), np.nan) for label in sample.labels[i]])[codes]
+    values = np.array([known.get(folded(label), np.nan) for label in sample.labels[i]])[codes]
     if np.isnan(values).any():
         row = int(np.isnan(values).argmax())
         raise InputError(

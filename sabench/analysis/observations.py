@@ -15,11 +15,14 @@ from sabench.methods.core.outputs import Outputs
 from sabench.methods.core.runs import AdaptiveRuns, Runs, counted_outputs
 from sabench.methods.core.stages import StagedSample
 from sabench.sampling.design import AdaptiveDesign, Design, Sample
-from sabench.sampling.recognition import REPLICATES, recognise
+from sabench.sampling.recognition import REPLICATES, recognised
 from sabench.support.errors import InputError, option
+from sabench.support.memory import reuse_freed_arrays
 from sabench.support.numbers import output_array, require_present, without_failures
 from sabench.support.options import Number, Options, listed
 from sabench.support.types import Floats, Integers, Model, SizeMeans
+
+reuse_freed_arrays()
 
 
 class Settings(Options):
@@ -131,7 +134,7 @@ def observe(
     table, notes = without_failures(values.reshape(runs, -1), settings.failed), list(notes)
     as_given, table = table, table if order is None else table[order]
     if design.pairs_at_random and not samples[0].stream:
-        samples = [replace(sample, structure=recognise(sample.x)) for sample in samples]
+        samples = list(map(recognised, samples))
     parts = [
         (sample, table[end - len(sample.x) : end])
         for sample, end in zip(samples, accumulate(sizes), strict=True)
@@ -182,7 +185,8 @@ def _without_failures(
         kept = np.full(len(y), not bad.any()) if units is None else ~np.isin(units, units[bad])
         dropped += int((~kept).sum())
         if kept.any():
-            left.append((sample.subset(kept), y[kept]))
+            rest = sample.subset(kept)
+            left.append((replace(rest, presorted=sample.presorted and rest.sorted_columns()), y[kept]))
     if not left:
         raise InputError(
             f"nothing is left after dropping the {failed:,} failed runs: the method needs whole "

@@ -156,7 +156,9 @@ def result_of(method: Method, observed: Observations, settings: ResultSettings) 
         np.ndim(y) < 2,
         bounds,
         # Without what the methods shared, which can be several times the size of the data.
-        [] if adaptive else [Runs(runs.names, runs.sample, runs.outputs) for runs in repeats],
+        []
+        if adaptive
+        else [Runs(runs.names, replace(runs.sample, presorted=None), runs.outputs) for runs in repeats],
         method,
         settings,
         found.held_out,
@@ -164,7 +166,7 @@ def result_of(method: Method, observed: Observations, settings: ResultSettings) 
     if settings.aggregate:
         pooled = aggregated(result, None if isinstance(settings.aggregate, bool) else settings.aggregate)
         result = replace(pooled, notes=result.notes + pooled.notes)
-    return replace(result, notes=(*result.notes, *result._doubts()))
+    return replace(result, notes=(*result.notes, *result._doubts())) if result._bounds else result
 
 
 def _as_sampled(runs: Runs) -> Runs:
@@ -186,5 +188,5 @@ def _missing_values(found: Estimates, estimates: dict[str, Floats], labels: tupl
         yield f"no {', '.join(index for index in reasons if reasons[index] == why)}: {why}"
     reason = next((why for why in found.undefined.values() if why != CONSTANT_OUTPUT), PARTLY_CONSTANT_OUTPUT)
     for index, values in estimates.items():
-        if np.isnan(np.delete(values, constant, axis=1)).any():
+        if set(np.isnan(values).nonzero()[1].tolist()).difference(constant):
             yield f"some {index} are NaN: {reason}"

@@ -55,6 +55,8 @@ def read_sample(x: Any) -> tuple[Sample, tuple[str, ...]]:
             f"or {MAX_DESIGN_VALUES:,} values"
         )
     names = column_names(x, k, "x")
+    if type(table) is np.ndarray and table.dtype == float and np.isfinite(table).all():
+        return Sample(x=np.array(table, order="F")), names
     values, labels = np.empty((n, k), order="F"), dict[int, tuple[str, ...]]()
     for i, name in enumerate(names):
         column = table.iloc[:, i] if hasattr(table, "iloc") else table[:, i]

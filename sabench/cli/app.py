@@ -1,5 +1,7 @@
 """The `sabench` command. Imports wait inside the commands, so that `--help` is instant."""
 
+import atexit
+import gc
 import os
 from enum import StrEnum
 from pathlib import Path
@@ -190,4 +192,8 @@ def _options(
 def main() -> None:
     # Accelerate on macOS reads this as NumPy loads, and threadpoolctl cannot limit it afterwards.
     os.environ.setdefault("VECLIB_MAXIMUM_THREADS", "1")
+    # Most objects are the libraries' own and live to the end. Searching them for cycles takes a tenth of a
+    # short command, while they load and again at exit.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     app(prog_name="sabench", windows_expand_args=False)  # A pattern such as dose_* names columns.

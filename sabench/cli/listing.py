@@ -7,7 +7,7 @@ from typing import Any
 from sabench.cases.base import built
 from sabench.cases.registry import ALL_CASES, CASES
 from sabench.methods.core.plugins import PLUGIN_KINDS
-from sabench.methods.registry import METHODS, PEERS
+from sabench.methods.registry import ALL_METHODS
 from sabench.plugins.locate import installed
 from sabench.study.reader import shipped_studies
 
@@ -36,7 +36,7 @@ def _methods() -> str:
             f"gives {', '.join(method.indices)}; design: {method.default_design().name}",
             _defaults("options", method.configure({}).settings()),
         )
-        for name, method in (METHODS | PEERS).items()
+        for name, method in ALL_METHODS.items()
     ]
     entries += [
         _entry(name, f"{kind} plug-in {target}")

@@ -14,11 +14,11 @@ from sabench.external.points import OpenDesign
 from sabench.external.problem import Problem
 from sabench.external.request import Request
 from sabench.external.rows import find_column
-from sabench.inputs.inputs_file import folded
 from sabench.methods.core.method import GivenData, Method
 from sabench.methods.registry import METHODS, configure_method
 from sabench.sampling.curves import RandomBalance
 from sabench.support.errors import InputError, option, quoted, some
+from sabench.support.names import folded
 from sabench.support.numbers import without_failures
 from sabench.support.types import Floats, Integers
 from sabench.tables.read import Table, numbers, select

@@ -9,8 +9,8 @@ import pandas as pd
 
 from sabench.external.points import OpenDesign
 from sabench.external.rows import carried_inputs, runs_by_id
-from sabench.inputs.inputs_file import folded
 from sabench.support.errors import Detail, InputError, option, quoted
+from sabench.support.names import folded
 from sabench.support.numbers import ROUNDING
 from sabench.support.types import Floats, Integers
 from sabench.tables.identifiers import RUN_NAMES, SAVED_INDEX, counts_rows

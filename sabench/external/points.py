@@ -10,9 +10,9 @@ import pandas as pd
 from sabench.external.description import RUN_ID, Description, description_path, read_description
 from sabench.external.fingerprint import verify
 from sabench.external.rows import carried_inputs, id_cells, runs_by_id
-from sabench.inputs.inputs_file import folded
 from sabench.support.errors import InputError, some
 from sabench.support.files import IsOwn, atomic_write
+from sabench.support.names import folded
 from sabench.support.types import Floats, Integers
 from sabench.tables.read import Table, read_table
 from sabench.tables.source import MAX_SHEET_CELLS, MAX_WORKBOOK_BYTES

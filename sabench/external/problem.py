@@ -13,7 +13,7 @@ from sabench.analysis.pipeline import ResultSettings, result_of
 from sabench.analysis.result import Result
 from sabench.methods.core.method import Method
 from sabench.sampling.design import Sample
-from sabench.sampling.recognition import recognise
+from sabench.sampling.recognition import recognised
 from sabench.support.errors import Detail, InputError, option
 from sabench.support.types import Mask, Progress
 
@@ -76,7 +76,7 @@ def _halves(problem: Problem) -> Iterator[list[Mask]]:
         count = int(blocks[0].max()) + 1
     if not problem.in_drawn_order:
         # Shuffled from an order of their own, so that the order of the file cannot matter.
-        structure = recognise(samples[0].x)
+        structure = recognised(samples[0]).structure
         of_runs = structure.blocks if structure else np.arange(len(samples[0].x))
         count, keys = int(of_runs.max()) + 1, (problem.y.iloc[:, 0].to_numpy(), samples[0].x.sum(axis=1))
         places = np.empty(count, dtype=np.intp)

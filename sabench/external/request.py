@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from sabench.inputs.inputs_file import folded
 from sabench.methods.registry import METHODS
 from sabench.support.errors import InputError, option
+from sabench.support.names import folded
 
 
 @dataclass(frozen=True, kw_only=True)

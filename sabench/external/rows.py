@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from sabench.external.description import RUN_ID, Description, description_with_run
-from sabench.inputs.inputs_file import folded
 from sabench.support.errors import InputError, quoted
+from sabench.support.names import folded
 from sabench.support.types import Floats, Integers
 from sabench.tables.read import Table, numbers
 

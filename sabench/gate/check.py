@@ -14,7 +14,7 @@ from sabench.gate.baseline import Baseline, read_baseline, write_baseline
 from sabench.gate.compare import Change, compare, failures
 from sabench.gate.replicates import ReplicateSummary, ResultKey, measure
 from sabench.gate.statistics import FEWEST_FOR_SPREAD
-from sabench.methods.registry import SHARES
+from sabench.methods.registry import share_indices
 from sabench.scoring.summary import pool_inputs, summarise
 from sabench.study.runner import run_study
 from sabench.study.spec import Study
@@ -97,7 +97,7 @@ def check_study(
 
 
 def _guards_nothing(key: ResultKey, kept: ReplicateSummary) -> bool:
-    if key.kind in SHARES:
+    if key.kind in share_indices():
         return kept.errors.pooled_rmse > 1
     size = np.nan_to_num(np.abs(kept.reference)).max()
     return size > 0 and kept.errors.pooled_rmse > 100 * size

@@ -101,7 +101,7 @@ class Inputs(Mapping[str, Distribution]):
         self.support = np.array(
             [_support(name, distribution) for name, distribution in self._distributions.items()]
         )
-        self._quantiles = [_quantile_function(distribution) for distribution in self._distributions.values()]
+        self._quantiles = list(map(_quantile_function, self.marginals, self.support))
 
     def __getitem__(self, name: str) -> Distribution:
         distribution = self._distributions[name]
@@ -186,9 +186,9 @@ def _support(name: str, distribution: Distribution) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def _quantile_function(distribution: Distribution) -> Callable[[Floats], Floats]:
+def _quantile_function(distribution: Distribution, support: Floats) -> Callable[[Floats], Floats]:
     is_scipy_uniform = type(getattr(distribution, "dist", None)).__name__ == "uniform_gen"
-    return Uniform(*distribution.support()).ppf if is_scipy_uniform else distribution.ppf
+    return Uniform(*support).ppf if is_scipy_uniform else distribution.ppf
 
 
 class GaussianCopula:

@@ -11,6 +11,7 @@ from sabench.inputs.distributions import MAX_INPUTS, GaussianCopula, Inputs, def
 from sabench.inputs.salib import problem_entries, read_problem
 from sabench.inputs.written_distributions import number, read_distribution, written
 from sabench.support.errors import FieldError, InputError, quoted, require_printable, unknown_name
+from sabench.support.names import folded
 from sabench.support.options import located, refuse_unknown
 from sabench.support.yaml_reader import read_yaml
 
@@ -113,11 +114,6 @@ def unit_cube(k: int) -> DescribedInputs:
         raise InputError(f"the unit cube needs 1 to {MAX_INPUTS:,} inputs, got {k:,}")
     distribution: Mapping[str, Any] = {"law": "uniform", "low": 0, "high": 1}
     return DescribedInputs({"inputs": dict.fromkeys(default_names(k), distribution)})
-
-
-def folded(name: object) -> str:
-    """A name without what a spreadsheet or its user may change, or the quote that keeps it text."""
-    return " ".join(str(name).lstrip("'").split()).casefold()
 
 
 def _copula(pairs: Any, names: list[str], nominal: frozenset[int]) -> GaussianCopula | None:

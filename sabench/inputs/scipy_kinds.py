@@ -4,7 +4,7 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
-from scipy import stats
+import scipy  # It loads `scipy.stats` on first use, which takes most of a second.
 
 from sabench.support.types import Distribution
 
@@ -12,10 +12,10 @@ from sabench.support.types import Distribution
 def as_frozen(given: Any) -> Distribution:
     """What is none of these comes back as it is."""
     if isinstance(given, Real) and not isinstance(given, bool) and np.isfinite(float(given)):
-        return stats.rv_discrete(name="values", values=([float(given)], [1.0]))()
-    if isinstance(given, stats.rv_continuous | stats.rv_discrete):
+        return scipy.stats.rv_discrete(name="values", values=([float(given)], [1.0]))()
+    if isinstance(given, scipy.stats.rv_continuous | scipy.stats.rv_discrete):
         # A histogram or a list of values has no parameters to give. stats.norm without any is a slip.
-        return given() if not given.numargs and given is not getattr(stats, given.name, None) else given
+        return given() if not given.numargs and given is not getattr(scipy.stats, given.name, None) else given
     if isinstance(given, type) or not hasattr(given, "icdf") or np.ndim(given.support()[0]):
         return given
     discrete = any(base.__name__ == "DiscreteDistribution" for base in type(given).__mro__)
@@ -31,5 +31,5 @@ def as_frozen(given: Any) -> Distribution:
 def from_formulas(
     formulas: dict[str, Any], discrete: bool, support: tuple[float, float], name: str
 ) -> Distribution:
-    family = type("Custom", (stats.rv_discrete if discrete else stats.rv_continuous,), formulas)
+    family = type("Custom", (scipy.stats.rv_discrete if discrete else scipy.stats.rv_continuous,), formulas)
     return family(a=support[0], b=support[1], name=name)()

@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from scipy import stats
+import scipy  # It loads `scipy.stats` on first use, which takes most of a second.
 
 from sabench.inputs.scipy_kinds import from_formulas
 from sabench.support.errors import FieldError, quoted, require_printable, unknown_name
@@ -15,18 +15,17 @@ from sabench.support.options import located, refuse_unknown
 from sabench.support.types import Distribution, Floats
 
 MAX_LEVELS = 1_000
-_FAMILIES = (stats.rv_continuous, stats.rv_discrete)
 
 # SciPy's own parameters for these are easy to misread: a width, an excluded end, an exponential.
 _FRIENDLY: dict[str, tuple[tuple[str, ...], Callable[..., Distribution]]] = {
-    "uniform": (("low", "high"), lambda low, high: stats.uniform(low, high - low)),
-    "loguniform": (("low", "high"), stats.loguniform),
-    "integer": (("low", "high"), lambda low, high: stats.randint(low, high + 1)),
-    "normal": (("mean", "sd"), stats.norm),
-    "lognormal": (("mu", "sigma"), lambda mu, sigma: stats.lognorm(sigma, scale=np.exp(mu))),
+    "uniform": (("low", "high"), lambda low, high: scipy.stats.uniform(low, high - low)),
+    "loguniform": (("low", "high"), lambda low, high: scipy.stats.loguniform(low, high)),
+    "integer": (("low", "high"), lambda low, high: scipy.stats.randint(low, high + 1)),
+    "normal": (("mean", "sd"), lambda mean, sd: scipy.stats.norm(mean, sd)),
+    "lognormal": (("mu", "sigma"), lambda mu, sigma: scipy.stats.lognorm(sigma, scale=np.exp(mu))),
     "triangular": (
         ("low", "mode", "high"),
-        lambda low, mode, high: stats.triang((mode - low) / (high - low), low, high - low),
+        lambda low, mode, high: scipy.stats.triang((mode - low) / (high - low), low, high - low),
     ),
 }
 
@@ -57,13 +56,13 @@ def written(name: str, distribution: Distribution) -> dict[str, Any]:
     if hasattr(family, "xk"):
         values = family.xk + distribution.support()[0] - family.xk[0]
         return {"values": values[family.pk > 0].tolist(), "weights": family.pk[family.pk > 0].tolist()}
-    if not isinstance(getattr(stats, str(family.name), None), family.__class__):
+    if not isinstance(getattr(scipy.stats, str(family.name), None), family.__class__):
         raise FieldError(
             f"a design file cannot describe the distribution of {name!r}. Give one that scipy.stats names, "
             "such as stats.norm(0, 1), or read the inputs from a file"
         )
     keys = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
-    given = {"scale": 1} if isinstance(family, stats.rv_continuous) else {}
+    given = {"scale": 1} if isinstance(family, scipy.stats.rv_continuous) else {}
     given |= dict(zip(keys, distribution.args, strict=False)) | distribution.kwds
     if (
         family.name == "truncnorm" and np.isinf(ends := distribution.support()).any()
@@ -97,14 +96,25 @@ def _named(entry: Mapping[str, Any]) -> Distribution:
     given = {key: value for key, value in entry.items() if key not in ("law", "truncate")}
     if name == "lognormal" and given.keys() & {"mean", "sd"}:
         given = _of_logarithm(given)
-    family: Any = getattr(stats, name, None)
-    if isinstance(family, _FAMILIES):
+    family: Any = getattr(scipy.stats, name, None)
+    if isinstance(family, scipy.stats.rv_continuous | scipy.stats.rv_discrete):
         required = tuple((family.shapes or "").replace(",", " ").split())
-        valid = (*required, "loc", "scale") if isinstance(family, stats.rv_continuous) else (*required, "loc")
+        valid = (
+            (*required, "loc", "scale")
+            if isinstance(family, scipy.stats.rv_continuous)
+            else (*required, "loc")
+        )
     elif name in _FRIENDLY:
         valid = ()
     else:
-        known = [*_FRIENDLY, *(key for key, value in vars(stats).items() if isinstance(value, _FAMILIES))]
+        known = [
+            *_FRIENDLY,
+            *(
+                key
+                for key, value in vars(scipy.stats).items()
+                if isinstance(value, scipy.stats.rv_continuous | scipy.stats.rv_discrete)
+            ),
+        ]
         nearest = unknown_name("law", entry["law"], known).partition(" Choose from")[0]
         raise FieldError(f"{nearest} Use {', '.join(_FRIENDLY)} or a name from scipy.stats.", ("law",))
     friendly = name in _FRIENDLY and not (given and given.keys() <= set(valid))
@@ -162,7 +172,7 @@ def _ends(ends: Any) -> tuple[float, float]:
 
 def _truncated(distribution: Distribution, low: float, high: float) -> Distribution:
     """The distribution given that it lies between `low` and `high`, both included."""
-    discrete = isinstance(distribution.dist, stats.rv_discrete)
+    discrete = isinstance(distribution.dist, scipy.stats.rv_discrete)
     low, high = max(low, distribution.support()[0]), min(high, distribution.support()[1])
     if discrete:
         if distribution.median() % 1:
@@ -202,7 +212,7 @@ def _listed(entry: Mapping[str, Any]) -> tuple[Distribution, tuple[str, ...]]:
             raise FieldError("a value is listed twice. Use 'weights', and write decimals with a point")
     with located("weights"):
         shares = _shares(entry.get("weights", [1] * len(values)), len(values))
-    return stats.rv_discrete(name="values", values=(np.array(levels, dtype=float), shares))(), labels
+    return scipy.stats.rv_discrete(name="values", values=(np.array(levels, dtype=float), shares))(), labels
 
 
 def _labels(values: list[Any]) -> tuple[str, ...]:

@@ -1,77 +1,117 @@
 """The built-in methods by name, and the indices that they declare."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from functools import cache, cached_property
 from pkgutil import resolve_name
 from typing import Any
 
-from sabench.methods.core.indices import Index
+from sabench.methods.core.indices import COMMON, Index
 from sabench.methods.core.method import GivenData, Method
 from sabench.support.errors import FieldError, unknown_name
 
 
-def _load(*places: str) -> dict[str, type[Method]]:
-    return {(method := resolve_name(f"sabench.methods.{place}")).name: method for place in places}
+class _Methods(Mapping[str, type[Method]]):
+    """Methods by name. Each is imported on first use, since all together take longer than most analyses."""
+
+    def __init__(self, **places: str) -> None:
+        self.places = places
+
+    def __getitem__(self, name: str) -> type[Method]:
+        return _imported(self.places[name])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.places)
+
+    def __len__(self) -> int:
+        return len(self.places)
+
+
+class _Indices(Mapping[str, Index]):
+    """Every method's indices by name. A common one is found without importing any method."""
+
+    @cached_property
+    def _all(self) -> dict[str, Index]:
+        return {name: index for one in ALL_METHODS.values() for name, index in one.all_indices().items()}
+
+    def __getitem__(self, name: str) -> Index:
+        return COMMON.get(name) or self._all[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._all)
+
+    def __len__(self) -> int:
+        return len(self._all)
+
+
+@cache
+def _imported(place: str) -> type[Method]:
+    return resolve_name(f"sabench.methods.{place}")
 
 
 # A method's colour in the figures follows from its place here, so new ones go at the end.
-METHODS = _load(
-    "variance.correlation_ratio:CrVce",
-    "variance.correlation_ratio:CrEcv",
-    "variance.polynomial:PolyFit",
-    "variance.conditional_linear:Clm",
-    "variance.easi:Easi",
-    "variance.pick_freeze:Ihs",
-    "variance.pick_freeze:Sobol",
-    "variance.pick_freeze:WindingStairs",
-    "variance.fourier:Fast",
-    "variance.fourier:Efast",
-    "variance.fourier:Rbd",
-    "distribution.summary:Summary",
-    "variance.fourier:Hfr",
-    "variance.fourier:ClassicFast",
-    "surrogates.auto:Auto",
-    "surrogates.pce:Pce",
-    "surrogates.kriging:Kriging",
-    "variance.rank:Rank",
-    "variance.cosi:Cosi",
-    "variance.neighbours:Neighbours",
-    "variance.pick_freeze:Azzini",
-    "variance.pick_freeze:Owen",
-    "variance.mckay:McKay",
-    "screening.regression:Regression",
-    "screening.morris:Morris",
-    "distribution.filtering:Filtering",
-    "distribution.csm:Csm",
-    "screening.factorial:Factorial",
-    "screening.bifurcation:Bifurcation",
-    "distribution.reweight:Reweight",
-    "surrogates.shapley:Shapley",
-    "distribution.delta:Delta",
-    "distribution.pawn:Pawn",
-    "distribution.cramer_von_mises:CramerVonMises",
-    "distribution.hsic:Hsic",
+METHODS = _Methods(
+    cr_vce="variance.correlation_ratio:CrVce",
+    cr_ecv="variance.correlation_ratio:CrEcv",
+    poly_fit="variance.polynomial:PolyFit",
+    clm="variance.conditional_linear:Clm",
+    easi="variance.easi:Easi",
+    ihs="variance.pick_freeze:Ihs",
+    sobol="variance.pick_freeze:Sobol",
+    winding_stairs="variance.pick_freeze:WindingStairs",
+    fast="variance.fourier:Fast",
+    efast="variance.fourier:Efast",
+    rbd="variance.fourier:Rbd",
+    summary="distribution.summary:Summary",
+    hfr="variance.fourier:Hfr",
+    classic_fast="variance.fourier:ClassicFast",
+    auto="surrogates.auto:Auto",
+    pce="surrogates.pce:Pce",
+    kriging="surrogates.kriging:Kriging",
+    rank="variance.rank:Rank",
+    cosi="variance.cosi:Cosi",
+    neighbours="variance.neighbours:Neighbours",
+    azzini="variance.pick_freeze:Azzini",
+    owen="variance.pick_freeze:Owen",
+    mckay="variance.mckay:McKay",
+    regression="screening.regression:Regression",
+    morris="screening.morris:Morris",
+    filtering="distribution.filtering:Filtering",
+    csm="distribution.csm:Csm",
+    factorial="screening.factorial:Factorial",
+    bifurcation="screening.bifurcation:Bifurcation",
+    reweight="distribution.reweight:Reweight",
+    shapley="surrogates.shapley:Shapley",
+    delta="distribution.delta:Delta",
+    pawn="distribution.pawn:Pawn",
+    cramer_von_mises="distribution.cramer_von_mises:CramerVonMises",
+    hsic="distribution.hsic:Hsic",
 )
-PEERS = _load(
-    "peers.salib_peers:SalibSobol",
-    "peers.salib_peers:SalibFast",
-    "peers.salib_peers:SalibRbdFast",
-    "peers.salib_peers:SalibDelta",
-    "peers.scipy_peer:ScipySobol",
-    "peers.openturns_peers:OpenturnsRank",
-    "peers.openturns_peers:OpenturnsChaos",
-    "peers.openturns_peers:OpenturnsOmp",
-    "peers.salib_peers:SalibHdmr",
-    "peers.pybass_peer:Pybass",
-    "peers.salib_peers:SalibPawn",
-    "peers.openturns_peers:OpenturnsHsic",
+PEERS = _Methods(
+    salib_sobol="peers.salib_peers:SalibSobol",
+    salib_fast="peers.salib_peers:SalibFast",
+    salib_rbd_fast="peers.salib_peers:SalibRbdFast",
+    salib_delta="peers.salib_peers:SalibDelta",
+    scipy_sobol="peers.scipy_peer:ScipySobol",
+    openturns_rank="peers.openturns_peers:OpenturnsRank",
+    openturns_chaos="peers.openturns_peers:OpenturnsChaos",
+    openturns_omp="peers.openturns_peers:OpenturnsOmp",
+    salib_hdmr="peers.salib_peers:SalibHdmr",
+    pybass="peers.pybass_peer:Pybass",
+    salib_pawn="peers.salib_peers:SalibPawn",
+    openturns_hsic="peers.openturns_peers:OpenturnsHsic",
 )
 """Adapters to other libraries. They keep those libraries' behaviour, so our contract does not bind them."""
 DEFAULT_METHOD = "auto"
-GIVEN_DATA = [name for name, method in METHODS.items() if issubclass(method, GivenData)]
-INDICES: dict[str, Index] = {
-    name: index for method in (METHODS | PEERS).values() for name, index in method.all_indices().items()
-}
-SHARES = frozenset(name for name, index in INDICES.items() if index.share)
+ALL_METHODS = _Methods(**METHODS.places, **PEERS.places)
+INDICES = _Indices()
+
+
+def given_data_methods() -> list[str]:
+    return [name for name, method in METHODS.items() if issubclass(method, GivenData)]
+
+
+def share_indices() -> set[str]:
+    return {name for name, index in INDICES.items() if index.share}
 
 
 def index_name(index: str) -> str:
@@ -79,7 +119,6 @@ def index_name(index: str) -> str:
 
 
 def configure_method(name: object, options: Mapping[str, Any]) -> Method:
-    known = METHODS | PEERS
-    if not isinstance(name, str) or name not in known:
-        raise FieldError(unknown_name("method", name, known), ("method",))
-    return known[name].configure(options)
+    if not isinstance(name, str) or name not in ALL_METHODS:
+        raise FieldError(unknown_name("method", name, ALL_METHODS), ("method",))
+    return ALL_METHODS[name].configure(options)

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from sabench.methods.registry import INDICES, SHARES
+from sabench.methods.registry import INDICES, share_indices
 from sabench.plotting.cobweb import Cobweb
 from sabench.plotting.contribution import Contribution
 from sabench.plotting.data import COLUMNS, PlotData, usual_measures
@@ -47,7 +47,7 @@ def default_figures(case: str, output: str, summary: pd.DataFrame) -> Iterator[F
         means = _data_of_means(
             rows[rows["n"] == n].rename(columns={"mean": "estimate"}).reindex(columns=COLUMNS)
         )
-        if not SHARES.issuperset(means.measures):
+        if not share_indices().issuperset(means.measures):
             view = suited(means)[0]
             yield FigureSpec(
                 f"{case_and_output(case, output)} {view.name} {method}",

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from sabench.methods.registry import SHARES, index_name
+from sabench.methods.registry import index_name, share_indices
 from sabench.report.default_plots import default_figures, sample_figures, worth_showing
 from sabench.report.figures.boxes import Boxes, Panel
 from sabench.report.figures.overview import DoseCurves, PeakTimes
@@ -98,7 +98,7 @@ def _topics(summary: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, tuple[Pa
     """One topic for each index of the inputs, and one for all statistics of the whole output."""
     for index, rows in summary[summary["factor"].notna()].groupby("index", sort=False):
         # With nothing to set a measure against, the method's usual plot says enough.
-        compared = index in SHARES or rows["reference"].notna().any() or rows["method"].nunique() > 1
+        compared = index in share_indices() or rows["reference"].notna().any() or rows["method"].nunique() > 1
         if compared and rows["ok"].any():
             factors, remark = leading_inputs(rows)
             yield index, rows, tuple((index, factor) for factor in factors), remark

@@ -10,6 +10,7 @@ from numpy.random import Generator
 from pydantic import Field
 
 from sabench.inputs.distributions import Inputs
+from sabench.sampling.sorting import SortedColumns
 from sabench.support.errors import NotApplicableError
 from sabench.support.options import Options
 from sabench.support.types import Floats, Integers, Mask, SizeMeans
@@ -51,11 +52,18 @@ class Sample:
     """None unless the rows came as a table, and are no random sample."""
     placed: Mask | None = None
     """The last runs, if a fit chose them and they do not follow the distribution."""
+    presorted: SortedColumns | None = None
+    """Of a table, whose recognition, checks and estimator all need its order."""
+
+    def sorted_columns(self) -> SortedColumns:
+        return self.presorted if self.presorted and self.presorted.x is self.x else SortedColumns(self.x)
 
     def subset(self, kept: Mask | Integers) -> Self:
         placed = None if self.placed is None or not self.placed[kept].any() else self.placed[kept]
         structure = self.structure and self.structure.subset(kept)
-        return replace(self, x=np.asfortranarray(self.x[kept]), structure=structure, placed=placed)
+        return replace(
+            self, x=np.asfortranarray(self.x[kept]), structure=structure, placed=placed, presorted=None
+        )
 
 
 class Design(Options):

@@ -5,11 +5,13 @@ columns' own ties would give by chance, in a pattern that dependent inputs or ro
 """
 
 import math
+from dataclasses import replace
 from functools import reduce
 
 import numpy as np
 
-from sabench.sampling.design import Structure
+from sabench.sampling.design import Sample, Structure
+from sabench.sampling.sorting import SortedColumns
 from sabench.support.types import Floats, Integers
 
 PICK_FREEZE, TRAJECTORIES, ONE_AT_A_TIME = "a pick-freeze design", "trajectories", "a one-at-a-time design"
@@ -18,10 +20,17 @@ _CHANCE = 1e-4
 _FEWEST_BLOCKS = 8
 
 
-def recognise(x: Floats) -> Structure | None:
-    """None for a random sample."""
-    if mostly_distinct(x):
-        return None
+def recognised(table: Sample) -> Sample:
+    """The table with its structure, which is None for a random sample."""
+    columns = table.sorted_columns()
+    if columns is table.presorted:
+        return table
+    return replace(
+        table, presorted=columns, structure=None if mostly_distinct(columns) else _structure(table.x)
+    )
+
+
+def _structure(x: Floats) -> Structure | None:
     varying = [column for column in map(level_codes, x.T) if column.any()]
     if len(varying) < 2:
         return None
@@ -67,14 +76,10 @@ def _combined(first: Integers, second: Integers) -> Integers:
     return level_codes(first * (second.max() + 1) + second)
 
 
-def mostly_distinct(x: Floats) -> bool:
+def mostly_distinct(columns: SortedColumns) -> bool:
     """The quick way out for continuous inputs. A design may have a few such columns, as a seed is."""
-    distinct, most = 0, 0.98 * (len(x) - 1)
-    for column in x.T:
-        distinct += bool(np.count_nonzero(np.diff(np.sort(column))) > most)
-        if 2 * distinct >= x.shape[1]:
-            return True
-    return False
+    most = 0.98 * (len(columns.x) - 1)
+    return 2 * sum([ties is None or len(ties) - 1 > most for ties in columns.ties]) >= len(columns.ties)
 
 
 def _chances_of_a_tie(codes: Integers) -> Floats:

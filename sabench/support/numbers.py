@@ -16,6 +16,8 @@ _PRECISIONS = {"float32": 2.0**-23, "float": 2.0**-23, "float16": 2.0**-10, "hal
 
 def real_array(values: Any, what: str) -> Floats:
     """`values` as floats. Masked and empty entries become NaN, and nothing else is converted in silence."""
+    if type(values) is np.ndarray and values.dtype == float:
+        return values
     try:
         if np.iscomplexobj(values):
             raise TypeError("complex numbers are not supported")
@@ -62,6 +64,8 @@ def is_constant(low: Any, high: Any, precision: Any = 2.0**-52) -> Mask:
 def output_array(y: Any) -> Floats:
     """Outputs as floats. One that is constant up to the rounding of its own dtype becomes exactly so."""
     values = real_array(y, "the output")
+    if values is y:
+        return values
     dtypes = list(y.dtypes) if hasattr(y, "iloc") and values.ndim == 2 else [getattr(y, "dtype", None)]
     dtypes = [np.asarray(y).dtype] if isinstance(y, list | tuple) else dtypes
     precisions = [_PRECISIONS.get(str(dtype).lower().removesuffix("[pyarrow]"), 0.0) for dtype in dtypes]

@@ -16,7 +16,6 @@ from sabench.tables.cells import MARK_NAMES, tidy
 from sabench.tables.delimited import read_delimited
 from sabench.tables.excel import read_excel
 from sabench.tables.identifiers import counts_rows, why_identifier, why_mixed_identifier
-from sabench.tables.parquet import read_parquet
 from sabench.tables.source import MAX_BYTES, NamedColumns, Source
 
 _OTHER_FORMATS = {
@@ -107,6 +106,8 @@ def read_table(
     try:
         start = _first_bytes(source)
         if start.startswith(b"PAR1\x15"):
+            from sabench.tables.parquet import read_parquet  # Arrow's file systems are slow to load.
+
             columns = read_parquet(source, decimal)
         elif start.startswith(b"PK\x03\x04"):
             columns = read_excel(source, sheet, decimal, header)

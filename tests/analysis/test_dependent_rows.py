@@ -9,8 +9,9 @@ from commands import analyze, write
 from SALib.sample import fast_sampler, morris, sobol
 
 import sabench
-from sabench.methods.registry import GIVEN_DATA, METHODS
-from sabench.sampling.recognition import GRID, PICK_FREEZE, REPLICATES, TRAJECTORIES, recognise
+from sabench.methods.registry import METHODS, given_data_methods
+from sabench.sampling.design import Sample
+from sabench.sampling.recognition import GRID, PICK_FREEZE, REPLICATES, TRAJECTORIES, recognised
 
 seeds = pytest.mark.parametrize("seed", range(3))
 ISHIGAMI = sabench.case("ishigami")
@@ -73,7 +74,7 @@ DESIGNS = {
 def test_a_design_is_recognised_in_any_order_and_units(name, k, seed):
     kind, draw = DESIGNS[name]
     x, rng = draw(k, seed), np.random.default_rng(seed)
-    found = recognise(np.exp(rng.permutation(x)[:, rng.permutation(x.shape[1])]))
+    found = recognised(Sample(x=np.exp(rng.permutation(x)[:, rng.permutation(x.shape[1])]))).structure
     assert found
     assert found.kind == kind or (name == "groups" and found.kind == TRAJECTORIES)
 
@@ -84,7 +85,7 @@ def test_random_samples_pass_for_random_whatever_their_ties_and_dependence(seed)
     n, k, rho = int(rng.choice([30, 200, 3000])), int(rng.integers(2, 9)), rng.choice([0, 0.5, 0.9, 0.99])
     x = np.sqrt(1 - rho) * rng.normal(size=(n, k)) + np.sqrt(rho) * rng.normal(size=(n, 1))
     for tied in (x.round(), x.round(1), x.round(2), x.round(3), x > 0, np.maximum(x, 0).round(2)):
-        assert recognise(tied.astype(float)) is None
+        assert recognised(Sample(x=tied.astype(float))).structure is None
 
 
 def test_auto_on_salibs_default_design():
@@ -108,7 +109,7 @@ def test_without_a_fit_auto_takes_jansens_total_from_the_twins():
 
 
 @pytest.mark.parametrize("name", ["saltelli", "morris", "stairs", "grid", "replicates"])
-@pytest.mark.parametrize("method", [name for name in GIVEN_DATA if "S1" in METHODS[name].indices])
+@pytest.mark.parametrize("method", [name for name in given_data_methods() if "S1" in METHODS[name].indices])
 def test_a_method_is_right_or_refuses_and_names_the_design(method, name):
     kind, draw = DESIGNS[name]
     x = np.random.default_rng(0).permutation(draw(3, 1))

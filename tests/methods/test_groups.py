@@ -68,7 +68,7 @@ def test_dependent_inputs_have_a_closed_index_but_no_second_order_one(study):
 @pytest.mark.parametrize("tracks", [3, 5])
 def test_the_plough_track_steps_from_each_cell_to_a_neighbour(tracks):
     cells = np.random.default_rng(0).permutation(np.indices([tracks] * 3).reshape(3, -1).T)
-    inputs = [RankedInput.sort(Sample(x=cells.astype(float)), i) for i in range(3)]
+    inputs = RankedInput.each_of(Sample(x=cells.astype(float)))
     path = cells[sort_into_cells(plough_track(inputs, tracks))[0]]
     assert (np.abs(np.diff(path, axis=0)).sum(axis=1) == 1).all()
 

@@ -36,7 +36,7 @@ _LEVELS = {
     "q75": "upper quartile",
     "q95": "95% quantile",
 }
-_COMMON = {
+COMMON = {
     "S1": Index("first-order index", share=True, ranks=True),
     "ST": Index("total effect", share=True, ranks=True),
     "S2": Index("second-order index", share=True),
@@ -52,4 +52,4 @@ _COMMON = {
 
 
 def common(*names: str) -> dict[str, Index]:
-    return {name: _COMMON[name] for name in names}
+    return {name: COMMON[name] for name in names}

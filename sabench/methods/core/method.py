@@ -7,6 +7,7 @@ from bisect import bisect_right
 from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
+from functools import cache
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -107,6 +108,7 @@ class Method(Options):
         return cls.model_fields["design"].default
 
     @classmethod
+    @cache
     def option_fields(cls) -> dict[str, FieldInfo]:
         own = {name: field for name, field in cls.model_fields.items() if name != "design"}
         return own | type(cls.default_design()).model_fields
@@ -124,7 +126,7 @@ class Method(Options):
         design = cls.default_design()
         of_design = {key: value for key, value in options.items() if key in type(design).model_fields}
         rest = {key: value for key, value in options.items() if key not in of_design}
-        return design.parse(design.settings() | of_design), rest
+        return design.parse(design.settings() | of_design) if of_design else design, rest
 
     def settings(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude={"design"}) | self.design.settings()

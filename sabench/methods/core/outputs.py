@@ -34,6 +34,9 @@ class Outputs:
     constant: Mask
     original: Floats
     """For ranks: centring can merge values that are tiny beside the largest."""
+    low: Floats
+    high: Floats
+    """The extremes of `original`."""
 
     @classmethod
     def standardise(cls, y: Floats, runs: int) -> "Outputs":
@@ -52,12 +55,14 @@ class Outputs:
         values -= offset
         values[:, constant] = 0.0
         values.flags.writeable = False
-        return cls(values, middle + offset * scale, scale, constant, y)
+        return cls(values, middle + offset * scale, scale, constant, y, low, high)
 
     @classmethod
     def empty(cls) -> "Outputs":
         nothing = np.empty((0, 0))
-        return cls(nothing, np.empty(0), np.empty(0), np.empty(0, dtype=bool), nothing)
+        return cls(
+            nothing, np.empty(0), np.empty(0), np.empty(0, dtype=bool), nothing, np.empty(0), np.empty(0)
+        )
 
     def partly_constant(self, k: int) -> list[int]:
         """The outputs on which an estimator may come to 0 / 0."""

@@ -1,7 +1,7 @@
 """What the methods on any sample share: ranking with ties, levels and bins."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -11,6 +11,7 @@ import numpy as np
 from sabench.methods.core.outputs import Outputs
 from sabench.sampling.design import Sample
 from sabench.sampling.recognition import GRID
+from sabench.sampling.sorting import SortedColumns, batches, run_lengths, sorted_ranks
 from sabench.support.types import Floats, Group, Integers
 
 Partition = Literal["count", "width"]
@@ -36,16 +37,10 @@ def adjusted_r2(share: Floats, freedom: Integers | int, n: int) -> Floats:
     return 1 - (1 - share) * (n - 1) / (n - 1 - freedom)
 
 
-def run_lengths(starts: Integers, n: int) -> Integers:
-    ends = np.empty_like(starts)
-    ends[:-1], ends[-1] = starts[1:], n
-    return ends - starts
-
-
 def step_fit(y: Floats, starts: Integers) -> Fit:
-    """One mean for each stretch of rows."""
-    sums = np.add.reduceat(y, starts, axis=0)
-    return Fit((sums**2 / run_lengths(starts, len(y))[:, None]).sum(axis=0), len(starts) - 1)
+    """One mean for each stretch of rows of y (..., runs, outputs)."""
+    sums = np.add.reduceat(y, starts, axis=-2)
+    return Fit((sums**2 / run_lengths(starts, y.shape[-2])[:, None]).sum(axis=-2), len(starts) - 1)
 
 
 def sort_into_cells(coordinates: list[Integers]) -> tuple[Integers, Integers]:
@@ -74,26 +69,7 @@ def on_grid(sample: Sample) -> bool:
     return sample.structure is not None and sample.structure.kind == GRID
 
 
-def sort_with_ties(x: Floats) -> tuple[Integers, Integers | None]:
-    """The order of the values, and where each distinct one starts in it, or None if all differ."""
-    order = x.argsort()
-    ordered = x.take(order)
-    differs = ordered[1:] != ordered[:-1]
-    return order, None if differs.all() else np.flatnonzero(np.concatenate([[True], differs]))
-
-
-def doubled_ranks(order: Integers, ties: Integers | None) -> Integers:
-    """2r - 1 for the rank r of each run, in the sample's order. Ties share their middle rank."""
-    ranks = np.empty_like(order)
-    if ties is None:
-        ranks[order] = np.arange(1, 2 * len(order), 2)
-    else:
-        counts = run_lengths(ties, len(order))
-        ranks[order] = np.repeat(2 * ties + counts, counts)
-    return ranks
-
-
-@dataclass(frozen=True)
+@dataclass
 class RankedInput:
     """One input in increasing order."""
 
@@ -104,16 +80,18 @@ class RankedInput:
     discrete: bool
     """Text, or so few distinct values that each gets its own mean."""
     support: tuple[float, float]
+    """Of its distribution. NaN if that is unknown."""
 
     @classmethod
-    def sort(cls, sample: Sample, column: int) -> "RankedInput":
-        x = sample.x[:, column]
-        order, ties = sort_with_ties(x)
-        few = ties is not None and len(ties) <= sqrt_bins(len(x))
-        discrete = few or (ties is not None and (column in sample.nominal or on_grid(sample)))
-        low, high = (np.nan, np.nan) if sample.inputs is None else sample.inputs.support[column]
-        support = (low if math.isfinite(low) else x[order[0]], high if math.isfinite(high) else x[order[-1]])
-        return cls(order, x, ties, discrete, support)
+    def each_of(cls, sample: Sample, columns: SortedColumns | None = None) -> list["RankedInput"]:
+        columns, inputs = columns or sample.sorted_columns(), []
+        for i, (x, order, ties) in enumerate(zip(sample.x.T, columns.orders, columns.ties, strict=True)):
+            discrete = ties is not None and (
+                len(ties) <= sqrt_bins(len(x)) or i in sample.nominal or on_grid(sample)
+            )
+            support = (np.nan, np.nan) if sample.inputs is None else sample.inputs.support[i]
+            inputs.append(cls(order, x, ties, discrete, support))
+        return inputs
 
     @property
     def x(self) -> Floats:
@@ -126,8 +104,9 @@ class RankedInput:
         if self.ties is not None and self.discrete:
             return self.ties
         if partition == "width":
-            inner_edges = np.linspace(*self.support, bins + 1)[1:-1]
-            starts = np.append(0, np.searchsorted(self.x, inner_edges, side="right"))
+            x = self.x
+            low, high = np.where(np.isfinite(self.support), self.support, x[[0, -1]])
+            starts = np.append(0, np.searchsorted(x, np.linspace(low, high, bins + 1)[1:-1], side="right"))
             return np.unique(starts[starts < n])
         if self.ties is None:
             return np.arange(bins) * n // bins
@@ -140,7 +119,9 @@ class RankedInput:
 
     @cached_property
     def doubled_ranks(self) -> Integers:
-        return doubled_ranks(self.order, self.ties)
+        """2r - 1 for the rank r of each run, in the sample's order. Ties share their middle rank."""
+        n = len(self.order)
+        return self.unsort(np.arange(1, 2 * n, 2) if self.ties is None else sorted_ranks(self.ties, n))
 
     def bin_numbers(self, bins: int, partition: Partition) -> Integers:
         """The bin of each run, in the sample's order."""
@@ -166,7 +147,8 @@ class RankedSample:
         self.outputs, self.y = outputs, outputs.values
         self.n, self.k = sample.x.shape
         self.structure, self.on_grid = sample.structure, on_grid(sample)
-        self.inputs = [RankedInput.sort(sample, column) for column in range(self.k)]
+        self.sorted = sample.sorted_columns()
+        self.inputs = RankedInput.each_of(sample, self.sorted)
 
     @cached_property
     def sum_of_squares(self) -> Floats:
@@ -185,24 +167,40 @@ class RankedSample:
         levels = self.inputs[i].levels
         return levels if i in self.nominal and levels > 2 else 1
 
-    def by_input(self) -> Iterator[tuple[RankedInput, Floats]]:
-        """Each input with the outputs in its order. The next input overwrites them."""
-        y = np.empty(self.y.shape)
-        for ranked in self.inputs:
-            # In its default mode, `take` fills a new array and copies that.
-            yield ranked, self.y.take(ranked.order, axis=0, out=y, mode="clip")
+    def each_input(self, measure: Callable[[RankedInput, Floats], Floats], by_rank: bool = True) -> Floats:
+        """A measure (..., inputs, outputs), from an input and y (runs, outputs) in its order.
 
-    def first_order(self, fit: Callable[[RankedInput, Floats], Fit], unbiased: bool = False) -> Floats:
+        A measure `by_rank` reads only an input's ties, so inputs that have none share a call, with a y of
+        shape (inputs, runs, outputs). The next call overwrites y.
+        """
+        orders, parts = self.sorted.orders, []
+        together = by_rank and all(ties is None for ties in self.sorted.ties)
+        slices = list(batches(self.k, self.y.size)) if together else [slice(i, i + 1) for i in range(self.k)]
+        space = np.empty((len(orders[slices[0]]), *self.y.shape))
+        for batch in slices:
+            # In its default mode, `take` fills a new array and copies that.
+            y = self.y.take(orders[batch], axis=0, out=space[: len(orders[batch])], mode="clip")
+            ranked = self.inputs[batch.start]
+            parts.append(measure(ranked, y) if together else measure(ranked, y[0])[..., None, :])
+        return np.concatenate(parts, axis=-2)
+
+    def first_order(
+        self, fit: Callable[[RankedInput, Floats], Fit], unbiased: bool = False, by_rank: bool = False
+    ) -> Floats:
         """The share of variance that a fit on each input explains, (inputs, outputs).
 
-        `fit` gets an input and the outputs in its order. A discrete input needs no smoothing: its level
-        means are the best fit there is, under every method.
+        `fit` is called as by `each_input`. A discrete input needs no smoothing: its level means are the best
+        fit there is, under every method.
         """
-        shares = np.empty((self.k, self.y.shape[1]))
-        for i, (ranked, y) in enumerate(self.by_input()):
-            fitted = step_fit(y, ranked.bin_starts(0, "count")) if ranked.discrete else fit(ranked, y)
-            shares[i] = self.share(fitted, unbiased)
-        return shares
+
+        def fitted(ranked: RankedInput, y: Floats) -> Floats:
+            both = np.empty((2, *y.shape[:-2], y.shape[-1]))
+            both[0], both[1] = (
+                step_fit(y, ranked.bin_starts(0, "count")) if ranked.discrete else fit(ranked, y)
+            )
+            return both
+
+        return self.share(Fit(*self.each_input(fitted, by_rank)), unbiased)
 
     def share(self, fitted: Fit, unbiased: bool) -> Floats:
         # A constant input explains nothing, not a rounding error.

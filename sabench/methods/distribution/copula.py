@@ -13,11 +13,12 @@ import numpy as np
 
 from sabench.methods.core.method import GivenData
 from sabench.methods.core.outputs import Outputs
-from sabench.methods.core.ranks import RankedSample, doubled_ranks, sort_with_ties
+from sabench.methods.core.ranks import RankedSample
 from sabench.methods.core.runs import Bounds, Estimates, Runs, Values
 from sabench.methods.intervals.general import student_quantile
 from sabench.sampling.design import Sample
 from sabench.sampling.recognition import GRID, level_codes
+from sabench.sampling.sorting import doubled_ranks
 from sabench.support.types import Floats, Integers
 
 _MOST_BINS, _RESAMPLES = 255, 30
@@ -174,7 +175,7 @@ class Copulas:
 
     def by_output(self) -> Iterator[tuple[int, Smoothing, Iterator[Copula2D]]]:
         for column in np.flatnonzero(~self._outputs.constant).tolist():
-            codes = rank_bins(doubled_ranks(*sort_with_ties(self._outputs.original[:, column])))
+            codes = rank_bins(doubled_ranks(self._outputs.original[:, column]))
             y = self.axis(codes)
             if y not in self._smoothings:
                 self._smoothings = {y: Smoothing(y, self._cumulative)}

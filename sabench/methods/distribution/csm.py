@@ -9,9 +9,10 @@ from pydantic import Field
 from sabench.methods.core.indices import Index
 from sabench.methods.core.method import GivenData
 from sabench.methods.core.outputs import CONSTANT_OUTPUT, Outputs
-from sabench.methods.core.ranks import RankedSample, run_lengths
+from sabench.methods.core.ranks import RankedSample
 from sabench.methods.core.runs import Estimates, Runs, Unavailable
 from sabench.sampling.design import Sample
+from sabench.sampling.sorting import run_lengths
 from sabench.support.errors import InputError
 from sabench.support.options import Count
 from sabench.support.types import Floats, Integers

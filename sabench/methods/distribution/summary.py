@@ -7,8 +7,9 @@ import numpy as np
 from sabench.methods.core.indices import Index, common
 from sabench.methods.core.least_squares import explained_by, input_ranks
 from sabench.methods.core.method import GivenData
-from sabench.methods.core.ranks import RankedSample, doubled_ranks, sort_with_ties
+from sabench.methods.core.ranks import RankedSample
 from sabench.methods.core.runs import Bounds, Estimates, Runs, Values
+from sabench.sampling.sorting import SortedColumns
 from sabench.support.types import Floats, Integers
 
 _QUARTILES = {"q25": 0.25, "median": 0.5, "q75": 0.75}
@@ -42,8 +43,8 @@ def _ranks_and_order_statistics(y: Floats, places: Integers) -> tuple[Floats, Fl
     ranks, picked = np.empty(y.shape, order="F"), np.empty((len(places), y.shape[1]))
     for output, strided in enumerate(y.T):
         column = np.ascontiguousarray(strided)
-        order, ties = sort_with_ties(column)
-        ranks[:, output], picked[:, output] = doubled_ranks(order, ties) - len(y), column[order[places]]
+        ordered = SortedColumns(column[:, None])
+        ranks[:, output], picked[:, output] = ordered.centred_ranks([0])[0], column[ordered.orders[0, places]]
     return ranks, picked
 
 

@@ -4,13 +4,15 @@ None resamples with replacement: a repeated point fits itself, which biases esti
 """
 
 from collections.abc import Sequence
+from statistics import NormalDist
 
 import numpy as np
 
 from sabench.methods.core.method import Method, apply_method
 from sabench.methods.core.outputs import Outputs
-from sabench.methods.core.ranks import RankedInput, RankedSample, adjusted_r2, on_grid, run_lengths, sqrt_bins
+from sabench.methods.core.ranks import RankedInput, RankedSample, adjusted_r2, on_grid, sqrt_bins
 from sabench.methods.core.runs import Bounds, Runs, Unavailable, Values
+from sabench.sampling.sorting import run_lengths
 from sabench.support.types import Floats, Integers
 
 _JACKKNIFE_GROUPS = 20
@@ -18,9 +20,22 @@ _FINER = 3
 
 
 def student_quantile(confidence: float, freedom: Floats | float) -> Floats:
-    from scipy.special import stdtrit
+    """The upper end of the central part of Student's distribution that has this probability.
 
-    return stdtrit(freedom, (1 + confidence) / 2)
+    Loading `scipy.special` takes longer than most analyses. So with many degrees of freedom this is Fisher's
+    series in their inverse (Abramowitz and Stegun 26.7.5), which is then right to six digits.
+    """
+    z = -NormalDist().inv_cdf((1 - confidence) / 2)
+    if not np.min(freedom) > 12 + 3 * z * z:
+        from scipy.special import stdtrit
+
+        return stdtrit(freedom, (1 + confidence) / 2)
+    s = z * z
+    first, second = (s + 1) / 4, ((5 * s + 16) * s + 3) / 96
+    third = (((3 * s + 19) * s + 17) * s - 15) / 384
+    fourth = ((((79 * s + 776) * s + 1482) * s - 1920) * s - 945) / 92160
+    step = 1 / np.asarray(freedom)
+    return z * (1 + step * (first + step * (second + step * (third + step * fourth))))
 
 
 def interval_bounds(
@@ -68,32 +83,35 @@ def first_order_bounds(sample: RankedSample, confidence: float) -> Floats:
     """
     coarse = sqrt_bins(sample.n)
     fine = max(coarse, min(_FINER * coarse, sample.n // 3))
-    bounds = np.empty((2, sample.k, sample.y.shape[1]))
-    squares = sample.sum_of_squares / sample.n
+
+    def bounds(ranked: RankedInput, y: Floats) -> Floats:
+        squares = y * y
+        (low, high), (lower, higher) = (
+            _ratio_bounds(ranked, y, squares, bins, confidence) for bins in (coarse, fine)
+        )
+        # A bin across a jump misses a part that falls as 1 / bins, so the fine ones still miss some.
+        gain = np.maximum(lower + higher - low - high, 0) / 2
+        return np.array([low, np.maximum(high, higher + gain / (_FINER - 1))])
+
     with np.errstate(divide="ignore", invalid="ignore"):
-        for i, (ranked, y) in enumerate(sample.by_input()):
-            (low, high), (lower, higher) = (
-                _ratio_bounds(ranked, y, squares, bins, confidence) for bins in (coarse, fine)
-            )
-            # A bin across a jump misses a part that falls as 1 / bins, so the fine ones still miss some.
-            gain = np.maximum(lower + higher - low - high, 0) / 2
-            bounds[:, i] = low, np.maximum(high, higher + gain / (_FINER - 1))
-    return bounds
+        return sample.each_input(bounds)
 
 
 def _ratio_bounds(
-    ranked: RankedInput, y: Floats, variance: Floats, bins: int, confidence: float
+    ranked: RankedInput, y: Floats, squares: Floats, bins: int, confidence: float
 ) -> tuple[Floats, Floats]:
-    n, starts = len(y), ranked.bin_starts(bins, "count")
+    n, starts = y.shape[-2], ranked.bin_starts(bins, "count")
     counts = run_lengths(starts, n)
-    means = np.add.reduceat(y, starts, axis=0) / counts[:, None]
+    means, variance = np.add.reduceat(y, starts, axis=-2) / counts[:, None], np.ones(n) @ squares / n
     share = counts @ means**2 / (n * variance)
-    # Each run's part in the error of the share. The noise in the bin means makes it err on the large side,
-    # by enough to cover the second-order term that dominates at an index of zero.
-    fitted = np.repeat(means, counts, axis=0)
-    influence = fitted * (2 * y - fitted) - share * y * y
+    # Each run's part in the error of the share, (1 - S) y² - (y - ȳ_bin)². Noise in the bin means makes it
+    # err on the large side, by enough to cover the second-order term that dominates at an index of zero.
+    influence = np.repeat(means, counts, axis=-2)
+    influence -= y
     influence *= influence
-    second, fourth = influence.sum(axis=0), np.einsum("ij,ij->j", influence, influence)
+    influence -= (1 - share)[..., None, :] * squares
+    influence *= influence
+    second, fourth = np.ones(n) @ influence, np.einsum("...ij,...ij->...j", influence, influence)
     # Satterthwaite: a variance that rests on a few runs has few degrees of freedom.
     freedom = np.clip(np.nan_to_num(2 / (fourth / second**2 - 1 / n), nan=n), 2, n)
     half = student_quantile(confidence, freedom) * np.sqrt(second) / ((n - len(starts)) * variance)

@@ -7,7 +7,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from sabench.methods.core.outputs import Outputs
-from sabench.methods.core.ranks import RankedSample, doubled_ranks, sort_with_ties
+from sabench.methods.core.ranks import RankedSample
 from sabench.methods.surrogates.dependent_table import DependentOutput, ModelFree, RedrawnTotals
 from sabench.methods.surrogates.expansion.fits import FEWEST_RUNS, Expansions
 from sabench.methods.surrogates.fit_quality import Surrogate
@@ -15,6 +15,7 @@ from sabench.methods.surrogates.networks.fit import Evidence, NetworkFit, Networ
 from sabench.methods.surrogates.networks.input_space import InputSpace, Marginal
 from sabench.methods.variance.cosi import adaptive_cosi
 from sabench.sampling.design import Sample
+from sabench.sampling.sorting import doubled_ranks
 from sabench.support.errors import NotApplicableError
 
 _GOOD_ENOUGH = 0.001
@@ -62,7 +63,7 @@ class ChosenFits(Expansions):
         breaks = np.arange(1, len(columns))
         if len(columns) >= _SHORTEST_SERIES:
             y = self.sample.outputs.original[self.order(columns[0]).rows[:2048]][:, columns]
-            ranks = np.array([doubled_ranks(*sort_with_ties(one)) - len(y) for one in y.T], dtype=float)
+            ranks = np.array([doubled_ranks(one) - len(y) for one in y.T], dtype=float)
             ranks /= np.linalg.norm(ranks, axis=1, keepdims=True) + 1e-300
             breaks = breaks[(ranks[1:] * ranks[:-1]).sum(axis=1) < _ALIKE]
         for stretch in np.split(columns, breaks) if len(columns) else ():

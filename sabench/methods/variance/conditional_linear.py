@@ -7,8 +7,9 @@ from pydantic import Field
 
 from sabench.methods.core.indices import common
 from sabench.methods.core.method import GivenData
-from sabench.methods.core.ranks import PARTITION_HELP, Fit, Partition, RankedSample, run_lengths, step_fit
+from sabench.methods.core.ranks import PARTITION_HELP, Fit, Partition, RankedSample, step_fit
 from sabench.methods.core.runs import Estimates, Runs, Unavailable
+from sabench.sampling.sorting import run_lengths
 from sabench.support.options import Count
 from sabench.support.types import Floats, Integers
 

@@ -52,7 +52,9 @@ class CorrelationRatio(GivenData, GroupIndices):
         sample = runs.ranked
         bins = self._bins(sample.n, 1, 1)
         first = sample.first_order(
-            lambda x, y: step_fit(y, x.bin_starts(bins, self.partition)), self.unbiased
+            lambda x, y: step_fit(y, x.bin_starts(bins, self.partition)),
+            self.unbiased,
+            by_rank=self.partition == "count",
         )
         return Estimates({"S1": first, **self.of_groups(sample, runs.names)})
 

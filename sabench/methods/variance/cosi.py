@@ -16,7 +16,9 @@ _FEWEST = 6
 def _squared_cosines(ranked: RankedInput, y: Floats, harmonics: int) -> Floats:
     from scipy.fft import dct
 
-    return dct(ranked.average_ties(y), axis=0, norm="ortho")[1 : harmonics + 1] ** 2
+    return (
+        dct(ranked.average_ties(y), axis=-2, norm="ortho", overwrite_x=True)[..., 1 : harmonics + 1, :] ** 2
+    )
 
 
 def useful_cosines(squares: Floats, sum_of_squares: Floats) -> Integers:
@@ -62,6 +64,6 @@ class Cosi(GivenData):
         harmonics = self.harmonics or sqrt_bins(sample.n)
 
         def fit(ranked: RankedInput, y: Floats) -> Fit:
-            return Fit(_squared_cosines(ranked, y, harmonics).sum(axis=0), harmonics)
+            return Fit(_squared_cosines(ranked, y, harmonics).sum(axis=-2), harmonics)
 
-        return Estimates({"S1": sample.first_order(fit, self.bias_correction)})
+        return Estimates({"S1": sample.first_order(fit, self.bias_correction, by_rank=True)})

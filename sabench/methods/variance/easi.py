@@ -1,6 +1,7 @@
 """EASI: a Fourier analysis of given data (Plischke 2010)."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from pydantic import Field
@@ -8,15 +9,7 @@ from pydantic import Field
 from sabench.methods.core.groups import GroupIndices
 from sabench.methods.core.indices import common
 from sabench.methods.core.method import GivenData
-from sabench.methods.core.ranks import (
-    Fit,
-    RankedInput,
-    RankedSample,
-    cell_means,
-    run_lengths,
-    sort_into_cells,
-    step_fit,
-)
+from sabench.methods.core.ranks import Fit, RankedInput, RankedSample, cell_means, sort_into_cells, step_fit
 from sabench.methods.core.runs import Estimates, Runs
 from sabench.methods.variance.fourier import (
     BIAS_CORRECTION_HELP,
@@ -25,45 +18,49 @@ from sabench.methods.variance.fourier import (
     line_spectrum,
 )
 from sabench.sampling.design import Sample
+from sabench.sampling.sorting import run_lengths
 from sabench.support.options import Count
 from sabench.support.types import Floats, Group, Integers
 
-_FEW_HARMONICS, _MANY_VALUES = 16, 5_000
-"""With more harmonics, or fewer runs × outputs, a whole FFT is faster than `FoldedHarmonics`."""
+_FEW_HARMONICS = 32
+"""With more, a whole FFT is faster than `FoldedHarmonics`."""
 
 
-def fold(y: np.ndarray) -> np.ndarray:
+def fold(y: np.ndarray, axis: int = 0) -> np.ndarray:
     """Odd rows going up, then even rows coming down: sorted runs become one period of a triangle wave."""
-    return np.concatenate([y[::2], y[1::2][::-1]])
+    rows = np.arange(y.shape[axis])
+    return y.take(np.concatenate([rows[::2], rows[1::2][::-1]]), axis)
 
 
 class FoldedHarmonics:
     """The first lines of `line_spectrum(fold(y))`, without the fold and without the other lines.
 
-    The sums run over about √n blocks of √n rows, so they are small matrix products at any n, even a prime.
+    With the angles θ_j = πm(j + ½) / n, line m is 2 / n times (Σ y_j cos θ_j)² + (Σ (-1)^j y_j sin θ_j)². An
+    angle is that of a block's start plus that of a row in it, so the sums are two matrix products at any n.
     """
 
     def __init__(self, n: int, harmonics: int) -> None:
-        self._rows = 2 * math.isqrt(n // 2)
-        self._blocks = n // self._rows
-        step = -2j * np.pi / n * np.arange(1, harmonics + 1)[:, None]
-        within = np.exp(step * np.arange(self._rows // 2))
-        self._within = np.vstack([within.real, within.imag])
-        self._between = np.exp(step * np.arange(self._blocks + 1) * (self._rows // 2))[:, None]
-        self._one_step_back = np.exp(-step)
+        self._rows = 2 * (1 + math.isqrt(n) // 4)
+        speeds = np.pi / n * np.arange(1, harmonics + 1)[:, None]
+        starts, within = speeds * np.arange(0, n + 1, self._rows), speeds * (np.arange(self._rows) + 0.5)
+        self._of_blocks = np.stack([np.cos(starts), np.sin(starts)], axis=1).reshape(2 * harmonics, -1)
+        cosines, sines, signs = np.cos(within), np.sin(within), np.resize([1, -1], self._rows)
+        self._of_rows = np.stack(
+            [np.hstack([cosines, -sines]), np.hstack([signs * sines, signs * cosines])], 1
+        )
 
     def explained(self, y: Floats) -> Floats:
-        """Their sum of squares, (outputs,)."""
-        (n, outputs), harmonics, whole = y.shape, len(self._between), self._blocks * self._rows
-        last = np.zeros((self._rows, outputs))
-        last[: n - whole] = y[whole:]
-        # Side by side: row 2t, which the fold puts at place t, and row 2t + 1, which it puts at -(t + 1).
-        shape = (-1, self._rows // 2, 2 * outputs)
-        sums = np.concatenate([self._within @ part.reshape(shape) for part in (y[:whole], last)])
-        by_block = (sums[:, :harmonics] + 1j * sums[:, harmonics:]).swapaxes(0, 1)
-        both = (self._between @ by_block)[:, 0]
-        lines = both[:, :outputs] + both[:, outputs:].conj() * self._one_step_back
-        return (lines.real**2 + lines.imag**2).sum(axis=0) * (2 / n)
+        """Their sum of squares, from y (..., runs, outputs)."""
+        *leading, n, outputs = y.shape
+        whole = n - n % self._rows
+        sums = self._of_blocks[:, :-1] @ y[..., :whole, :].reshape(*leading, -1, self._rows * outputs)
+        rest = y[..., whole:, :].reshape(*leading, 1, -1)
+        sums[..., : rest.shape[-1]] += self._of_blocks[:, -1:] * rest
+        lines = self._of_rows @ sums.reshape(*leading, -1, 2 * self._rows, outputs)
+        return np.einsum("...mpj,...mpj->...j", lines, lines) * (2 / n)
+
+
+_folded_harmonics = lru_cache(maxsize=16)(FoldedHarmonics)
 
 
 def plough_track(inputs: list[RankedInput], tracks: int) -> list[Integers]:
@@ -84,7 +81,7 @@ def plough_track(inputs: list[RankedInput], tracks: int) -> list[Integers]:
 
 def along_plough_track(x: Floats, harmonics: int) -> Integers:
     """The order of runs in which k inputs have the frequencies P^(k - 1), ..., P, 1, with P = 2M + 1."""
-    inputs = [RankedInput.sort(Sample(x=x), column) for column in range(x.shape[1])]
+    inputs = RankedInput.each_of(Sample(x=x))
     return fold(sort_into_cells(plough_track(inputs, 2 * harmonics + 1))[0])
 
 
@@ -107,15 +104,16 @@ class Easi(GivenData, GroupIndices):
 
     def estimate(self, runs: Runs) -> Estimates:
         sample = runs.ranked
-        worth_it = self.harmonics <= _FEW_HARMONICS and sample.y.size >= _MANY_VALUES
-        few = FoldedHarmonics(sample.n, self.harmonics) if worth_it else None
 
         def fit(ranked: RankedInput, y: Floats) -> Fit:
             y = ranked.average_ties(y)
-            explained = few.explained(y) if few else line_spectrum(fold(y), self.harmonics).sum(axis=0)
+            if self.harmonics <= _FEW_HARMONICS:
+                explained = _folded_harmonics(sample.n, self.harmonics).explained(y)
+            else:
+                explained = line_spectrum(fold(y, axis=-2), self.harmonics).sum(axis=-2)
             return Fit(explained, 2 * self.harmonics)
 
-        first = sample.first_order(fit, self.bias_correction)
+        first = sample.first_order(fit, self.bias_correction, by_rank=True)
         return Estimates({"S1": first, **self.of_groups(sample, runs.names)})
 
     @property

@@ -4,8 +4,9 @@ import numpy as np
 
 from sabench.methods.core.indices import common
 from sabench.methods.core.method import GivenData
-from sabench.methods.core.ranks import RankedSample, run_lengths, step_fit
+from sabench.methods.core.ranks import RankedInput, RankedSample, step_fit
 from sabench.methods.core.runs import Estimates, Runs
+from sabench.sampling.sorting import run_lengths
 from sabench.support.types import Floats, Integers
 
 _APART = 13
@@ -18,7 +19,7 @@ _PATTERNED = (
 def neighbour_products(y: Floats, ties: Integers | None) -> Floats:
     """Σ y_j y_(j + 1) around the circle of sorted runs, averaged over every order of the tied ones."""
     if ties is None:
-        return np.einsum("ij,ij->j", y[:-1], y[1:]) + y[-1] * y[0]
+        return np.einsum("...ij,...ij->...j", y[..., :-1, :], y[..., 1:, :]) + y[..., -1, :] * y[..., 0, :]
     counts = run_lengths(ties, len(y))[:, None]
     sums, squares = np.add.reduceat(y, ties, axis=0), np.add.reduceat(y * y, ties, axis=0)
     # m tied runs have m - 1 links, each equally likely to be any of their m (m - 1) ordered pairs.
@@ -27,29 +28,35 @@ def neighbour_products(y: Floats, ties: Integers | None) -> Floats:
 
 def neighbours_in_patterns(sample: RankedSample) -> bool:
     """Whether next runs along one input are more or less alike in another than runs a little way apart."""
-    inputs = [ranked for ranked in sample.inputs[:10] if not ranked.discrete]
-    if len(inputs) < 2 or sample.n < 100:
+    columns, n = [i for i, ranked in enumerate(sample.inputs[:10]) if not ranked.discrete], sample.n
+    if len(columns) < 2 or n < 100:
         return False
-    ranks = np.column_stack([ranked.doubled_ranks for ranked in inputs]) / sample.n - 1
-    at = np.arange(0, sample.n - _APART, 1 + 2 * (sample.n // 4_000))
-    for i, ranked in enumerate(inputs):
-        here, near, far = (ranks.take(ranked.order[at + step], axis=0) for step in (0, 1, _APART))
-        excess = np.delete(
-            3 * np.einsum("ij,ij->j", here, near - far) / len(at), i
-        )  # Ranks have variance 1/3.
-        if np.abs(excess).max() > 0.05 + 6 / np.sqrt(len(at)):
-            return True
-    return False
+    ranks = np.ascontiguousarray(sample.sorted.centred_ranks(columns, np.float32).T)
+    stride, orders = 1 + 2 * (n // 4_000), sample.sorted.orders
+    if stride == 1:
+        ordered = ranks.take(orders[columns], axis=0)
+        here, near, far = (ordered[:, step : n - _APART + step] for step in (0, 1, _APART))
+    else:
+        here, near, far = (
+            ranks.take(orders[columns, step : n - _APART + step : stride], axis=0) for step in (0, 1, _APART)
+        )
+    products, count = near - far, here.shape[1]
+    products *= here
+    excess = np.ones(count, np.float32) @ products * (3 / n**2 / count)  # The ranks have variance n² / 3.
+    excess.flat[:: len(columns) + 1] = 0
+    return bool(np.abs(excess).max() > 0.05 + 6 / np.sqrt(count))
 
 
 def rank_first_order(sample: RankedSample) -> Floats:
-    first = np.empty((sample.k, sample.y.shape[1]))
-    for i, (ranked, y) in enumerate(sample.by_input()):
+    def explained(ranked: RankedInput, y: Floats) -> Floats:
         if ranked.discrete:  # Levels need not have an order.
-            first[i] = sample.share(step_fit(y, ranked.bin_starts(0, "count")), unbiased=True)
-        else:
-            first[i] = neighbour_products(y, ranked.ties) / sample.sum_of_squares
-    return first
+            return (
+                sample.share(step_fit(y, ranked.bin_starts(0, "count")), unbiased=True)
+                * sample.sum_of_squares
+            )
+        return neighbour_products(y, ranked.ties)
+
+    return sample.each_input(explained) / sample.sum_of_squares
 
 
 class Rank(GivenData):

@@ -19,7 +19,7 @@ from sabench.support.types import Floats, Integers
 
 
 def _coordinates(x: Floats, tracks: int) -> list[Integers]:
-    return plough_track([RankedInput.sort(Sample(x=x), column) for column in range(x.shape[1])], tracks)
+    return plough_track(RankedInput.each_of(Sample(x=x)), tracks)
 
 
 def _sorting(_: Lookup) -> pd.DataFrame:

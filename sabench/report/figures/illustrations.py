@@ -44,7 +44,7 @@ class FittedScatter(Plot[Lookup]):
             return pd.DataFrame()
         pieces = []
         for factor in self.factors:
-            ranked = RankedInput.sort(Sample(x=runs[[factor]].to_numpy()), 0)
+            [ranked] = RankedInput.each_of(Sample(x=runs[[factor]].to_numpy()))
             starts = ranked.bin_starts(sqrt_bins(len(runs)) if self.bins == "sqrt" else self.bins, "width")[
                 1:
             ]

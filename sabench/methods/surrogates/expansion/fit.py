@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sabench.methods.core.ranks import RankedInput, run_lengths, sqrt_bins
+from sabench.methods.core.ranks import RankedInput, sqrt_bins
 from sabench.methods.intervals.general import student_quantile
 from sabench.methods.surrogates.expansion.basis import MarginalBasis
 from sabench.methods.surrogates.expansion.search import EXACT, Search
 from sabench.methods.surrogates.expansion.shares import Products, Shares, Sums
 from sabench.methods.surrogates.expansion.terms import TermValues
 from sabench.sampling.design import Sample
+from sabench.sampling.sorting import run_lengths
 from sabench.support.types import Floats, Group, Integers, Mask
 
 _FALSE_ALARMS = 0.001
@@ -148,7 +149,7 @@ class Expansion:
         residuals, found = y - self._whole.coefficients @ columns, []
         for i, basis in enumerate(bases):
             nominal = frozenset() if basis.ordered else frozenset({0})
-            ranked = RankedInput.sort(Sample(x=basis.points.position[rows, None], nominal=nominal), 0)
+            [ranked] = RankedInput.each_of(Sample(x=basis.points.position[rows, None], nominal=nominal))
             others = y - self._whole.main_effect(i) @ values[i] if i in values else y
             found.append([residual_test(ranked, rest, len(bases)) for rest in (residuals, others)])
         return np.transpose(found)

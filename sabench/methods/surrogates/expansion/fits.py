@@ -10,13 +10,14 @@ import numpy as np
 from sabench.inputs.distributions import Inputs, default_names, excess_distance
 from sabench.methods.core.dependence import correlated_pair, one_of_each_block, scrambled
 from sabench.methods.core.outputs import Outputs
-from sabench.methods.core.ranks import RankedInput, RankedSample, doubled_ranks, group_means, sort_with_ties
+from sabench.methods.core.ranks import RankedInput, RankedSample, group_means
 from sabench.methods.intervals.general import student_quantile
 from sabench.methods.surrogates.expansion.basis import MarginalBasis, quadrature
 from sabench.methods.surrogates.expansion.fit import Expansion, RunOrder
 from sabench.methods.surrogates.fit_quality import Surrogate
 from sabench.sampling.design import Sample
 from sabench.sampling.recognition import GRID, REPLICATES, level_codes
+from sabench.sampling.sorting import doubled_ranks
 from sabench.support.errors import NotApplicableError, the_first
 from sabench.support.types import Distribution, Floats, Integers
 
@@ -119,13 +120,13 @@ class Expansions:
         keys = np.zeros(self.sample.n, dtype=np.uint64)
         for i, ranked in enumerate(self.sample.inputs):
             if i not in self.sample.nominal:  # The codes of text follow the order of the rows.
-                keys += scrambled(doubled_ranks(ranked.order, ranked.ties))
+                keys += scrambled(ranked.doubled_ranks)
         return keys
 
     def order(self, column: int) -> RunOrder:
         """Equal runs end up side by side, so every n-th run is a fair sample even if few runs differ."""
         y = self.sample.outputs.original[:, column]
-        from_middle = np.abs(doubled_ranks(*sort_with_ties(y)) - self.sample.n)
+        from_middle = np.abs(doubled_ranks(y) - self.sample.n)
         keys = self._keys + scrambled(from_middle + 2 * self.sample.n)
         if self.table.structure is None:
             return RunOrder(np.argsort(keys), np.arange(len(keys)), np.ones(len(keys), dtype=bool))
