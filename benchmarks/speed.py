@@ -1,9 +1,13 @@
 """Speed beside the peers, and the distance to the floor: `python benchmarks/speed.py`.
 
-Everything goes through the public API, on one thread, on the g-function with 8 inputs. Times are CPU times.
-It exits with 1 if an answer differs from the peer's.
+Everything goes through the public API, on one thread, on the g-function with 8 inputs. Times are CPU times,
+but for the last two. It exits with 1 if an answer differs from the peer's.
 """
 
+import os
+import subprocess
+import sys
+import tempfile
 import time
 import warnings
 from functools import partial
@@ -16,7 +20,7 @@ from threadpoolctl import threadpool_limits
 
 import sabench
 
-from timing import shortest, show
+from timing import best_of, shortest, show
 
 warnings.simplefilter("ignore", RuntimeWarning)  # SALib takes the spread of no resamples.
 CASE = sabench.case("sobol_g")
@@ -111,11 +115,59 @@ def over_the_floor():
         print(f"{n:>9,} {floor:>9.3g}" + "".join(f"{f'{ms:.3g} ({ms / floor:.1f})':>16}" for ms in times))
 
 
+def the_command():
+    x, y = runs_of_case(2_000)
+    with tempfile.TemporaryDirectory() as folder:
+        np.savetxt(
+            f"{folder}/runs.csv",
+            np.column_stack([x, y]),
+            delimiter=",",
+            header="a,b,c,d,e,f,g,h,y",
+            comments="",
+        )
+        run = partial(subprocess.run, cwd=folder, check=True, stdout=subprocess.DEVNULL)
+        analyze = [
+            sys.executable,
+            "-m",
+            "sabench",
+            "analyze",
+            "runs.csv",
+            "--output",
+            "y",
+            "--method",
+            "easi",
+        ]
+        times = best_of(
+            9,
+            command=lambda: run(analyze),
+            imports=lambda: run([sys.executable, "-c", "import numpy, pandas"]),
+        )
+    show(
+        "sabench analyze, over importing NumPy and pandas",
+        times["command"] / times["imports"],
+        f"≤ 1.8   {times['command']:.2f} s",
+    )
+
+
+def several_outputs():
+    x = runs_of_case(1_024)[0]
+    y = np.column_stack([CASE.model(np.roll(x, i, axis=1)) for i in range(K)])
+    auto = partial(sabench.analyze, x, y, confidence=0.95)
+    times = best_of(2, one=partial(auto, jobs=1), all=auto)
+    show(
+        f"auto on {K} outputs, all {os.cpu_count()} cores beside one: times as fast",
+        times["one"] / times["all"],
+        f"        {times['all']:.1f} s",
+    )
+
+
 def main() -> None:
     ot.TBB.SetThreadsNumber(1)
     with threadpool_limits(1):
         beside_the_peers()
         over_the_floor()
+    the_command()
+    several_outputs()
 
 
 if __name__ == "__main__":

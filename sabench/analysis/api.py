@@ -31,6 +31,7 @@ def analyze(
     floor: float | None = None,
     above: float | None = None,
     aggregate: bool | ArrayLike | None = None,
+    jobs: int | None = None,
     **options: Any,
 ) -> Result:
     """Estimate sensitivity indices from runs that you already have.
@@ -60,6 +61,8 @@ def analyze(
         Analyse the event that the output exceeds this.
     aggregate : bool or array, optional
         Give one index an input for all outputs, each weighted by its variance and by any weights given.
+    jobs : int, optional
+        The most cores to use for several outputs, where a method fits each in turn. Default: all.
     **options
         The method's options, such as `bins` or `harmonics`.
 
@@ -79,7 +82,7 @@ def analyze(
     array([0.2, 0.8])
     """
     estimator, given = configured(
-        method, options, inputs=inputs, floor=floor, above=above, aggregate=aggregate
+        method, options, inputs=inputs, floor=floor, above=above, aggregate=aggregate, jobs=jobs
     )
     known = as_inputs(given.pop("inputs")) if "inputs" in given else None
     settings = ResultSettings.parse(

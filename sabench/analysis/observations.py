@@ -20,6 +20,7 @@ from sabench.support.errors import InputError, option
 from sabench.support.memory import reuse_freed_arrays
 from sabench.support.numbers import output_array, require_present, without_failures
 from sabench.support.options import Number, Options, listed
+from sabench.support.parallel import one_blas_thread
 from sabench.support.types import Floats, Integers, Model, SizeMeans
 
 reuse_freed_arrays()
@@ -107,7 +108,7 @@ def _run_in_stages(
         answers.append(model(sample.x[done:]))
         y, done = np.concatenate(list(map(output_array, answers))), len(sample.x)
         observed = observe(design, [sample], names, y, settings, notes)
-        with np.errstate(divide="ignore", invalid="ignore"):
+        with np.errstate(divide="ignore", invalid="ignore"), one_blas_thread():
             sample = design.next_stage(whole, sample, observed.repeats[0], settings.confidence)
     return Observations(observed.repeats, answers[0], [*observed.notes, *filter(None, [sample])])
 

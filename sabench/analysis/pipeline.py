@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Annotated, Any
 
 import numpy as np
-from pydantic import field_validator
+from pydantic import AfterValidator, field_validator
 
 from sabench.analysis import diagnosis
 from sabench.analysis.aggregate import aggregated, shares_of
 from sabench.analysis.observations import Observations, Settings
+from sabench.analysis.output_groups import Analysis, by_output_groups
 from sabench.analysis.result import Result
 from sabench.analysis.transforms import transform_notes
 from sabench.analysis.user_data import output_names
@@ -21,6 +23,7 @@ from sabench.sampling.cube import DEPENDENT_INPUTS
 from sabench.sampling.design import AdaptiveDesign
 from sabench.support.errors import Detail, InputError, NotApplicableError, option, the_first
 from sabench.support.numbers import real_array
+from sabench.support.parallel import check_jobs
 from sabench.support.types import Floats
 
 
@@ -28,6 +31,7 @@ class ResultSettings(Settings):
     """With what only a `Result` can show, and a study's rows cannot."""
 
     aggregate: bool | tuple[float, ...] = False
+    jobs: Annotated[Any, AfterValidator(check_jobs)] = None
 
     @field_validator("aggregate", mode="before")
     @classmethod
@@ -48,17 +52,24 @@ class ResultSettings(Settings):
             )
 
 
-class Analysis(NamedTuple):
-    """One method on one set of observations. A study stores this as it is."""
-
-    estimates: Estimates
-    """Averaged over the repeats."""
-    bounds: Bounds
-    interval_notes: list[str]
-
-
 def analyze_runs(method: Method, observed: Observations, settings: Settings) -> Analysis:
-    repeats, confidence = observed.repeats, settings.confidence
+    """One method on one set of observations. A study stores this as it is."""
+    _require_suitable(method, observed.repeats, settings)
+    return _estimated(method, settings.confidence, observed.repeats)
+
+
+def _on_all_cores(
+    method: Method, repeats: Sequence[Runs], settings: ResultSettings, labels: tuple[str, ...]
+) -> Analysis:
+    """The numbers of `analyze_runs`, with the outputs shared out if the method fits them in turn."""
+    _require_suitable(method, repeats, settings)
+    work = partial(_estimated, method, settings.confidence)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        groups = method.output_groups(repeats[0])
+    return by_output_groups(work, repeats, groups, labels, settings.jobs) if groups else work(repeats)
+
+
+def _require_suitable(method: Method, repeats: Sequence[Runs], settings: Settings) -> None:
     needed = method.smallest_sample(len(repeats[0].names))
     if isinstance(repeats[0], AdaptiveRuns):
         if settings.missing != "raise" or settings.changes_output or settings.failed:
@@ -69,6 +80,9 @@ def analyze_runs(method: Method, observed: Observations, settings: Settings) -> 
         raise NotApplicableError(f"{method.name} needs at least {needed} runs, got {fewest}")
     if (structure := repeats[0].sample.structure) and structure.kind in method.misled_by:
         raise NotApplicableError(diagnosis.refusal(method.name, structure.kind))
+
+
+def _estimated(method: Method, confidence: float | None, repeats: Sequence[Runs]) -> Analysis:
     found = [apply_method(method, runs) for runs in repeats]
     estimates = found[0] if len(found) == 1 else _averaged(found)
     if not confidence:
@@ -130,10 +144,12 @@ def result_of(method: Method, observed: Observations, settings: ResultSettings) 
     if settings.changes_output and first.evaluations:
         views = np.concatenate([runs.outputs.original for runs in repeats])
         notes += transform_notes(views, settings.floor, settings.above)
-    found, bounds, interval_notes = analyze_runs(method, observed, settings)
-    adaptive = isinstance(first, AdaptiveRuns)
+    if adaptive := isinstance(first, AdaptiveRuns):  # Its outputs are known only afterwards.
+        found, bounds, interval_notes = analyze_runs(method, observed, settings)
     y = first.returned if isinstance(first, AdaptiveRuns) else observed.returned
     labels = output_names(y, np.shape(y))
+    if not adaptive:
+        found, bounds, interval_notes = _on_all_cores(method, observed.repeats, settings, labels)
     if first.sample.inputs is None and method.design.pairs_at_random:
         notes += diagnosis.correlation(first.sample, first.names)
     if method.design.pairs_at_random and not first.stream:

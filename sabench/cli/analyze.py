@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from sabench.cli.arguments import MethodOptions, key_values
+from sabench.cli.arguments import Jobs, MethodOptions, key_values
 from sabench.cli.terminal import exit_status, say, warn
 from sabench.support.errors import InputError, quoted, unknown_name
 from sabench.support.progress import progress_bar, waiting
@@ -88,6 +88,7 @@ def analyze(
     confidence: Annotated[float, typer.Option(metavar="P", help="The level of the intervals.")] = 0.95,
     no_intervals: Annotated[bool, _option("--no-intervals", None, "Faster, with fewer notes.")] = False,
     convergence: Annotated[bool, _option("--convergence", None, "Also analyse growing subsamples.")] = False,
+    jobs: Jobs = None,
     key: Annotated[str | None, _option("--id", "COLUMN", "The run ids that two files share.")] = None,
     trust_order: Annotated[
         bool, _option("--trust-order", None, "Accept an order that cannot be checked.")
@@ -143,6 +144,7 @@ def analyze(
                 "floor": floor,
                 "above": above,
                 "aggregate": aggregate,
+                "jobs": jobs,
             }
         )
         request = Request(

@@ -106,7 +106,7 @@ def estimate(
         With False the model takes one point (k,), and gives a number, a 1-D array or a dict of numbers. A
         run that raises is then a failed run, and the rest go on.
     jobs : int, default 1
-        Processes that run the model. -1 is one a core.
+        Processes that run the model. -1 is one a core. If given, it also holds as in `analyze`.
     store : path, optional
         A folder that keeps each run as it ends. The same model is never run again on a stored point.
     progress : bool, default True
@@ -136,7 +136,9 @@ def estimate(
     )  # fmt: skip
     how = HowToRun.parse({key: given.pop(key) for key in HowToRun.model_fields if key in given})
     settings = ResultSettings.parse(
-        {"confidence": confidence, "missing": missing, "failed": failed, "transform": transform} | given
+        {"confidence": confidence, "missing": missing, "failed": failed, "transform": transform}
+        | given
+        | how.model_dump(include={"jobs"}, exclude_unset=True)
     )
     size = _DesignSize.parse({"n": n, "seed": seed, "size_means": size_means, "repeats": repeats})
     if not callable(model):

@@ -1,6 +1,7 @@
 """The order of each column of a table, and its ties."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -48,7 +49,7 @@ class SortedColumns:
         ties = self.ties[column]
         return len(self.x) if ties is None else len(ties)
 
-    def centred_ranks(self, columns: list[int], dtype: type = float) -> np.ndarray:
+    def centred_ranks(self, columns: list[int], dtype: Any = float) -> np.ndarray:
         """2r - 1 - n for the rank r of each run, (columns, runs). Ties share their middle rank."""
         n = len(self.x)
         ranks, untied = np.empty((len(columns), n), dtype), np.arange(1 - n, n, 2, dtype=dtype)

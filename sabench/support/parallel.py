@@ -19,10 +19,11 @@ MAX_JOBS = 256
 UnorderedMap = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
 
-def check_jobs(jobs: int | None) -> None:
+def check_jobs(jobs: int | None) -> int | None:
     """Refuse a bad number of workers. None, or -1 as in joblib, means one a core."""
     if jobs not in (None, -1) and not (isinstance(jobs, int) and 1 <= jobs <= MAX_JOBS):
         raise InputError(f"jobs must be a whole number from 1 to {MAX_JOBS}, got {quoted(jobs)}")
+    return jobs
 
 
 def worker_count(jobs: int | None) -> int:
@@ -34,20 +35,24 @@ def worker_count(jobs: int | None) -> int:
 
 
 @contextmanager
-def pool(jobs: int | None, tasks: int) -> Iterator[UnorderedMap]:
-    """A `map` that yields results as they finish.
+def one_blas_thread() -> Iterator[None]:
+    """More would change the order of sums, and on small matrices take several times as long."""
+    import scipy.linalg  # noqa: F401  (A limit holds only for libraries that are already loaded.)
+    from threadpoolctl import threadpool_limits
 
-    BLAS gets one thread everywhere: more would fight for the cores and change the order of sums.
-    """
+    with threadpool_limits(1):
+        yield
+
+
+@contextmanager
+def pool(jobs: int | None, tasks: int) -> Iterator[UnorderedMap]:
+    """A `map` that yields results as they finish. BLAS gets one thread everywhere."""
     from joblib import Parallel, delayed, parallel_config
 
     check_jobs(jobs)
     workers = min(tasks, worker_count(jobs))
     if workers <= 1:
-        import scipy.linalg  # noqa: F401  (A limit holds only for libraries that are already loaded.)
-        from threadpoolctl import threadpool_limits
-
-        with threadpool_limits(1):
+        with one_blas_thread():
             yield map
         return
 
@@ -61,7 +66,7 @@ def pool(jobs: int | None, tasks: int) -> Iterator[UnorderedMap]:
             return_as="generator_unordered",
             batch_size=1,
             max_nbytes=None,
-            initializer=_start_worker,
+            initializer=start_worker,
             # joblib reuses its workers only for equal arguments.
             initargs=(os.getpid(), surroundings()),
         ) as parallel:
@@ -74,7 +79,7 @@ def surroundings() -> str:
     return hashlib.sha256(ascii([Path.cwd(), sys.path, variables]).encode()).hexdigest()
 
 
-def _start_worker(parent: int, _: str) -> None:
+def start_worker(parent: int, *_: str) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     exit_with(parent)

@@ -74,3 +74,9 @@ def test_rounding_in_the_outputs_own_precision_is_no_effect(dtype, wrap):
     with pytest.raises(ValueError, match="constant"):
         sabench.analyze(X, wrap(y), "easi")
     assert sabench.analyze(X, wrap(1 + angle), "easi").S1.ravel()[0] > 0.99
+
+
+@pytest.mark.parametrize("fill", [1e30, -1e30, 9.969209968386869e36, np.finfo(float).max])
+def test_a_fill_value_is_noticed_though_it_dwarfs_the_other_runs(fill):
+    y = np.where(np.arange(len(X)) < 5, fill, linear(X))
+    assert any(f"one far value, {fill:.9g}" in note for note in sabench.analyze(X, y, "easi").notes)

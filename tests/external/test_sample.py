@@ -22,7 +22,7 @@ from commands import (
 from scipy import stats
 
 import sabench
-from sabench.methods.registry import DEFAULT_METHOD, INDICES, METHODS, SHARES
+from sabench.methods.registry import DEFAULT_METHOD, INDICES, METHODS, share_indices
 from sabench.sampling.design import AdaptiveDesign
 
 from helpers import LINEAR_INDICES, linear
@@ -131,7 +131,7 @@ def test_hard_outputs_of_every_design(method):
     rows, notes = analyze("design.csv out.csv --output * --no-intervals")
     rows = rows[[INDICES[index].ranks for index in rows["index"]]]
     assert_same(rows[rows["output"] == "offset"], rows[rows["output"] == "y"], 1e-7)
-    assert rows[(rows["output"] == "flat") & rows["index"].isin(SHARES)]["estimate"].isna().all()
+    assert rows[(rows["output"] == "flat") & rows["index"].isin(share_indices())]["estimate"].isna().all()
     assert "flat: the output is constant" in notes
     write(outputs.iloc[1:], "short.csv")
     message = refusal("analyze design.csv short.csv --output y")

@@ -76,6 +76,13 @@ class Method(Options):
         """Intervals for the estimated `values`, where the method knows better than the general procedures."""
         return {}
 
+    def output_groups(self, runs: Runs) -> list[list[int]]:
+        """Of a method that fits outputs in turn: those that vary, in the groups that share a fit.
+
+        Groups may go to different cores. An estimator that takes all outputs at once has none.
+        """
+        return []
+
     def seed(self, stream: tuple[int, ...]) -> int:
         """The seed of an estimator's own randomness, from the cell's stream and the options."""
         identity = json.dumps([stream, self.name, self.changed_settings()], sort_keys=True)

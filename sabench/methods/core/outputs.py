@@ -64,6 +64,12 @@ class Outputs:
             nothing, np.empty(0), np.empty(0), np.empty(0, dtype=bool), nothing, np.empty(0), np.empty(0)
         )
 
+    def each_varying(self) -> list[list[int]]:
+        return np.argwhere(~self.constant).tolist()
+
+    def columns(self, kept: list[int]) -> "Outputs":
+        return Outputs(*(part.take(kept, axis=-1) for part in vars(self).values()))
+
     def partly_constant(self, k: int) -> list[int]:
         """The outputs on which an estimator may come to 0 / 0."""
         # No design has more than 2k + 2 parts, so a constant part shows as one value in that share of runs.

@@ -209,6 +209,9 @@ class CopulaMethod(GivenData):
     def smallest_sample(self, k: int) -> int:
         return 20
 
+    def output_groups(self, runs: Runs) -> list[list[int]]:
+        return runs.outputs.each_varying()
+
     def estimate(self, runs: Runs) -> Estimates:
         values = np.full((len(runs.names), len(runs.outputs.constant)), np.nan)
         for column, _, copulas in runs.shared(Copulas, self.cumulative).by_output():

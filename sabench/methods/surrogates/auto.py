@@ -46,6 +46,9 @@ class Auto(ExpansionMethod):
         settings = {key: value for key, value in design.settings().items() if key in AnySample.model_fields}
         return design if settings["sampling"] == "sobol" else AnySample.parse(settings), rest
 
+    def output_groups(self, runs: Runs) -> list[list[int]]:
+        return [] if _complete_grid(runs) else list(runs.shared(ChosenFits, self.use_laws).series())
+
     def estimate(self, runs: Runs) -> Estimates:
         if grid := _complete_grid(runs):
             return self._on_grid(grid, runs.names)

@@ -46,7 +46,7 @@ class ChosenFits(Expansions):
 
     @cached_property
     def fits(self) -> Mapping[int, Surrogate]:
-        return dict(sorted(pair for columns in self._series() for pair in self._choose(columns).items()))
+        return dict(sorted(pair for columns in self.series() for pair in self._choose(columns).items()))
 
     @cached_property
     def random_sample(self) -> RankedSample:
@@ -57,12 +57,12 @@ class ChosenFits(Expansions):
         outputs = Outputs.standardise(self.sample.outputs.original[rows], len(rows))
         return RankedSample(replace(self.table.subset(rows), structure=None), outputs)
 
-    def _series(self) -> Iterator[list[int]]:
+    def series(self) -> Iterator[list[int]]:
         """The outputs that vary, in stretches that follow each other closely enough to share a fit."""
         columns = np.flatnonzero(self.varying)
         breaks = np.arange(1, len(columns))
         if len(columns) >= _SHORTEST_SERIES:
-            y = self.sample.outputs.original[self.order(columns[0]).rows[:2048]][:, columns]
+            y = self.sample.outputs.original[np.argsort(self._keys)[:2048]][:, columns]
             ranks = np.array([doubled_ranks(one) - len(y) for one in y.T], dtype=float)
             ranks /= np.linalg.norm(ranks, axis=1, keepdims=True) + 1e-300
             breaks = breaks[(ranks[1:] * ranks[:-1]).sum(axis=1) < _ALIKE]

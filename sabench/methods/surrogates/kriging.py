@@ -120,6 +120,9 @@ class Kriging(GivenData):
         _check_size(self.design.runs(inputs, base), len(inputs))
         return base
 
+    def output_groups(self, runs: Runs) -> list[list[int]]:
+        return runs.outputs.each_varying()
+
     def estimate(self, runs: Runs) -> Estimates:
         with naming(self.name):
             self.check(runs.sample.inputs)

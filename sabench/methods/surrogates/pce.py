@@ -93,6 +93,9 @@ class Pce(ExpansionMethod):
     def _expansions(self, runs: Runs) -> Expansions:
         return runs.shared(Expansions, self.use_laws, self.degree)
 
+    def output_groups(self, runs: Runs) -> list[list[int]]:
+        return runs.outputs.each_varying()
+
     def estimate(self, runs: Runs) -> Estimates:
         found = self._expansions(runs)
         estimates = self._fitted(found, runs.names)

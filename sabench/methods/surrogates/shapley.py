@@ -145,6 +145,9 @@ class Shapley(FittedMethod):
     source = "Owen 2014; Song, Nelson and Staum 2016"
     indices = {"Sh": Index("Shapley effect", share=True, ranks=True)} | common("Q2")
 
+    def output_groups(self, runs: Runs) -> list[list[int]]:
+        return list(runs.shared(ChosenFits, self.use_laws).series())
+
     def estimate(self, runs: Runs) -> Estimates:
         effects = runs.shared(_AllEffects, self.use_laws)
         found, values = effects.found, np.full((len(runs.names) + 1, len(runs.outputs.constant)), np.nan)

@@ -1,0 +1,76 @@
+"""Work that starts in this process at once, and that workers join if it lasts."""
+
+import multiprocessing
+import os
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future
+from contextlib import suppress
+from typing import Any
+
+from sabench.support.parallel import one_blas_thread, start_worker, worker_count
+
+_PATIENCE = 0.2
+"""Seconds before a worker starts. It needs about one more to load its modules."""
+
+
+def map_with_helpers(function: Callable[[Any], Any], items: Sequence[Any], jobs: int | None) -> list[Any]:
+    """`map` on up to `jobs` cores. Unlike a pool, it never waits for a worker to start.
+
+    What fails in a worker is done again here, so errors are those of a plain `map`.
+    """
+    # In another's worker process, that one has shared out the cores.
+    alone = len(items) < 2 or (jobs is None and multiprocessing.parent_process() is not None)
+    count, left = 0 if alone else min(len(items), worker_count(jobs)) - 1, iter(range(len(items)))
+    helpers = [_Helper(function, items, left) for _ in range(count)]
+    try:
+        with one_blas_thread():
+            results = {i: function(items[i]) for i in left}
+            for helper in helpers:
+                results |= helper.results()
+            return [results[i] if i in results else function(item) for i, item in enumerate(items)]
+    finally:
+        for helper in helpers:
+            helper.stop()
+
+
+class _Helper:
+    """A worker process, and the thread that hands it one of the items that are `left` whenever it is free."""
+
+    def __init__(self, function: Callable[[Any], Any], items: Sequence[Any], left: Iterator[int]) -> None:
+        self._tasks: dict[int, Future] = {}
+        self._worker: Any = None
+        self._lock = threading.Lock()
+        self._thread = threading.Timer(_PATIENCE, self._feed, (function, items, left))
+        self._thread.daemon = True
+        self._thread.start()
+
+    def _feed(self, function: Callable[[Any], Any], items: Sequence[Any], left: Iterator[int]) -> None:
+        from joblib.externals.loky import ProcessPoolExecutor
+
+        with suppress(Exception):
+            with self._lock:
+                if self._thread.finished.is_set():
+                    return
+                self._worker = ProcessPoolExecutor(1, initializer=start_worker, initargs=(os.getpid(),))
+                task = self._worker.submit(_call, callable, function)  # To receive it, the worker loads it.
+            while task.exception() is None:
+                with self._lock:
+                    i = next(left)
+                    task = self._tasks[i] = self._worker.submit(_call, function, items[i])
+
+    def results(self) -> dict[int, Any]:
+        """Of the items that it has taken and could do."""
+        with self._lock:
+            return {i: task.result() for i, task in self._tasks.items() if task.exception() is None}
+
+    def stop(self) -> None:
+        with self._lock:
+            self._thread.cancel()
+            if self._worker:
+                self._worker.shutdown(kill_workers=True)
+
+
+def _call(function: Callable[[Any], Any], item: Any) -> Any:
+    with one_blas_thread():
+        return function(item)
