@@ -64,8 +64,7 @@ def _on_all_cores(
     """The numbers of `analyze_runs`, with the outputs shared out if the method fits them in turn."""
     _require_suitable(method, repeats, settings)
     work = partial(_estimated, method, settings.confidence)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        groups = method.output_groups(repeats[0])
+    groups = method.output_groups(repeats[0])
     return by_output_groups(work, repeats, groups, labels, settings.jobs) if groups else work(repeats)
 
 

@@ -53,7 +53,7 @@ class CostlyFunction:
             self._calls.append((x, lambda: y))
             return y
         points = dict(zip(self._keys(x), x, strict=True))
-        self._calls.append((x, partial(self._outputs, list(points))))
+        self._calls.append((x, partial(self._outputs, list(points), ragged=True)))
         with progress_bar("model runs") if self._how.progress else nullcontext() as progress:
             complete(list(points), partial(self._make, points), self._store, progress, self._retry)
         self.causes += filter(None, (self._store.records[key].cause for key in points))
@@ -95,14 +95,16 @@ class CostlyFunction:
                     )
                 suspects = 0 if suspects else 2 * self._jobs
 
-    def _outputs(self, keys: Sequence[str]) -> Any:
-        """With NaN for a run that failed or was not made."""
+    def _outputs(self, keys: Sequence[str], ragged: bool = False) -> Any:
+        """With NaN for a run that failed or was not made. If they may be `ragged`, those come as a list."""
         outputs: list[Any] = [
             record.output if (record := self._store.records.get(key)) else None for key in keys
         ]
         forms = {
             tuple(one) if isinstance(one, dict) else np.shape(one) for one in outputs if not _lacking(one)
         }
+        if len(forms) > 1 and ragged:
+            return outputs
         if len(forms) > 1:
             shown = " and ".join(sorted(map(str, forms))[:2])
             raise InputError(f"the model's runs must all give the same outputs, got {shown}")

@@ -100,7 +100,9 @@ def read_program(
     parts = {"the command": digest(given), "the file to collect": collect}
     parts |= {f"the template {path.name}": _file_hash(path) for path in paths}
     code = list(_code_files(words, templates))
-    parts |= {f"the program {path.name}": _file_hash(path) for path in code}
+    for path in dict.fromkeys(code):  # Scripts in different folders may have one name.
+        name = f"the program {path.name}"
+        parts[name] = parts.get(name, "") + _file_hash(path)
     data = {
         f"the file {os.path.relpath(path)}": path for path in files if path not in code and path.is_file()
     }

@@ -24,7 +24,7 @@ from sabench.external.points import OpenDesign, checked_design
 from sabench.external.problem import Problem
 from sabench.external.request import Request
 from sabench.external.rows import find_column, first_run_id
-from sabench.support.errors import Detail, InputError, option, some
+from sabench.support.errors import InputError, option, some
 from sabench.support.types import Progress
 from sabench.tables.read import Table, read_table, times_in
 from sabench.tables.series import SeriesRequest, derived, widened
@@ -76,7 +76,7 @@ def open_problem(
 
 
 def _note_on(table: Table, note: str) -> str:
-    return (str if "failed" in note else Detail)(f"{table.path}: {note}")
+    return type(note)(f"{table.path}: {note}")
 
 
 def _one_row_a_run(tables: list[Table], request: Request) -> tuple[list[Table], Request, list[str]]:

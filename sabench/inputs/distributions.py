@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, Protocol
 
 import numpy as np
@@ -62,6 +63,7 @@ class Copula(Protocol):
         """
 
 
+@cache
 def default_names(count: int, prefix: str = "x") -> tuple[str, ...]:
     return tuple(f"{prefix}{position}" for position in range(1, count + 1))
 
@@ -98,9 +100,10 @@ class Inputs(Mapping[str, Distribution]):
         self.names = tuple(self._distributions)
         self.marginals = tuple(self._distributions.values())
         """Each has `cdf`, `ppf` and `support`, and needs no import of `scipy.stats`."""
-        self.support = np.array(
-            [_support(name, distribution) for name, distribution in self._distributions.items()]
-        )
+        supports: dict[int, tuple[float, float]] = {}  # SciPy is slow to tell, and inputs often share one.
+        for name, one in self._distributions.items():
+            supports[id(one)] = supports.get(id(one)) or _support(name, one)
+        self.support = np.array([supports[id(one)] for one in self.marginals])
         self._quantiles = list(map(_quantile_function, self.marginals, self.support))
 
     def __getitem__(self, name: str) -> Distribution:

@@ -78,8 +78,10 @@ def output_array(y: Any) -> Floats:
 
 def without_failures(y: Floats, failed: Sequence[float]) -> Floats:
     """With NaN for the values that mark a failed run, also where single precision has rounded them."""
+    if not failed:
+        return y
     with np.errstate(over="ignore"):
-        return np.where(np.isin(y, [*failed, *np.array(failed, np.float32)]), np.nan, y) if failed else y
+        return np.where(np.isin(y, [*failed, *np.array(failed, np.float32)]), np.nan, y)
 
 
 def require_present(missing: Mask, what: str, advice: str = "") -> None:

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sabench.support.errors import option, quoted
+from sabench.support.errors import Detail, option, quoted
 from sabench.tables.cells import decimal_mark, is_number, is_text
 from sabench.tables.columns import Column
 from sabench.tables.layout import Layout, as_text, extent, find_layout
@@ -44,7 +44,7 @@ def read_body(
     names = [name or f"c{i}" for i, name in enumerate(layout.names or [""] * layout.width, 1)]
     mark = decimal or decimal_mark(source, (row for row in rows if not row.is_comment), names, delimiter)
     if mark == ",":
-        source.notes.append("Read numbers with a decimal comma.")
+        source.notes.append(Detail("Read numbers with a decimal comma."))
     body = _Body(source, layout, [Column(source, name, mark, bool(decimal)) for name in names], mark)
     for block in chain([Block(lambda: rows, head.is_last)], blocks):
         body.add(block)

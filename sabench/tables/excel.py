@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from itertools import islice, repeat
 from typing import Any
 
-from sabench.support.errors import InputError, describe_exception, option, unknown_name
+from sabench.support.errors import Detail, InputError, describe_exception, option, unknown_name
 from sabench.tables.body import Block, read_body
 from sabench.tables.cells import is_number, is_text
 from sabench.tables.source import MAX_SHEET_CELLS, MAX_WORKBOOK_BYTES, Cell, NamedColumns, Row, Source
@@ -114,7 +114,7 @@ def _choose(source: Source, sheets: dict[str, Any], wanted: str | int | None) ->
     tables = [title for title, sheet in sheets.items() if sheet.sheet_state == "visible" and _has_runs(sheet)]
     if len(tables) != 1:
         raise source.fault(f"choose a sheet with {option('sheet')}: {', '.join(map(repr, tables or titles))}")
-    source.notes.append(f"Read sheet {tables[0]!r}, the only visible one with a table of numbers.")
+    source.notes.append(Detail(f"Read sheet {tables[0]!r}, the only visible one with a table of numbers."))
     return tables[0]
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sabench.support.errors import option, quoted
+from sabench.support.errors import Detail, option, quoted
 from sabench.tables.cells import any_number, is_number, is_text, tidy
 from sabench.tables.identifiers import names_runs
 from sabench.tables.source import Cell, Row, Source
@@ -216,7 +216,9 @@ def _header(source: Source, shape: _Shape, above: list[Row], first: Row, header:
             raise source.fault(f"{quoted(row.text)} mixes text and numbers. {_choice()}", row.line)
         return row
     if named := _names_in_comment(spanning, first):
-        source.notes.append(f"Took the columns' names from the comment on {source.places([named.line])}.")
+        source.notes.append(
+            Detail(f"Took the columns' names from the comment on {source.places([named.line])}.")
+        )
         return named
     if header:
         return first

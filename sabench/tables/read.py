@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from sabench.support.errors import InputError, option, quoted, some, unknown_name
+from sabench.support.errors import Detail, InputError, option, quoted, some, unknown_name
 from sabench.support.types import Floats, Progress
 from sabench.tables.cells import MARK_NAMES, tidy
 from sabench.tables.delimited import read_delimited
@@ -139,9 +139,9 @@ def _table(source: Source, columns: NamedColumns) -> Table:
         raise source.fault("every cell is empty or a failed run")
     # Without a header, an empty column may be an output that always failed: the others keep their numbers.
     if blank := sorted(set(range(len(given))) - set(kept)):
-        source.notes.append(f"Skipped blank columns: {', '.join(str(i + 1) for i in blank[:20])}.")
+        source.notes.append(Detail(f"Skipped blank columns: {', '.join(str(i + 1) for i in blank[:20])}."))
     if columns.header is None:
-        source.notes.append("There is no header, so the columns are named c1, c2, ... by position.")
+        source.notes.append(Detail("There is no header, so the columns are named c1, c2, ... by position."))
     series, identifiers, positions = {}, dict[str, str](), dict[str, int]()
     for i in kept:
         name, values = given[i] or f"c{i + 1}", columns.values[i]

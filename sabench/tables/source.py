@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sabench.support.errors import InputError, the_first
+from sabench.support.errors import Detail, InputError, the_first
 from sabench.support.types import Progress
 
 MAX_BYTES = 4_000_000_000
@@ -65,7 +65,7 @@ class Source:
         self._skipped.setdefault(kind, []).append(line)
 
     def all_notes(self) -> tuple[str, ...]:
-        skipped = [f"Skipped {self.places(lines)}: {kind}." for kind, lines in self._skipped.items()]
+        skipped = [Detail(f"Skipped {self.places(lines)}: {kind}.") for kind, lines in self._skipped.items()]
         return (*self.notes, *skipped)
 
     def places(self, lines: Sequence[int]) -> str:

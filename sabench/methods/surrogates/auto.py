@@ -46,6 +46,7 @@ class Auto(ExpansionMethod):
         settings = {key: value for key, value in design.settings().items() if key in AnySample.model_fields}
         return design if settings["sampling"] == "sobol" else AnySample.parse(settings), rest
 
+    @np.errstate(divide="ignore", invalid="ignore")
     def output_groups(self, runs: Runs) -> list[list[int]]:
         return [] if _complete_grid(runs) else list(runs.shared(ChosenFits, self.use_laws).series())
 

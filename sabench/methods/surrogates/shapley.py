@@ -145,6 +145,7 @@ class Shapley(FittedMethod):
     source = "Owen 2014; Song, Nelson and Staum 2016"
     indices = {"Sh": Index("Shapley effect", share=True, ranks=True)} | common("Q2")
 
+    @np.errstate(divide="ignore", invalid="ignore")
     def output_groups(self, runs: Runs) -> list[list[int]]:
         return list(runs.shared(ChosenFits, self.use_laws).series())
 
