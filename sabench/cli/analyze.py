@@ -4,12 +4,13 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from sabench.cli.arguments import Jobs, MethodOptions, key_values
+from sabench.cli.arguments import METHOD, MethodOptions, flag, key_values
 from sabench.cli.terminal import exit_status, say, warn
 from sabench.support.errors import InputError, quoted, unknown_name
 from sabench.support.progress import progress_bar, waiting
@@ -32,10 +33,18 @@ class Transform(StrEnum):
 
 
 Texts = list[str] | None
-
-
-def _option(flag: str, metavar: str | None, description: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=description)
+_columns, _method, _output, _series, _failures, _printing, _reading = (
+    partial(flag, group=heading)
+    for heading in (
+        "Columns",
+        METHOD,
+        "The output",
+        "Time series",
+        "Failed runs",
+        "What to write",
+        "Reading the files",
+    )
+)
 
 
 def analyze(
@@ -47,77 +56,127 @@ def analyze(
             help="The outputs, if FILE lacks them: tables, or a folder with one file a run.",
         ),
     ] = None,
-    output: Annotated[Texts, _option("--output", "COLUMN", 'Also a,b or first..last or "dose_*".')] = None,
+    output: Annotated[
+        Texts,
+        _columns(
+            "--output",
+            "COLUMN",
+            'What to analyse. Columns may be given as a,b or first..last or "dose_*". Repeatable.',
+        ),
+    ] = None,
+    inputs: Annotated[
+        Texts,
+        _columns("--input", "COLUMN", "The inputs. Default: all but outputs, run ids and empty columns."),
+    ] = None,
+    ignore: Annotated[Texts, _columns("--ignore", "COLUMN", "Columns that are no inputs.")] = None,
+    key: Annotated[str | None, _columns("--id", "COLUMN", "The run ids that two files share.")] = None,
+    trust_order: Annotated[
+        bool, _columns("--trust-order", None, "Pair inputs and outputs by an order that cannot be checked.")
+    ] = False,
     method: Annotated[
-        str | None, _option("--method", "M", "Default: a design's own, else that of sabench.analyze.")
+        str | None,
+        _method("--method", "M", "From `sabench list methods`. Default: a design's own, else auto."),
     ] = None,
     option: MethodOptions = None,
-    inputs: Annotated[Texts, _option("--input", "COLUMN", "Default: all but outputs and run ids.")] = None,
-    ignore: Annotated[Texts, _option("--ignore", "COLUMN", "Columns that are no inputs.")] = None,
-    group: Annotated[Texts, _option("--group", "A,B", "Inputs to estimate together. Repeatable.")] = None,
+    group: Annotated[
+        Texts, _method("--group", "A,B", "Also estimate these inputs together. Repeatable.")
+    ] = None,
     laws: Annotated[
         Path | None,
-        _option("--laws", "FILE", "The inputs' distributions, written as for `sample`, or as for SALib."),
+        _method(
+            "--laws",
+            "FILE",
+            "The inputs' distributions, as for `sample` or for SALib. They also choose the inputs.",
+        ),
     ] = None,
-    transform: Annotated[Transform | None, typer.Option(help="Analyse the output's log10 or ranks.")] = None,
+    confidence: Annotated[float, _method("--confidence", "P", "The level of the intervals.")] = 0.95,
+    no_intervals: Annotated[bool, _method("--no-intervals", None, "Faster, with fewer notes.")] = False,
+    convergence: Annotated[
+        bool, _method("--convergence", None, "Also analyse a half of the runs, a quarter, and so on.")
+    ] = False,
+    jobs: Annotated[
+        int | None, _method("--jobs", "N", "The most cores for several outputs. Default: all.")
+    ] = None,
+    transform: Annotated[
+        Transform | None, _output("--transform", None, "Analyse its decimal logarithm, or its ranks.")
+    ] = None,
     floor: Annotated[
-        float | None, _option("--floor", "VALUE", "Raise smaller outputs to this before the log.")
+        float | None,
+        _output("--floor", "VALUE", "Before the logarithm, raise smaller values, such as zeros, to this."),
     ] = None,
     above: Annotated[
-        float | None, _option("--above", "VALUE", "Analyse the event that the output exceeds this.")
+        float | None, _output("--above", "VALUE", "Analyse the event that it exceeds this.")
+    ] = None,
+    missing: Annotated[
+        Missing,
+        _failures(
+            "--missing",
+            None,
+            "Refuse runs with an empty, NaN or infinite value, or drop them for all outputs.",
+        ),
+    ] = Missing.error,
+    failed: Annotated[
+        list[float] | None,
+        _failures("--failed", "VALUE", "An output, such as -999, that marks a failed run. Repeatable."),
     ] = None,
     time: Annotated[
-        str | None, _option("--time", "COLUMN", "The times, in a table with a row for each run and time.")
+        str | None, _series("--time", "COLUMN", "The times, in a table with a row for each run and time.")
+    ] = None,
+    times: Annotated[
+        str | None,
+        _series("--times", "T,T,...", "The times, where each has a column. Default: from their names."),
     ] = None,
     interpolate: Annotated[
-        bool, _option("--interpolate", None, "Bring runs with other time steps to common ones.")
+        bool, _series("--interpolate", None, "Bring runs with other time steps to common ones.")
     ] = False,
     derive: Annotated[
-        Texts, _option("--derive", "WHAT", "Of a series: peak, peak_time, integral or at=TIME. Repeatable.")
+        Texts, _series("--derive", "WHAT", "Analyse its peak, peak_time, integral or at=TIME. Repeatable.")
     ] = None,
     aggregate: Annotated[
-        bool, _option("--aggregate", None, "One index an input, for all outputs together.")
+        bool, _series("--aggregate", None, "One index an input, for all outputs together.")
     ] = False,
     time_weights: Annotated[
-        bool, _option("--time-weights", None, "Aggregate with each time weighted by its step.")
+        bool, _series("--time-weights", None, "Aggregate with each time weighted by its step.")
     ] = False,
-    missing: Annotated[Missing, typer.Option(help="What to do with failed runs.")] = Missing.error,
-    failed: Annotated[
-        list[float] | None, _option("--failed", "VALUE", "An output that marks a failed run. Repeatable.")
-    ] = None,
-    confidence: Annotated[float, typer.Option(metavar="P", help="The level of the intervals.")] = 0.95,
-    no_intervals: Annotated[bool, _option("--no-intervals", None, "Faster, with fewer notes.")] = False,
-    convergence: Annotated[bool, _option("--convergence", None, "Also analyse growing subsamples.")] = False,
-    jobs: Jobs = None,
-    key: Annotated[str | None, _option("--id", "COLUMN", "The run ids that two files share.")] = None,
-    trust_order: Annotated[
-        bool, _option("--trust-order", None, "Accept an order that cannot be checked.")
-    ] = False,
-    form: Annotated[ResultFormat, _option("--format", None, "What to print.")] = ResultFormat.table,
+    form: Annotated[
+        ResultFormat,
+        _printing("--format", None, "What to print. With csv and json, the notes go to standard error."),
+    ] = ResultFormat.table,
     save: Annotated[
-        list[Path] | None, _option("--save", "FILE", "Write a .csv or .json file. Repeatable.")
+        list[Path] | None, _printing("--save", "FILE", "The estimates, as .csv or .json. Repeatable.")
     ] = None,
-    plot: Annotated[Path | None, _option("--plot", "FILE", "Write a .png, .svg or .pdf picture.")] = None,
+    html: Annotated[
+        Path | None, _printing("--html", "FILE", "One page with the answer, notes, tables and plots.")
+    ] = None,
+    plot: Annotated[Path | None, _printing("--plot", "FILE", "A picture, as .png, .svg or .pdf.")] = None,
     plot_kind: Annotated[
-        str | None, _option("--plot-kind", "KIND", "Default: what suits the result.")
+        str | None,
+        _printing("--plot-kind", "KIND", "Such as scatter or cobweb. Default: what suits the result."),
     ] = None,
     plot_option: Annotated[
-        Texts, _option("--plot-option", "KEY=VALUE", "An option of the plot. Repeatable.")
+        Texts, _printing("--plot-option", "KEY=VALUE", "An option of the plot. Repeatable.")
     ] = None,
-    html: Annotated[Path | None, _option("--html", "FILE", "Write a page with the tables and plots.")] = None,
     overwrite: Annotated[
-        bool, _option("--overwrite", None, "Replace files that are no earlier output of the same kind.")
+        bool,
+        _printing("--overwrite", None, "Also replace files that are no earlier output of the same kind."),
     ] = False,
-    times: Annotated[
-        str | None, _option("--times", "T,T,...", "The outputs' times. Default: from their names.")
+    encoding: Annotated[
+        Texts,
+        _reading(
+            "--encoding",
+            "NAME",
+            "Such as cp1250. Give this and the next three once, or once for each file. Default: detected.",
+        ),
     ] = None,
-    encoding: Annotated[Texts, _option("--encoding", "NAME", "Such as cp1250. Default: detected.")] = None,
     delimiter: Annotated[
-        Texts, _option("--delimiter", "MARK", "A character, tab or space. Default: detected.")
+        Texts, _reading("--delimiter", "MARK", "A character, tab or space. Default: detected.")
     ] = None,
-    decimal: Annotated[Texts, _option("--decimal", "MARK", "A point or a comma. Default: detected.")] = None,
-    sheet: Annotated[Texts, _option("--sheet", "NAME", "A workbook's sheet, by name or position.")] = None,
-    header: Annotated[bool | None, _option("--header/--no-header", None, "Default: detected.")] = None,
+    decimal: Annotated[Texts, _reading("--decimal", "MARK", "A point or a comma. Default: detected.")] = None,
+    sheet: Annotated[Texts, _reading("--sheet", "NAME", "A workbook's sheet, by name or position.")] = None,
+    header: Annotated[
+        bool | None,
+        _reading("--header/--no-header", None, "Whether the first row has names. Default: detected."),
+    ] = None,
 ) -> None:
     """Rank the inputs of runs that you have, with intervals and notes on what limits the result."""
     with exit_status():

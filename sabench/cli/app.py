@@ -3,53 +3,48 @@
 import atexit
 import gc
 import os
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from sabench.cli.analyze import analyze
-from sabench.cli.arguments import Jobs, StudyName
+from sabench.cli.arguments import Jobs, StudyName, flag
 from sabench.cli.check import check
 from sabench.cli.evaluate import evaluate
+from sabench.cli.help import GroupedCommand
 from sabench.cli.sample import sample
 from sabench.cli.terminal import exit_status, say, warn
 from sabench.support.progress import progress_bar
 
 app = typer.Typer(
-    help="A benchmark and toolbox for global sensitivity analysis.\n\n"
-    "Exit status: 0 fine, 1 a failed cell or run, or an accuracy regression, 2 bad input.",
+    help="A benchmark and toolbox for global sensitivity analysis.",
+    epilog="Start with `sabench run quick`. `sabench COMMAND -h` has options and examples.\n\n"
+    "Exit status: 0 fine, 1 a failed estimate or run, or an accuracy regression, 2 bad input.",
     add_completion=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
 
-Results = Annotated[
-    Path, typer.Option(metavar="DIR", help="The folder that holds the results of each study.")
-]
-Reports = Annotated[Path, typer.Option(metavar="DIR", help="The folder that holds the report of each study.")]
+_WHAT, _WHERE = "What to compute", "Where"
+Results = Annotated[Path, flag("--results", "DIR", "The folder for each study's results.", _WHERE)]
+Reports = Annotated[Path, flag("--reports", "DIR", "The folder for each study's report.", _WHERE)]
 
 
-@app.command()
 def run(
     study: StudyName,
+    case: Annotated[list[str] | None, flag("--case", "C", "Only this case. Repeatable.", _WHAT)] = None,
+    method: Annotated[list[str] | None, flag("--method", "M", "Only this method. Repeatable.", _WHAT)] = None,
+    fresh: Annotated[bool, flag("--fresh", None, "Also what is already finished.", _WHAT)] = False,
+    no_report: Annotated[bool, flag("--no-report", None, "The results, and no report.", _WHAT)] = False,
     results: Results = Path("results"),
     reports: Reports = Path("reports"),
-    jobs: Jobs = None,
-    no_report: Annotated[bool, typer.Option("--no-report", help="Store the results only.")] = False,
-    fresh: Annotated[bool, typer.Option("--fresh", help="Compute finished work again.")] = False,
-    case: Annotated[
-        list[str] | None, typer.Option(metavar="C", help="Compute only this case. Repeatable.")
-    ] = None,
-    method: Annotated[
-        list[str] | None, typer.Option(metavar="M", help="Compute only this method. Repeatable.")
-    ] = None,
     scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Compute on the Dask cluster with this scheduler.")
+        str | None, flag("--scheduler", "ADDRESS", "Compute on the Dask cluster with this scheduler.", _WHERE)
     ] = None,
+    jobs: Jobs = None,
 ) -> None:
     """Compute what a study still lacks, store the results and build the report."""
     with exit_status(resumable=True):
@@ -84,7 +79,6 @@ def _exit_on(failures: list[str]) -> None:
         raise typer.Exit(1)
 
 
-@app.command()
 def compare(
     plugin: Annotated[str, typer.Argument(metavar="PLUGIN", help="Your function, such as mine.py:estimate.")],
     black_box: Annotated[
@@ -115,7 +109,6 @@ def compare(
     _exit_on(finished.failures)
 
 
-@app.command()
 def report(
     study: StudyName,
     results: Results = Path("results"),
@@ -152,24 +145,26 @@ def _report(results: Path, folder: Path, jobs: int | None, origin: dict[str, str
     say(f"Report: {page.resolve()}")
 
 
-app.command()(check)
-app.command()(analyze)
-app.command()(sample)
-app.command()(evaluate)
+def list_(
+    what: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="WHAT",
+            help="methods, cases or studies, or the name of one of them. Default: all three.",
+        ),
+    ] = None,
+) -> None:
+    """Show the methods, cases and shipped studies, or all about one."""
+    with exit_status():
+        from sabench.cli.listing import listing
+
+        say(listing(what))
 
 
-class Listing(StrEnum):
-    methods = "methods"
-    cases = "cases"
-    studies = "studies"
-
-
-@app.command("list")
-def list_(what: Annotated[Listing | None, typer.Argument(help="Default: all three.")] = None) -> None:
-    """Show the methods, cases and shipped studies."""
-    from sabench.cli.listing import LISTINGS
-
-    say("\n\n".join(LISTINGS[kind]() for kind in ([what] if what else Listing)))
+for command in (run, report, compare, check, analyze, sample, evaluate, list_):
+    # A description that is not given as the short one is cut off at the end of the line.
+    summary = str(command.__doc__).partition("\n")[0]
+    app.command(command.__name__.rstrip("_"), cls=GroupedCommand, short_help=summary)(command)
 
 
 def _print_version(asked: bool) -> None:

@@ -7,13 +7,20 @@ import typer
 
 from sabench.support.errors import InputError, quoted
 
+
+def flag(name: str, metavar: str | None, description: str, group: str | None = None, **settings: Any) -> Any:
+    """An option of a command. `group` is its heading in the help."""
+    return typer.Option(name, metavar=metavar, help=description, rich_help_panel=group, **settings)
+
+
+METHOD = "Method"
 StudyName = Annotated[
     str, typer.Argument(metavar="STUDY", help="A study file, or a name from `sabench list studies`.")
 ]
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="Worker processes. Default: one a core.")]
 MethodOptions = Annotated[
     list[str] | None,
-    typer.Option("--option", metavar="KEY=VALUE", help="An option from `sabench list methods`. Repeatable."),
+    flag("--option", "KEY=VALUE", "An option from `sabench list METHOD`. Repeatable.", METHOD),
 ]
 
 

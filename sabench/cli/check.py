@@ -35,8 +35,7 @@ def check(
             verdict = check_study(resolved, baseline, update=update, jobs=jobs, progress=progress)
         say(FORMATS[form](verdict))
     if not verdict.passed:
-        if (
-            form != VerdictFormat.text
-        ):  # Standard output then goes to a file, and the log should still say why.
+        # Standard output then goes to a file, and the log should still say why.
+        if form != VerdictFormat.text:
             warn(headline(verdict))
         raise typer.Exit(1)

@@ -6,37 +6,43 @@ from typing import Annotated
 
 import typer
 
+from sabench.cli.arguments import flag
 from sabench.cli.terminal import exit_status, say, warn
 from sabench.support.progress import progress_bar
 
 _MOST_SHOWN = 5
+_PROGRAM, _RUNNING, _FILE = "The program", "Running", "What to write"
 
 
 def evaluate(
     design: Annotated[Path, typer.Argument(metavar="DESIGN", help="From `sample`, or any table of points.")],
     command: Annotated[
-        str, typer.Option(metavar="TEXT", help="Such as './model deck.in {{flow}}'. No shell is involved.")
+        str, flag("--command", "TEXT", "Such as './model deck.in {{flow}}'. No shell is involved.", _PROGRAM)
     ],
     template: Annotated[
         list[Path] | None,
-        typer.Option(
-            metavar="FILE", help="Written into each run's folder, with {{flow}} filled in. Repeatable."
+        flag(
+            "--template",
+            "FILE",
+            "Written into each run's folder, with {{flow}} filled in. Repeatable.",
+            _PROGRAM,
         ),
     ] = None,
     collect: Annotated[
         str | None,
-        typer.Option(metavar="FILE", help="The table that a run leaves. Default: standard output."),
+        flag("--collect", "FILE", "The table that a run leaves. Default: its standard output.", _PROGRAM),
     ] = None,
-    out: Annotated[Path, typer.Option(metavar="FILE", help="The outputs, for `analyze`.")] = Path(
-        "outputs.csv"
-    ),
-    jobs: Annotated[int | None, typer.Option(metavar="N", help="Runs at once. Default: one a core.")] = None,
-    timeout: Annotated[float | None, typer.Option(metavar="S", help="Seconds for one run.")] = None,
+    timeout: Annotated[
+        float | None,
+        flag("--timeout", "S", "End a run, and all that it started, after so many seconds.", _RUNNING),
+    ] = None,
+    jobs: Annotated[int | None, flag("--jobs", "N", "Runs at once. Default: one a core.", _RUNNING)] = None,
     scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
+        str | None, flag("--scheduler", "ADDRESS", "Run on the Dask cluster with this scheduler.", _RUNNING)
     ] = None,
+    out: Annotated[Path, flag("--out", "FILE", "The outputs, for `analyze`.", _FILE)] = Path("outputs.csv"),
     overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Replace a file in --out that is no earlier output.")
+        bool, flag("--overwrite", None, "Replace a file in --out that is no earlier output.", _FILE)
     ] = False,
 ) -> None:
     """Run a program for each row of a design. Finished runs are kept, and never made again."""

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from sabench.cli.arguments import MethodOptions, key_values
+from sabench.cli.arguments import METHOD, MethodOptions, flag, key_values
 from sabench.cli.terminal import exit_status, say
 from sabench.support.errors import InputError
 from sabench.support.progress import waiting
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 
 _MOST_SHOWN = 30
+_SIZE, _FILE = "Size", "What to write"
 
 
 class SizeMeaning(StrEnum):
@@ -31,34 +32,44 @@ def sample(
             metavar="INPUTS", help="A YAML file of input distributions, or a SALib parameter file."
         ),
     ] = None,
+    unit_cube: Annotated[
+        int | None, flag("--unit-cube", "K", "In place of INPUTS: K inputs, uniform on (0, 1).", "Arguments")
+    ] = None,
     method: Annotated[
-        str | None,
-        typer.Option(metavar="M", help="The method to write a design for. Default: as for analyze."),
+        str | None, flag("--method", "M", "The method to write a design for. Default: auto.", METHOD)
+    ] = None,
+    option: MethodOptions = None,
+    seed: Annotated[
+        int | None, flag("--seed", "S", "Of the random numbers. Default: 0.", METHOD, min=0)
     ] = None,
     n: Annotated[
-        int | None, typer.Option("--n", "-n", metavar="N", min=1, max=10**9, help="The size. Default: 1024.")
+        int | None,
+        typer.Option(
+            "--n", "-n", metavar="N", min=1, max=10**9, help="The size. Default: 1024.", rich_help_panel=_SIZE
+        ),
     ] = None,
-    out: Annotated[
-        Path, typer.Option(metavar="FILE", help="The design: .csv, .tsv, .parquet or .xlsx.")
-    ] = Path("design.csv"),
-    seed: Annotated[int | None, typer.Option(metavar="S", min=0, help="Default: 0.")] = None,
-    option: MethodOptions = None,
     size_means: Annotated[
-        SizeMeaning, typer.Option(help="Whether N is the base sample, or the most model runs in all.")
+        SizeMeaning,
+        flag("--size-means", None, "Whether N is the base sample, or the most model runs in all.", _SIZE),
     ] = SizeMeaning.base_sample,
     repeats: Annotated[
         int | None,
-        typer.Option(
-            metavar="R", min=1, max=1_000, help="Independent repeats. Default: 5 if intervals need them."
+        flag(
+            "--repeats",
+            "R",
+            "Independent copies of the design. Default: 5 if intervals need them, as for FAST, else 1.",
+            _SIZE,
+            min=1,
+            max=1_000,
         ),
     ] = None,
-    unit_cube: Annotated[
-        int | None, typer.Option(metavar="K", help="In place of INPUTS: K inputs, uniform on (0, 1).")
-    ] = None,
+    out: Annotated[Path, flag("--out", "FILE", "The design: .csv, .tsv, .parquet or .xlsx.", _FILE)] = Path(
+        "design.csv"
+    ),
     extend: Annotated[
-        bool, typer.Option("--extend", help="Grow the design in --out to a total of --n, or of --repeats.")
+        bool, flag("--extend", None, "Grow the design in --out to a total of --n, or of --repeats.", _FILE)
     ] = False,
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an existing design.")] = False,
+    overwrite: Annotated[bool, flag("--overwrite", None, "Replace an existing design.", _FILE)] = False,
 ) -> None:
     """Write the points at which to run your own model, for `sabench analyze`."""
     with exit_status():

@@ -1,5 +1,6 @@
 """Declared options, validated in one way for study files and for Python calls."""
 
+import json
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -47,6 +48,11 @@ class Options(BaseModel):
     def headline(cls) -> str:
         return (cls.__doc__ or "").strip().splitlines()[0]
 
+    @classmethod
+    def details(cls) -> list[str]:
+        """The docstring's paragraphs after its first line, each on one line."""
+        return [" ".join(paragraph.split()) for paragraph in (cls.__doc__ or "").split("\n\n")[1:]]
+
     @property
     def default_label(self) -> str:
         return self.name  # type: ignore[attr-defined]
@@ -54,6 +60,13 @@ class Options(BaseModel):
     def settings(self) -> dict[str, Any]:
         """Every option with its value."""
         return self.model_dump(mode="json")
+
+    def written_settings(self) -> dict[str, str]:
+        """Each value as a user would write it, or nothing where there is none."""
+        return {
+            key: "" if value is None else json.dumps(value).strip('"')
+            for key, value in self.settings().items()
+        }
 
     def changed_settings(self) -> dict[str, Any]:
         """The options away from their defaults. Seeds hash these, so a new option moves no result."""

@@ -1,0 +1,55 @@
+"""The help of a command: its options in groups, and examples."""
+
+from collections import defaultdict
+from typing import Any
+
+from typer.core import TyperCommand
+
+EXAMPLES = {
+    "run": ["sabench run quick", "sabench run study.yaml --method easi --jobs 4"],
+    "report": ["sabench report quick"],
+    "compare": [
+        "sabench compare mine.py:estimate",
+        "sabench compare mine.py:jansen --black-box --label Jansen",
+    ],
+    "check": [
+        "sabench check study.yaml --baseline base.json --update",
+        "sabench check study.yaml --baseline base.json",
+    ],
+    "analyze": [
+        "sabench analyze runs.csv --output dose",
+        "sabench analyze design.csv outputs.csv --time time --html dose.html",
+        "sabench analyze X.txt Y.txt --laws params.txt --method sobol",
+    ],
+    "sample": ["sabench sample inputs.yaml -n 256", "sabench sample --extend -n 1024"],
+    "evaluate": [
+        "sabench evaluate design.csv --command './model {{flow}} {{rock}}'",
+        "sabench evaluate design.csv --command './model deck.in' --template deck.in --collect dose.csv",
+    ],
+    "list": ["sabench list methods", "sabench list easi"],
+}
+
+
+def option_groups(command: Any, context: Any) -> dict[str, list[tuple[str, str]]]:
+    """Each parameter's usage and description, under the heading that it gives as its `rich_help_panel`."""
+    groups = defaultdict(list)
+    for parameter in command.get_params(context):
+        usage, description = parameter.get_help_record(context)
+        if parameter.param_type_name == "argument":
+            groups["Arguments"].append((parameter.metavar, description))
+        else:
+            groups[getattr(parameter, "rich_help_panel", None) or "Options"].append((usage, description))
+    return groups
+
+
+class GroupedCommand(TyperCommand):
+    """Plain text. Typer groups options only in its boxes, which cut long ones off in a narrow terminal."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        for heading, records in option_groups(self, ctx).items():
+            with formatter.section(heading):
+                formatter.write_dl(records, col_max=22)
+
+    def format_epilog(self, ctx: Any, formatter: Any) -> None:
+        with formatter.section("Examples"):
+            formatter.write("".join(f"  {line}\n" for line in EXAMPLES[str(self.name)]))
