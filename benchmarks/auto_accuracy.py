@@ -1,6 +1,6 @@
 """auto beside the peers on the stored leaderboard: `python benchmarks/auto_accuracy.py`.
 
-It computes nothing, and draws the README's picture.
+It computes nothing, and draws the manual's picture.
 """
 
 from pathlib import Path
@@ -16,7 +16,7 @@ from sabench.study.leaderboard import shipped_study, stored_rows
 from timing import show
 
 FLOOR = 5e-4
-PICTURE = Path(__file__).parents[1] / "reports/pictures/auto-vs-peers.png"
+PICTURE = Path(__file__).parents[1] / "docs/pictures/auto-vs-peers.png"
 STUDY = shipped_study()
 PEERS = [label for label, method in STUDY.methods.items() if method.package]
 ROWS = pd.concat(map(stored_rows, ["auto", "auto-table", *PEERS]))

@@ -1,4 +1,4 @@
-"""The measured figures of `docs/screening.md`: `python benchmarks/screening.py`."""
+"""Morris's coverage and the cost of bifurcation: `python benchmarks/screening.py`."""
 
 import numpy as np
 from scipy import stats

@@ -1,5 +1,5 @@
 # The models of the PAMINA report's first round (appendix B), under the methods of its table 3.
-# The report gives no formulas: see docs/cases.md for which are from memory and which are stand-ins.
+# The report gives no formulas: see docs/reference/cases.md for which are from memory and which are stand-ins.
 name: first-round
 replicates: 25
 sizes: [1000, 10000]

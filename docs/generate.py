@@ -1,12 +1,55 @@
-"""Rewrite the tables of the docs that come from the declarations: `python docs/generate.py`."""
+"""Rewrite the parts of the manual that come from the declarations: `python docs/generate.py`."""
 
+import inspect
 import re
 from collections import defaultdict
+from enum import EnumType
 from pathlib import Path
+from typing import get_args
 
+from typer.models import ArgumentInfo
+
+import sabench
 from sabench.cases.base import built
 from sabench.cases.registry import CASES
-from sabench.methods.registry import METHODS, PEERS
+from sabench.cli.app import app
+from sabench.cli.help import EXAMPLES
+from sabench.methods.registry import INDICES, METHODS, PEERS
+from sabench.plotting.registry import VIEWS
+
+USUAL = {
+    "sampling": "srs",
+    "scramble": "true",
+    "power_of_two": "false",
+    "dependence": "exact",
+    "pairs": "false",
+    "groups": "[]",
+}
+PYTHON = ["analyze", "estimate", "sample", "Result", "plot", "read_inputs", "case", "run", "assert_accuracy"]
+"""The order of the page. Other public names follow."""
+GALLERY = {
+    "convergence": 'runs.plot("convergence", convergence=pd.concat(sizes), inputs=["rw", "Hu"])',
+    "time": 'doses.plot("time", times=years)',
+    "outputs": 'doses.plot("outputs")',
+    "curves": 'doses.plot("curves", times=years)',
+    "mu_sigma": 'run("morris", 30, radial=True).plot("mu_sigma")',
+    "effects": 'run("factorial", 64).plot("effects")',
+    "split": 'run("filtering").plot("split", inputs=["rw", "Hu", "Tl"])',
+    "csm": 'run("csm").plot("csm")',
+    "reweighted": 'run("reweight", laws={"L": stats.uniform(1400, 280)}).plot("reweighted")',
+    "ranking": 'fit.plot("ranking")',
+    "pairs": 'run("auto", 256, ishigami, pairs=True).plot("pairs")',
+    "half_normal": 'run("factorial", 64, pairs=True).plot("half_normal")',
+    "distribution": 'runs.plot("distribution")',
+    "predicted": 'fit.plot("predicted")',
+    "scatter": 'runs.plot("scatter")',
+    "cobweb": 'runs.plot("cobweb")',
+    "cusunoro": 'runs.plot("cusunoro")',
+    "scatter_matrix": 'runs.plot("scatter_matrix", inputs=["rw", "Hu", "L"])',
+    "scatter_overlay": 'runs.plot("scatter_overlay", inputs=["rw", "r"])',
+    "scatter_3d": 'runs.plot("scatter_3d")',
+}
+"""For each kind of plot, how the gallery's page draws it."""
 
 
 def table(header, rows):
@@ -14,92 +57,175 @@ def table(header, rows):
     return "".join("| " + " | ".join(cell.replace("|", "\\|") for cell in line) + " |\n" for line in lines)
 
 
+def quoted(names):
+    return ", ".join(f"`{name}`" for name in names)
+
+
 def shown(settings):
-    return ", ".join(
-        f"`{key}`"
-        if value is None
-        else f"`{key}: {str(value).lower() if isinstance(value, bool) else value}`"
-        for key, value in settings.items()
-    )
-
-
-USUAL = {
-    "sampling": "srs",
-    "scramble": True,
-    "power_of_two": False,
-    "dependence": "exact",
-    "pairs": False,
-    "groups": [],
-}
+    return quoted(f"{key}: {value}" if value else key for key, value in settings)
 
 
 def methods():
-    return table(
-        ["Name", "What it does", "Gives", "Design", "Options and defaults", "Source"],
+    rows = [
         [
-            [
-                f"`{name}`",
-                kind.headline(),
-                ", ".join(kind.indices),
-                kind.default_design().name,
-                shown(
-                    dict(item for item in kind.configure({}).settings().items() if item not in USUAL.items())
-                ),
-                kind.source,
-            ]
-            for name, kind in METHODS.items()
-        ],
+            f"`{name}`",
+            kind.headline(),
+            ", ".join(kind.indices),
+            kind.default_design().name,
+            shown(
+                item for item in kind.configure({}).written_settings().items() if item not in USUAL.items()
+            ),
+            kind.source,
+        ]
+        for name, kind in METHODS.items()
+    ]
+    return table(["Name", "What it does", "Gives", "Design", "Options and defaults", "Source"], rows)
+
+
+def formulas():
+    return table(
+        ["Method", "Formula"], [[f"`{name}`", " ".join(kind.details())] for name, kind in METHODS.items()]
+    )
+
+
+def indices():
+    def givers(index):
+        return quoted(name for name, kind in METHODS.items() if index in kind.all_indices())
+
+    return table(
+        ["Index", "Meaning", "From"],
+        [[f"`{name}`", one.title, givers(name)] for name, one in INDICES.items()],
     )
 
 
 def peers():
-    return table(
-        ["Name", "What it calls", "Gives"],
-        [[f"`{name}`", kind.headline(), ", ".join(kind.indices)] for name, kind in PEERS.items()],
-    )
-
-
-def usual():
-    return f"Where a method has them, the other options default to {shown(USUAL)}.\n"
+    rows = [[f"`{name}`", kind.headline(), ", ".join(kind.indices)] for name, kind in PEERS.items()]
+    return table(["Name", "What it calls", "Gives"], rows)
 
 
 def options():
     users = defaultdict(list)
     for name, kind in METHODS.items():
         for option, field in kind.option_fields().items():
-            users[option, field.description].append(f"`{name}`")
-    return table(
-        ["Option", "Meaning", "Of"],
-        [[f"`{option}`", meaning, ", ".join(names)] for (option, meaning), names in sorted(users.items())],
-    )
+            users[option, field.description].append(name)
+    rows = [[f"`{option}`", meaning, quoted(names)] for (option, meaning), names in sorted(users.items())]
+    usual = f"Where a method has them, the options that its row leaves out default to {shown(USUAL.items())}."
+    return f"{usual}\n\n{table(['Option', 'Meaning', 'Of'], rows)}"
 
 
 def cases():
     specs = {name: kind.parse({}) for name, kind in CASES.items() if not kind.package}
-    return table(
-        ["Name", "Model", "Inputs", "Parameters and defaults", "Reference"],
+    rows = [
         [
+            f"`{name}`",
+            spec.headline(),
+            str(len(built(spec).inputs)),
+            shown(spec.written_settings().items()),
+            built(spec).reference.source,
+        ]
+        for name, spec in specs.items()
+    ]
+    return table(["Name", "Model", "Inputs", "Parameters and defaults", "Reference"], rows)
+
+
+def _parameter(declared):
+    """A row from the declaration alone, since each version of Typer words its help in another way."""
+    kind, about = get_args(declared.annotation)
+    if isinstance(about, ArgumentInfo):
+        return ["Arguments", f"`{about.metavar}`", about.help]
+    flags = [about.default, *(about.param_decls or ())]
+    flags = [flag for flag in flags if isinstance(flag, str)] or [f"--{declared.name}"]
+    choices = [choice for one in (kind, *get_args(kind)) if isinstance(one, EnumType) for choice in one]
+    usage = f"{', '.join(flags)} {about.metavar or '|'.join(choices)}".strip()
+    default = f" Default: {declared.default}." * (declared.default not in (None, False, declared.empty))
+    return [about.rich_help_panel or "Options", f"`{usage}`", about.help + default]
+
+
+def commands():
+    parts = []
+    for command in app.registered_commands:
+        groups = defaultdict(list)
+        for group, *row in map(_parameter, inspect.signature(command.callback).parameters.values()):
+            groups[group].append(row)
+        rows = [[group * (not i), *row] for group, some in groups.items() for i, row in enumerate(some)]
+        examples = "".join(f"    {line}\n" for line in EXAMPLES[command.name])
+        parts += [
+            f"## {command.name}\n\n{command.short_help}\n",
+            examples,
+            table(["", "Give", "Meaning"], rows),
+        ]
+    return "\n".join(parts)
+
+
+def _numpydoc(text):
+    """A docstring as Markdown."""
+    summary, *sections = re.split(r"(?m)^(\w+)\n-{3,}\n", text)
+    parts = [summary.strip()]
+    for title, body in zip(sections[::2], sections[1::2], strict=True):
+        if title == "Examples":
+            words, code = body.split(">>>", 1)
+            parts += [words.strip(), f"```pycon\n>>>{code.rstrip()}\n```"]
+            continue
+        entries = [
+            (*head.partition(" : ")[::2], " ".join(meaning.split()))
+            for head, meaning in re.findall(r"(?m)^(\S.*)\n((?: .*\n)*)", body)
+        ]
+        if title in ("Returns", "Raises"):
+            parts += [f"{title} `{name}`. {meaning}".strip() for name, _, meaning in entries]
+        else:
+            rows = [[quoted(name.split(", ")), kind, meaning] for name, kind, meaning in entries]
+            parts.append(table([title, "Type", "Meaning"], rows).rstrip())
+    return "\n\n".join(filter(None, parts))
+
+
+def _signature(name, function):
+    plain = [one.replace(annotation=one.empty) for one in inspect.signature(function).parameters.values()]
+    call = str(inspect.Signature([one for one in plain if one.name != "self"]))
+    return f"`{name}{re.sub(r'[A-Za-z]+Path[(](.*?)[)]', lambda found: found[1], call)}`"
+
+
+def python():
+    parts = []
+    for name in dict.fromkeys([*PYTHON, *sabench.__all__]):
+        thing = getattr(sabench, name)
+        parts.append(f"## {name}")
+        parts += [_signature(f"sabench.{name}", thing)] if inspect.isfunction(thing) else []
+        parts.append(_numpydoc(inspect.getdoc(thing)))
+        members = [
             [
-                f"`{name}`",
-                spec.headline(),
-                str(len(built(spec).inputs)),
-                shown(spec.settings()),
-                built(spec).reference.source,
+                f"`{key}`" if isinstance(member, property) else _signature(key, member),
+                " ".join(member.__doc__.split()),
             ]
-            for name, spec in specs.items()
-        ],
-    )
+            for key, member in vars(thing).items()
+            if thing is sabench.Result and not key.startswith("_")
+        ]
+        parts += [table(["Member", "Meaning"], members).rstrip()] if members else []
+    return "\n\n".join(parts) + "\n"
+
+
+def gallery():
+    parts = []
+    for name, view in VIEWS.items():
+        needs = [*(f"`{index}`" for index in view.needs), *["the runs"] * view.needs_runs]
+        facts = [f"Needs {' and '.join(needs)}."] * bool(needs)
+        facts += [f"Options: {quoted(view.model_fields)}."] * bool(view.model_fields)
+        parts.append(
+            f"## {name}\n\n{' '.join([view.headline(), *facts])}\n\n"
+            f'```python\n{GALLERY[name]}.savefig("{name}.png")\n```\n\n'
+            f'![{view.title}](pictures/{name}.png "{name}.png")\n'
+        )
+    return "\n".join(parts)
 
 
 def refreshed(text):
-    tables = {"methods": methods, "usual": usual, "peers": peers, "options": options, "cases": cases}
+    """Each part between `<!-- generated: NAME -->` and `<!-- end -->` comes from the function NAME."""
     return re.sub(
         r"(?s)(<!-- generated: (\w+) -->\n).*?(?=<!-- end -->)",
-        lambda found: found[1] + tables[found[2]](),
+        lambda found: found[1] + globals()[found[2]](),
         text,
     )
 
 
 if __name__ == "__main__":
-    for page in Path(__file__).parent.glob("*.md"):
+    for page in Path(__file__).parent.glob("**/*.md"):
         page.write_text(refreshed(page.read_text(encoding="utf-8")), encoding="utf-8")

@@ -1,6 +1,6 @@
 """Run the examples of pages, and put in their output and pictures: `python docs/replay.py [PAGE ...]`.
 
-Each page starts in a folder that holds only the files of `examples/leaching`. The tests run them in the same way.
+Each page starts in a folder with the files of `examples/leaching`. The tests run the pages in the same way.
 
 - A block whose first line is `# NAME.EXT` is written to that file.
 - Any other `python` block is run, after the earlier ones.

@@ -1,66 +1,106 @@
-"""The docs describe the code as it is."""
+"""The manual describes the code as it is, and its examples run."""
 
+import json
 import re
 import runpy
+import shlex
+from difflib import SequenceMatcher
 from pathlib import Path
 
+import pandas as pd
 import pytest
+import yaml
 
 from sabench.study.reader import read_study
 
 ROOT = Path(__file__).parents[1]
-every_page = pytest.mark.parametrize(
-    "page", [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name
-)
+GENERATE, REPLAY = (runpy.run_path(ROOT / f"docs/{name}.py") for name in ("generate", "replay"))
+PAGES = {page.relative_to(ROOT).as_posix(): page.read_text(encoding="utf-8") for page in REPLAY["PAGES"]}
+NUMBER = re.compile(r"\d+(?:[.,]\d+)*(?:e[-+]\d+)?")
 
 
-def blocks(page, language):
-    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"))
+def blocks(text, language):
+    return [body for kind, _, body in REPLAY["BLOCK"].findall(text) if kind == language]
 
 
-@every_page
-def test_tables_are_current_and_links_lead_somewhere(page):
-    text = page.read_text(encoding="utf-8")
-    assert runpy.run_path(ROOT / "docs/generate.py")["refreshed"](text) == text, "run python docs/generate.py"
-    for target in re.findall(r"\]\((?!http)([^)#]+)", text):
-        assert (page.parent / target).exists()
+def anchors(page):
+    titles = re.findall(r"(?m)^#+ (.*)", REPLAY["BLOCK"].sub("", page.read_text(encoding="utf-8")))
+    return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles}
 
 
-def test_the_python_example_runs(study):
-    names = {}
-    exec("\n".join(blocks(ROOT / "docs/python.md", "python")), names)
-    assert abs(names["error"]).max() < 0.005
-    assert len(names["rows"])
+@pytest.mark.parametrize("page", PAGES)
+def test_generated_parts_are_current_and_links_lead_somewhere(page):
+    assert GENERATE["refreshed"](PAGES[page]) == PAGES[page], "run python docs/generate.py"
+    prose = re.sub("`.*?`", "", REPLAY["BLOCK"].sub("", PAGES[page]))
+    for path, anchor in re.findall(r"\]\((?!http)([^)# ]*)#?([^) ]*)", prose):
+        target = (ROOT / page).parent / path if path else ROOT / page
+        assert target.exists()
+        assert not anchor or anchor in anchors(target)
 
 
-def test_the_readmes_example_runs(capsys):
-    exec(blocks(ROOT / "README.md", "python")[0], {})
-    assert f"{25 / 29:.6f}" in capsys.readouterr().out  # Variances of 25/12, 3/12 and, together, 1/12.
+def test_the_readme_leads_to_every_page_and_every_picture_is_shown():
+    assert [page for page in PAGES if f"({page})" not in PAGES["README.md"]] == ["README.md"]
+    assert all(f"pictures/{path.name}" in "".join(PAGES.values()) for path in ROOT.glob("docs/pictures/*"))
 
 
-def test_the_examples_of_a_costly_function_and_of_salib_run(study):
-    exec(blocks(ROOT / "docs/simulator.md", "python")[0], names := {"__name__": "__main__"})
-    assert names["result"].S1.tolist() == names["same"].S1.tolist()
-    pytest.importorskip("SALib")
-    exec(blocks(ROOT / "docs/other-tools.md", "python")[0], names)
-    assert names["closer"].S1[0] == pytest.approx(1 / 22)  # Variances of 1/12 and 21/12.
+def share_alike(shown, printed):
+    """Of the words shown. A fit's last digits, and with them a word or two, differ between processors."""
+    old, new = shown.split(), printed.split()
+    masked = ([NUMBER.sub("0", word) for word in words] for words in (old, new))
+    matches = SequenceMatcher(None, *masked, autojunk=False).get_matching_blocks()
+
+    def numbers(word):
+        return [float(number.replace(",", "")) for number in NUMBER.findall(word)]
+
+    return sum(
+        numbers(old[a + i]) == pytest.approx(numbers(new[b + i]), rel=0.2, abs=0.02)
+        for a, b, size in matches
+        for i in range(size)
+    ) / len(old)
 
 
-def test_the_example_study_resolves(study):
-    assert read_study(study(blocks(ROOT / "docs/studies.md", "yaml")[0])).name == "demo"
+def after_the_simulator(cli):
+    # The peak is a product, so in logarithms nothing interacts. The leach rate only shapes the pulse.
+    found = pd.read_csv("peak.csv").query("index == 'ST'").set_index("factor")["estimate"]
+    assert found.sum() == pytest.approx(1, abs=0.02)
+    assert found["leach_rate"] < 0.01
+
+
+def after_the_gate(cli):
+    runpy.run_path("test_accuracy.py")["test_accuracy"]()
+    steps = yaml.safe_load(Path(".github/workflows/accuracy.yml").read_text())["jobs"]["check"]["steps"]
+    assert cli(*shlex.split(steps[-1]["run"].partition(">>")[0])[1:], "--jobs", 1).exit_code == 0
+    assert json.loads(Path("accuracy.json").read_text())["format_version"] == 1
+
+
+def after_the_studies(cli):
+    assert read_study("demo.yaml").name == "demo"
+
+
+AFTERWARDS = {
+    "docs/tutorials/simulator.md": after_the_simulator,
+    "docs/tutorials/ci.md": after_the_gate,
+    "docs/studies.md": after_the_studies,
+}
 
 
 @pytest.mark.slow
-def test_the_comparison_tutorial_runs(study, cli):
-    page = ROOT / "docs/compare.md"
-    estimators, case, script = blocks(page, "python")
-    study(estimators, "mine.py")
-    study(case, "models.py")
-    path = study(blocks(page, "yaml")[0])
-    result = cli("run", path, "--jobs", 1)
-    assert result.exit_code == 0
-    assert "neighbours" in result.stdout
-    names = runpy.run_path("mine.py")
-    exec(script, names)
-    assert set(names["rows"]["status"]) == {"ok"}
-    assert len(read_study(study("methods: [easi]\n" + blocks(page, "yaml")[1])).cases) == 1
+@pytest.mark.parametrize(
+    "page", [page for page, text in PAGES.items() if blocks(text, "python") or page in AFTERWARDS]
+)
+def test_the_examples_run_and_print_what_the_page_shows(page, study, cli, tmp_path):
+    if "salib" in page:
+        pytest.importorskip("SALib")
+    now = REPLAY["replayed"](PAGES[page], tmp_path)
+    for shown, printed in zip(blocks(PAGES[page], "console"), blocks(now, "console"), strict=True):
+        assert min(share_alike(shown, printed), share_alike(printed, shown)) > 0.75, (
+            f"run python docs/replay.py {page}\n{printed}"
+        )
+    assert all((tmp_path / source).exists() for _, source in REPLAY["PICTURE"].findall(now))
+    if page in AFTERWARDS:
+        AFTERWARDS[page](cli)
+
+
+def test_the_readmes_example_is_right(capsys):
+    exec(blocks(PAGES["README.md"], "python")[0], {})
+    assert f"{25 / 29:.6f}" in capsys.readouterr().out  # Variances of 25/12, 3/12 and, together, 1/12.

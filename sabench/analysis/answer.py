@@ -35,7 +35,7 @@ def answers(result: Result) -> list[str]:
         return []
     subjects = ["all outputs together"] if result._series else result.outputs
     return [
-        f"For {subject}, {' '.join(_sentences(result, index, column))}"
+        f"For {subject}: {' '.join(_sentences(result, index, column))}"
         for column, subject in enumerate(subjects)
         if np.isfinite(result._values(index)[:, column]).any()
     ]

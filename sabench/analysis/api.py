@@ -46,11 +46,12 @@ def analyze(
         The default, `auto`, says in the result's notes what it did. `sobol` and `morris` take another
         tool's design, such as SALib's, with its rows in their written order.
     inputs : list or dict of distributions, or a SALib problem, optional
-        The inputs' distributions, for methods that use them. They also name the columns of an array.
+        The inputs' distributions as for `estimate`, for methods that use them. They go by the columns' names,
+        or else by their order, and then name them.
     confidence : float, optional
         Such as 0.95. Adds intervals, and notes on what limits the result.
     missing : {"raise", "drop"}
-        What to do with failed runs, whose output is NaN or infinite.
+        What to do with failed runs, whose output is NaN, NaT or infinite.
     failed : float or list of floats, optional
         Values of the output that also mark a failed run, such as -999.
     transform : {"log", "rank"}, optional

@@ -7,7 +7,7 @@ import numpy as np
 
 from sabench.methods.core.runs import Bounds, Estimates, Runs, Unavailable
 from sabench.support.errors import the_first
-from sabench.support.helpers import map_with_helpers
+from sabench.support.sharing import map_on_cores
 from sabench.support.types import Floats
 
 _MOST_PARTS = 32
@@ -30,7 +30,7 @@ def by_output_groups(
 ) -> Analysis:
     """`work` on whole groups of outputs, as one analysis. Outputs that are in no group go with the first."""
     if len(groups) == 1:
-        return map_with_helpers(work, [repeats], jobs)[0]
+        return map_on_cores(work, [repeats], jobs)[0]
     chunks = np.array_split(np.arange(len(groups)), min(len(groups), _MOST_PARTS))
     parts = [[column for i in chunk for column in groups[i]] for chunk in chunks]
     names = [[labels[column] for column in part] for part in parts]
@@ -42,7 +42,7 @@ def by_output_groups(
     def of_part(part: list[int]) -> Analysis:
         return work([Runs(inputs, sample, outputs.columns(part)) for inputs, sample, outputs in plain])
 
-    found, bounds, interval_notes = zip(*map_with_helpers(of_part, parts, jobs), strict=True)
+    found, bounds, interval_notes = zip(*map_on_cores(of_part, parts, jobs), strict=True)
     order = np.argsort(np.concatenate(parts))
 
     def joined(pieces: list[Any]) -> Any:

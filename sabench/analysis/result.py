@@ -28,6 +28,14 @@ class Result:
     `result["R2"]` gives any index by name. An index of the inputs has shape (inputs,), and one of the
     whole output is a scalar; with a two-dimensional y, each gains a first axis for the outputs.
 
+    Attributes
+    ----------
+    method, inputs, outputs : names
+    evaluations : int
+        Model runs behind the estimates.
+    notes : tuple of str
+        What limits the result, and why an index is missing or NaN. Read them before you publish.
+
     Examples
     --------
     >>> ishigami = sabench.case("ishigami")
@@ -41,9 +49,7 @@ class Result:
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
     evaluations: int
-    """Model runs behind the estimates."""
     notes: tuple[str, ...]
-    """What limits the result, and why an index is missing or NaN."""
     _estimates: Mapping[str, Floats] = field(repr=False)
     _factors: Mapping[str, list[str | None]] = field(repr=False)
     _single_output: bool = field(repr=False)

@@ -90,7 +90,8 @@ def estimate(
     ----------
     model : callable
         Maps physical points (m, k) to (m,) or (m, outputs).
-    inputs : list or dict of frozen `scipy.stats` distributions, the `inputs` of a case, or a SALib problem
+    inputs : list or dict of distributions, the `inputs` of a case, or a SALib problem
+        From `scipy.stats`, frozen or such as `stats.Normal()`. A number is a fixed input.
     method : str or function
         A name, or your own `estimate(x, y)` or `f(model, k, n, rng)`.
     n : int

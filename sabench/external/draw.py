@@ -23,7 +23,7 @@ from sabench.methods.registry import configure_method
 from sabench.sampling.cube import AnySample
 from sabench.sampling.design import Design, Sample
 from sabench.sampling.pick_freeze import PickFreeze
-from sabench.support.errors import InputError, option
+from sabench.support.errors import InputError, counted, option
 from sabench.support.types import Floats, SizeMeans
 
 MAX_RUNS, MAX_VALUES = 5_000_000, 100_000_000
@@ -93,7 +93,7 @@ def extend_design(
         return _more_rows(old, x, method, base_size(method, old.inputs, n, size_means, len(old.repeats)))
     assert repeats is not None
     if repeats <= len(old.repeats):
-        raise InputError(f"the design has {len(old.repeats)} repeat(s) already. Give the new total")
+        raise InputError(f"the design has {counted(len(old.repeats), 'repeat')} already. Give the new total")
     base_size(method, old.inputs, old.n, "base_sample", repeats)
     return _more_repeats(old, x, method, repeats)
 

@@ -19,7 +19,7 @@ from sabench.scoring.summary import pool_inputs, summarise
 from sabench.study.runner import run_study
 from sabench.study.spec import Study
 from sabench.study.store import read_results
-from sabench.support.errors import InputError, the_first
+from sabench.support.errors import InputError, counted, the_first
 from sabench.support.types import Progress
 
 _ENOUGH_REPLICATES = 20
@@ -173,4 +173,4 @@ def _notes(old: Baseline, new: Baseline) -> Iterator[str]:
 
 def _mention(what: str, keys: list[ResultKey]) -> list[str]:
     pairs = list(dict.fromkeys(f"{key.method} on {key.case}" for key in keys))
-    return [f"{what}: {len(keys):,} result(s) of {the_first(pairs, 3)}."] if keys else []
+    return [f"{what}: {counted(len(keys), 'result')} of {the_first(pairs, 3)}."] if keys else []

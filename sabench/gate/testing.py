@@ -26,7 +26,7 @@ def assert_accuracy(
     With `mine.yaml` and its baseline in the current folder:
 
     >>> sabench.assert_accuracy("mine.yaml", "baseline.json", jobs=1)
-    Passed: 1 result(s) of mine are no worse than baseline.json.
+    Passed: 1 result of mine, no worse than baseline.json.
     """
     __tracebackhide__ = True  # pytest then points at the caller's line.
     verdict = check_study(read_study(study), Path(baseline), jobs=jobs)

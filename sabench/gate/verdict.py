@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 from sabench.gate.check import GateVerdict
 from sabench.gate.compare import Change
 from sabench.gate.replicates import ResultKey
-from sabench.support.errors import on_one_line
+from sabench.support.errors import counted, on_one_line
 from sabench.support.text import case_and_output
 
 _SHOWN = 15
@@ -16,13 +16,14 @@ _SHOWN = 15
 
 def headline(verdict: GateVerdict) -> str:
     if not verdict.passed:
-        outcome = f"{verdict.baseline} is not written" if verdict.update else f"against {verdict.baseline}"
-        return f"FAILED: {verdict.study} has {len(verdict.faults):,} fault(s); {outcome}."
+        outcome = (
+            f", so {verdict.baseline} is not written" if verdict.update else f" against {verdict.baseline}"
+        )
+        return f"FAILED: {verdict.study} has {counted(len(verdict.faults), 'fault')}{outcome}."
+    results = f"{counted(len(verdict.checked), 'result')} of {verdict.study}"
     if verdict.update:
-        return f"Wrote {len(verdict.checked):,} result(s) of {verdict.study} to {verdict.baseline}."
-    return (
-        f"Passed: {len(verdict.checked):,} result(s) of {verdict.study} are no worse than {verdict.baseline}."
-    )
+        return f"Wrote {results} to {verdict.baseline}."
+    return f"Passed: {results}, no worse than {verdict.baseline}."
 
 
 def as_text(verdict: GateVerdict) -> str:

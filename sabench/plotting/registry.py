@@ -86,7 +86,7 @@ def plot(
     result : Result
         From `analyze` or `estimate`.
     kind : str, optional
-        Such as "ranking", "scatter" or "cobweb"; docs/plots.md has them all. The default is the usual
+        Such as "ranking", "scatter" or "cobweb"; docs/gallery.md has them all. The default is the usual
         plot of the result's indices.
     ax : Axes, optional
         Draw there, and not in a new figure. A plot with several panels takes a list.

@@ -20,7 +20,7 @@ from sabench.sampling.frequencies import (
     shared_line,
     widest_set,
 )
-from sabench.support.errors import NotApplicableError
+from sabench.support.errors import NotApplicableError, counted
 from sabench.support.options import Count, listed
 from sabench.support.types import Floats, Integers
 
@@ -159,7 +159,7 @@ class HybridBalance(SharedCurve):
         super().check(inputs)
         k = len(inputs)
         if len(self.chosen(k)) > k:
-            raise NotApplicableError(f"has {len(self.chosen(k))} frequencies for only {k} input(s)")
+            raise NotApplicableError(f"has {len(self.chosen(k))} frequencies for only {counted(k, 'input')}")
 
     def draw(self, inputs: Inputs, n: int, rng: Generator) -> HybridSample:
         k = len(inputs)

@@ -107,6 +107,10 @@ def the_first(items: Sequence[str], most: int = 8, between: str = ", ") -> str:
     return between.join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
 def some(items: Sequence[object]) -> str:
     """The start of a list whose length the message gives elsewhere."""
     return ", ".join(map(str, items[:5])) + (", ..." if len(items) > 5 else "")

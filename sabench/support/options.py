@@ -8,7 +8,7 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from sabench.support.errors import FieldError, UnknownNameError, quoted, unknown_name
+from sabench.support.errors import FieldError, UnknownNameError, counted, quoted, unknown_name
 
 
 def _not_a_truth_value(value: object) -> object:
@@ -114,7 +114,7 @@ def _explain(fault: Mapping[str, Any]) -> FieldError:
         choices = re.findall(r"'([^']*)'", fault["ctx"]["expected"])
         return FieldError(unknown_name(f"value of {key}", fault["input"], choices), location)
     if fault["type"] == "too_short":
-        return FieldError(f"{key!r} needs at least {fault['ctx']['min_length']} item(s)", location)
+        return FieldError(f"{key!r} needs at least {counted(fault['ctx']['min_length'], 'item')}", location)
     if fault["type"] == "too_long":
         return FieldError(
             f"{key!r} has more than the limit of {fault['ctx']['max_length']:,} items", location

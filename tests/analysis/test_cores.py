@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import sabench
-from sabench.support.helpers import map_with_helpers
+from sabench.support.sharing import map_on_cores
 
 X = np.random.default_rng(0).random((200, 3))
 Y = np.column_stack([np.ones(200), X[:, 0] + X[:, 1] ** 2, np.random.default_rng(1).random(200), X[:, 2]])
@@ -47,7 +47,7 @@ def test_a_worker_joins_long_work_and_its_crash_loses_nothing(tmp_path, crash):
             time.sleep(0.05)
         return item * item, os.getpid()
 
-    squares, processes = zip(*map_with_helpers(work, range(5), jobs=2), strict=True)
+    squares, processes = zip(*map_on_cores(work, range(5), jobs=2), strict=True)
     assert sign.exists()
     assert squares == (0, 1, 4, 9, 16)
     assert len(set(processes)) == (1 if crash else 2)

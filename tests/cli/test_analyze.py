@@ -2,7 +2,6 @@
 
 import io
 import re
-import shlex
 import sys
 from pathlib import Path
 
@@ -95,7 +94,7 @@ def test_the_table_is_ranked_and_has_intervals(runs):
     assert [line.split() for line in lines[7:10]] == [
         ["abc"[i], f"{result.S1[i]:.3f}", f"{low[i]:.3f}", "to", f"{high[i]:.3f}"] for i in (1, 0, 2)
     ]
-    assert lines[2].startswith("For y, b and a matter most")
+    assert lines[2].startswith("For y: b and a matter most")
     assert "Details: S1 is within noise of zero for c." in lines
 
 
@@ -336,20 +335,3 @@ def test_the_plot_gets_its_kind_options_and_times(runs):
     assert "colour" in run(f"{line} --times 1,5 --plot-option colour=red").stderr
     succeed(f"{line} --times 1,5")
     assert "<svg" in Path("p.svg").read_text(encoding="utf-8")
-
-
-@pytest.mark.slow
-def test_the_examples_in_the_docs_run():
-    for page in "external.md", "analyze.md":
-        text = (Path(__file__).parents[2] / "docs" / page).read_text(encoding="utf-8")
-        for language, block in re.findall(r"(?ms)^```(\w+)\n(.*?)^```", text):
-            if language == "yaml":
-                Path("inputs.yaml").write_text(block, encoding="utf-8")
-            elif language == "python":
-                exec(block, {})
-            elif language == "sh":
-                printed = [
-                    succeed("", *shlex.split(line, comments=True)[1:]).stdout for line in block.splitlines()
-                ]
-            else:
-                assert block in printed[0]

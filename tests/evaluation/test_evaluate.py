@@ -3,18 +3,15 @@
 import os
 import resource
 import shlex
-import shutil
 import signal
 import subprocess
 import sys
 from collections import Counter
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import psutil
 import pytest
-from test_docs import ROOT, blocks
 
 from sabench.evaluation import launch
 from sabench.evaluation.collect import collected
@@ -255,18 +252,11 @@ def test_a_cluster_gets_the_files_and_gives_the_logs_back(design, cli, tmp_path_
     assert not ran.is_relative_to(Path.cwd())
 
 
-@pytest.mark.slow
-def test_the_worked_example(study, cli, monkeypatch):
-    shutil.copytree(ROOT / "examples/leaching", Path(), dirs_exist_ok=True)
-    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
-    lines = [line for block in blocks(ROOT / "docs/simulator.md", "sh") for line in block.splitlines()]
-    results = [cli(*shlex.split(line, comments=True)[1:]) for line in lines]
-    assert [result.exit_code for result in results] == [0] * len(lines)
-    series = results[2].stdout
-    assert series.index("velocity") < series.index("Fixing leach_rate") < series.index("Note:")
-    assert len(series.splitlines()) < 45
-    # The well dilutes the dose and does not move its peak. In logarithms, nothing interacts.
-    found = pd.read_csv("peak.csv").query("index == 'ST'").set_index(["output", "factor"])["estimate"]
-    assert found["dose_peak_time", "well_flow"] < 0.01
-    assert found["dose_peak"].sum() == pytest.approx(1, abs=0.02)
-    assert np.isclose(found["dose_peak", "leach_rate"], 0, atol=0.01)
+def test_two_scripts_of_one_name_both_count_as_the_model(design, cli):
+    for folder in "ab":
+        Path(folder).mkdir()
+        script(text="echo 1", name=f"{folder}/step.sh")
+    command = ["evaluate", "design.csv", "--command", "a/step.sh b/step.sh"]
+    assert cli(*command).exit_code == 0
+    script(text="echo 2", name="a/step.sh")
+    assert "reused 0" in cli(*command).stdout

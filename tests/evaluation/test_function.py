@@ -186,3 +186,11 @@ def test_two_steps_and_a_saved_design_give_the_numbers_of_one(study, cli, method
     saved.assign(y=saved["a"] + saved["b"])[["run", "y"]].to_csv("outputs.csv", index=False)
     assert cli("analyze", "design.csv", "outputs.csv", "--save", "found.csv").exit_code == 0
     np.testing.assert_allclose(pd.read_csv("found.csv")["estimate"], expected["estimate"], atol=1e-6)
+
+
+def test_runs_with_unlike_outputs_are_handed_back_too():
+    with pytest.raises(sabench.InputError, match="the same outputs") as caught:
+        sabench.estimate(
+            lambda x: [1.0] * (1 + int(x[0] > 0.5)), [stats.uniform()], "easi", 20, vectorized=False
+        )
+    assert [len(y) for y in caught.value.y] == [1 + int(x > 0.5) for x in caught.value.x[:, 0]]

@@ -1,15 +1,11 @@
 """The accuracy gate: what trips it, what does not, and its baseline file."""
 
-import json
-import shlex
 from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-import yaml
 from scipy import stats
-from test_docs import ROOT, blocks
 
 import sabench
 from sabench.gate.baseline import read_baseline
@@ -27,6 +23,8 @@ STUDY = "cases: [ishigami]\nmethods: [easi]\nsizes: [1000]\n"
 BASELINE = Path("baseline.json")
 KEY = ResultKey("case", "method", 100, "y", None, "S1")
 TRUTH = np.array([0.5, 0.3, 0.0])
+
+ROOT = Path(__file__).parents[2]
 
 
 @pytest.fixture
@@ -264,17 +262,3 @@ def test_a_bad_limit_has_a_line(check, limit, cause):
     assert result.exit_code == 2
     assert "line 5" in result.stderr
     assert cause in result.stderr
-
-
-@pytest.mark.slow
-def test_the_tutorial_runs(cli, study):
-    page = ROOT / "docs/ci.md"
-    example, workflow = blocks(page, "yaml")
-    study(example, "accuracy.yaml")
-    step = yaml.safe_load(workflow)["jobs"]["check"]["steps"][-1]["run"].partition(">>")[0]
-    for command in [*blocks(page, "sh")[0].splitlines(), step]:
-        assert cli(*shlex.split(command)[1:], "--jobs", 1).exit_code == 0
-    assert json.loads(Path("accuracy.json").read_text())["format_version"] == 1
-    names = {}
-    exec(blocks(page, "python")[0], names)
-    names["test_accuracy"]()

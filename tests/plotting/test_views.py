@@ -4,7 +4,6 @@ import base64
 import pickle
 import re
 from dataclasses import replace
-from pathlib import Path
 from xml.etree import ElementTree
 
 import matplotlib
@@ -27,7 +26,6 @@ from sabench.study.store import read_results
 NAMES = ["$\\oops$ and $", "<script>x</script>", "_a:b\x01 日本語"]
 DISTRIBUTIONS = dict.fromkeys(NAMES, stats.uniform())
 X = pd.DataFrame(np.random.default_rng(0).random((200, 3)), columns=NAMES)
-DOCS = (Path(__file__).parents[2] / "docs/plots.md").read_text(encoding="utf-8")
 
 
 def linear(x):
@@ -221,14 +219,6 @@ def test_the_page_stands_alone_with_the_answer_first(results, tmp_path):
     assert f"{low[1, 1]:.3f} to {high[1, 1]:.3f}" in first_row
     pictures = [ElementTree.fromstring(base64.b64decode(one)) for one in re.findall(r'base64,([^"]*)', page)]
     assert len(pictures) == 4  # Over time, over the outputs, and a ranking for the two that vary.
-
-
-def test_the_docs_list_each_kind_with_its_options():
-    rows = re.findall(r"^\| `(\w+)` \|.*\| (.*) \|$", DOCS.split("| Option |")[0], re.M)
-    assert [(kind, set(re.findall(r"\w+", options))) for kind, options in rows] == [
-        (kind, set(view.model_fields)) for kind, view in VIEWS.items()
-    ]
-    exec(re.search(r"```python\n(.*?)```", DOCS, re.S)[1], {})
 
 
 def test_a_study_gets_usual_plots_and_none_of_p_values(tmp_path):

@@ -14,7 +14,7 @@ _PATIENCE = 0.2
 """Seconds before a worker starts. It needs about one more to load its modules."""
 
 
-def map_with_helpers(function: Callable[[Any], Any], items: Sequence[Any], jobs: int | None) -> list[Any]:
+def map_on_cores(function: Callable[[Any], Any], items: Sequence[Any], jobs: int | None) -> list[Any]:
     """`map` on up to `jobs` cores. Unlike a pool, it never waits for a worker to start.
 
     What fails in a worker is done again here, so errors are those of a plain `map`.
@@ -22,24 +22,24 @@ def map_with_helpers(function: Callable[[Any], Any], items: Sequence[Any], jobs:
     # In another's worker process, that one has shared out the cores.
     alone = len(items) < 2 or (jobs is None and multiprocessing.parent_process() is not None)
     count, left = 0 if alone else min(len(items), worker_count(jobs)) - 1, iter(range(len(items)))
-    helpers = [_Helper(function, items, left) for _ in range(count)]
+    workers = [_Worker(function, items, left) for _ in range(count)]
     try:
         with one_blas_thread():
             results = {i: function(items[i]) for i in left}
-            for helper in helpers:
-                results |= helper.results()
+            for worker in workers:
+                results |= worker.results()
             return [results[i] if i in results else function(item) for i, item in enumerate(items)]
     finally:
-        for helper in helpers:
-            helper.stop()
+        for worker in workers:
+            worker.stop()
 
 
-class _Helper:
+class _Worker:
     """A worker process, and the thread that hands it one of the items that are `left` whenever it is free."""
 
     def __init__(self, function: Callable[[Any], Any], items: Sequence[Any], left: Iterator[int]) -> None:
         self._tasks: dict[int, Future] = {}
-        self._worker: Any = None
+        self._process: Any = None
         self._lock = threading.Lock()
         self._thread = threading.Timer(_PATIENCE, self._feed, (function, items, left))
         self._thread.daemon = True
@@ -52,12 +52,12 @@ class _Helper:
             with self._lock:
                 if self._thread.finished.is_set():
                     return
-                self._worker = ProcessPoolExecutor(1, initializer=start_worker, initargs=(os.getpid(),))
-                task = self._worker.submit(_call, callable, function)  # To receive it, the worker loads it.
+                self._process = ProcessPoolExecutor(1, initializer=start_worker, initargs=(os.getpid(),))
+                task = self._process.submit(_call, callable, function)  # To receive it, the worker loads it.
             while task.exception() is None:
                 with self._lock:
                     i = next(left)
-                    task = self._tasks[i] = self._worker.submit(_call, function, items[i])
+                    task = self._tasks[i] = self._process.submit(_call, function, items[i])
 
     def results(self) -> dict[int, Any]:
         """Of the items that it has taken and could do."""
@@ -67,8 +67,8 @@ class _Helper:
     def stop(self) -> None:
         with self._lock:
             self._thread.cancel()
-            if self._worker:
-                self._worker.shutdown(kill_workers=True)
+            if self._process:
+                self._process.shutdown(kill_workers=True)
 
 
 def _call(function: Callable[[Any], Any], item: Any) -> Any:
