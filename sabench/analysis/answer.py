@@ -85,8 +85,8 @@ def _fixable(names: np.ndarray, low: np.ndarray, high: np.ndarray, independent: 
     )
     if fixable:
         yield (
-            f"Fixing {_listed(fixable)} loses little: the interval of each total effect ends below "
-            f"{NEGLIGIBLE}."
+            f"Fixing {_listed(fixable)} loses little: the interval of {'each' if fixable[1:] else 'its'} "
+            f"total effect ends below {NEGLIGIBLE}."
         )
     if open_:
         yield f"These runs do not settle whether {_listed(open_)} can be fixed."

@@ -41,6 +41,7 @@ def analyze(
     x : array or DataFrame, shape (n, k)
         The inputs. Text columns, and columns with few distinct values, are treated as levels.
     y : array, Series or DataFrame, shape (n,) or (n, outputs)
+        The outputs.
     method : str or function
         A method that takes any sample, from `sabench list methods`, or your own `estimate(x, y)`.
         The default, `auto`, says in the result's notes what it did. `sobol` and `morris` take another

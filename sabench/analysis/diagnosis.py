@@ -142,9 +142,9 @@ def heavy_tail(outputs: Outputs, labels: tuple[str, ...], transform: str | None)
                 least == 0
             )
         yield (
-            f"the output has a heavy tail{_where(flagged, labels)}: {few:,} of {n:,} runs hold up to "
-            f"{np.nanmax(shares):.0%} of its variance. Estimates and intervals may then be far off; "
-            f"{steadier} is steadier, though it asks another question"
+            f"the output has a heavy tail{_where(flagged, labels)}: {few:,} of {n:,} runs "
+            f"hold{'s' * (few == 1)} up to {np.nanmax(shares):.0%} of its variance. Estimates and intervals "
+            f"may then be far off; {steadier} is steadier, though it asks another question"
         )
 
 

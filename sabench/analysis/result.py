@@ -30,7 +30,8 @@ class Result:
 
     Attributes
     ----------
-    method, inputs, outputs : names
+    method, inputs, outputs : str, and tuples of str
+        Their names.
     evaluations : int
         Model runs behind the estimates.
     notes : tuple of str

@@ -35,10 +35,14 @@ Reports = Annotated[Path, flag("--reports", "DIR", "The folder for each study's 
 
 def run(
     study: StudyName,
-    case: Annotated[list[str] | None, flag("--case", "C", "Only this case. Repeatable.", _WHAT)] = None,
-    method: Annotated[list[str] | None, flag("--method", "M", "Only this method. Repeatable.", _WHAT)] = None,
-    fresh: Annotated[bool, flag("--fresh", None, "Also what is already finished.", _WHAT)] = False,
-    no_report: Annotated[bool, flag("--no-report", None, "The results, and no report.", _WHAT)] = False,
+    case: Annotated[
+        list[str] | None, flag("--case", "C", "Compute only this case. Repeatable.", _WHAT)
+    ] = None,
+    method: Annotated[
+        list[str] | None, flag("--method", "M", "Compute only this method. Repeatable.", _WHAT)
+    ] = None,
+    fresh: Annotated[bool, flag("--fresh", None, "Compute finished work again.", _WHAT)] = False,
+    no_report: Annotated[bool, flag("--no-report", None, "Store the results only.", _WHAT)] = False,
     results: Results = Path("results"),
     reports: Reports = Path("reports"),
     scheduler: Annotated[

@@ -1,5 +1,6 @@
 """The help of a command: its options in groups, and examples."""
 
+import re
 from collections import defaultdict
 from typing import Any
 
@@ -29,12 +30,16 @@ EXAMPLES = {
     "list": ["sabench list methods", "sabench list easi"],
 }
 
+_RANGE = re.compile(r" +\[[\d<=]*x[<>]=\d+\]")
+"""Such as [1<=x<=1000]. A value outside it gets a message of its own."""
 
-def option_groups(command: Any, context: Any) -> dict[str, list[tuple[str, str]]]:
+
+def _option_groups(command: Any, context: Any) -> dict[str, list[tuple[str, str]]]:
     """Each parameter's usage and description, under the heading that it gives as its `rich_help_panel`."""
     groups = defaultdict(list)
     for parameter in command.get_params(context):
         usage, description = parameter.get_help_record(context)
+        description = _RANGE.sub("", re.sub(r" +\[default: (.*?)\]", r" Default: \1.", description))
         if parameter.param_type_name == "argument":
             groups["Arguments"].append((parameter.metavar, description))
         else:
@@ -46,7 +51,7 @@ class GroupedCommand(TyperCommand):
     """Plain text. Typer groups options only in its boxes, which cut long ones off in a narrow terminal."""
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
-        for heading, records in option_groups(self, ctx).items():
+        for heading, records in _option_groups(self, ctx).items():
             with formatter.section(heading):
                 formatter.write_dl(records, col_max=22)
 

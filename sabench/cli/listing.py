@@ -1,5 +1,6 @@
 """The text of `sabench list`, read from the declarations."""
 
+import shutil
 import textwrap
 from itertools import chain
 
@@ -14,14 +15,23 @@ from sabench.study.reader import shipped_studies
 from sabench.support.errors import InputError, unknown_name
 from sabench.support.options import Options
 
-_WIDTH = 100
+
+def _filled(text: str, indent: str = "") -> str:
+    """Paths and names stay whole, so that they can be copied."""
+    width = max(50, min(100, shutil.get_terminal_size((100, 24)).columns - 1))
+    return textwrap.fill(
+        text,
+        width,
+        initial_indent=indent,
+        subsequent_indent=indent,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
 
 
 def _entry(name: str, *lines: str) -> str:
     indent = " " * 20
-    wrapped = [
-        textwrap.fill(line, _WIDTH, initial_indent=indent, subsequent_indent=indent) for line in lines if line
-    ]
+    wrapped = [_filled(line, indent) for line in lines if line]
     return (f"  {name:<17} " if len(name) <= 17 else f"  {name}\n{indent}") + "\n".join(wrapped).lstrip()
 
 
@@ -73,11 +83,7 @@ def _studies() -> str:
 
 
 def _introduction(name: str, kind: type[Options], *facts: str) -> list[str]:
-    return [
-        textwrap.fill(text, _WIDTH)
-        for text in (f"{name}: {kind.headline()}", *kind.details(), *facts)
-        if text
-    ]
+    return [_filled(text) for text in (f"{name}: {kind.headline()}", *kind.details(), *facts) if text]
 
 
 def _method(name: str) -> str:
@@ -140,4 +146,5 @@ def listing(what: str | None) -> str:
     ]
     if found:
         return "\n\n".join(found)
-    raise InputError(unknown_name("name", what, [*lists, *chain(*kinds.values())]))
+    nearest = unknown_name("name", what, [*lists, *chain(*kinds.values())]).partition(" Choose from")[0]
+    raise InputError(f"{nearest} `sabench list` shows all.")

@@ -40,7 +40,7 @@ def sample(
     ] = None,
     option: MethodOptions = None,
     seed: Annotated[
-        int | None, flag("--seed", "S", "Of the random numbers. Default: 0.", METHOD, min=0)
+        int | None, flag("--seed", "S", "The seed of the random numbers. Default: 0.", METHOD, min=0)
     ] = None,
     n: Annotated[
         int | None,
@@ -87,8 +87,8 @@ def sample(
             description, x = draw.extend_design(old.description, old.x, n, size_means.value, repeats)
             with waiting("writing"):
                 added = save.save_extension(old, further, description, x)
-            say(f"Wrote the {len(x) - len(old.x):,} new runs to {added}. Run only those.")
-            say(f"{old.table.path} now holds all {len(x):,}.")
+            say(f"Wrote the {len(x) - len(old.x):,} new runs to {added}, if you make them yourself.")
+            say(f"{old.table.path} now holds all {len(x):,}. On it, `sabench evaluate` makes just those.")
             return
         if (inputs is None) == (unit_cube is None):
             raise InputError("give either a file of inputs or --unit-cube K")

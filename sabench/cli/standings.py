@@ -43,7 +43,7 @@ def _lines(board: Board) -> Iterator[str]:
             for place, method, measure, entries in lines
         ]
         yield from _aligned([heading, *rows], len(labels))
-    for name, lacks in not_ranked(board, 2):
+    for name, lacks in not_ranked(board, 1):
         yield f"Not ranked: {shortened(name, 24)}, {lacks}."
     for part in board.parts:
         if part.suites == board.suites and part.standings:

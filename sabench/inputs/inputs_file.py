@@ -59,6 +59,7 @@ def read_inputs(path: str | os.PathLike[str]) -> DescribedInputs:
     Parameters
     ----------
     path : path
+        The file.
 
     Returns
     -------

@@ -147,7 +147,7 @@ def _check_definition(
         for node in ast.walk(tree)
     }
     if source and not bound & {name, "*", "__getattr__"}:
-        raise FieldError(unknown_name(f"function in {module}", name, functions), (kind,))
+        raise FieldError(f"{module}: {unknown_name('function', name, functions)}", (kind,))
     if name not in functions or functions[name].decorator_list:
         return
     signature = functions[name].args

@@ -82,7 +82,15 @@ def _protocol(stored: Stored, boards: list[Board]) -> str:
     suites = ", ".join(f"{count} {suite}" for suite, count in Counter(study["suites"].values()).items())
     sizes = ", ".join(f"{n:,}" for n in sorted({series["n"] for series in own}))
     versions = ", ".join(f"{name} {version}" for name, version in stored.versions.items())
-    fewest = min(series["replicates"] for series in study["series"])
+    others = {
+        series["method"]: (series["replicates"], series["n"])
+        for series in sorted(study["series"], key=lambda series: series["n"])
+        if series["method"] != stored.focus
+    }
+    efforts = ", ".join(
+        f"{count} with {replicates} replicates up to {n:,} runs"
+        for (replicates, n), count in Counter(others.values()).most_common()
+    )
     return " ".join(
         [
             f"We compared {stored.focus} with {stored.rows['method'].nunique() - 1} other methods with "
@@ -90,8 +98,9 @@ def _protocol(stored: Stored, boards: list[Board]) -> str:
             f"({suites}).",
             f"It ran with at most {sizes} model runs, in {own[0]['replicates']} replicates from seed "
             f"{own[0]['seed']}.",
-            "The others' results are those stored with sabench, for the same cases and seeds; the costly "
-            f"ones have {fewest} replicates. Their times are from another machine, and were not compared.",
+            f"The others' results are those stored with sabench, for the same cases and seeds: {efforts}.",
+            "Their times are from another machine, and were not compared.",
+            "Their settings were chosen on other cases, and those of sabench's default also on Level E.",
             "The score is the root mean square error against the true indices, over inputs and replicates. "
             "It is pooled as a geometric mean, in which the suites weigh equally and no error counts as "
             f"less than {BEST_ERROR:g}.",

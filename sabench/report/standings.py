@@ -8,7 +8,7 @@ from sabench.methods.registry import index_name
 from sabench.scoring.curves import NOT_ASKED
 from sabench.scoring.leaderboard import A_TABLE, ANYTHING, Board
 from sabench.scoring.score_table import TARGETS
-from sabench.support.errors import the_first
+from sabench.support.errors import counted
 from sabench.support.text import number, sentence_case
 
 HEADINGS = {
@@ -107,10 +107,13 @@ def by_suite(board: Board) -> list[list[str]]:
 def not_ranked(board: Board, most: int = 8) -> Iterator[tuple[str, str]]:
     """Each entrant without a place, and what it lacks."""
     for name, gaps in board.gaps.items():
-        phrases = [
-            f"{reason} on {the_first(cases, most, '; ')}"
-            if reason.startswith(NOT_ASKED)
-            else f"could not answer {the_first(cases, most, '; ')} ({reason})"
-            for reason, cases in gaps.items()
-        ]
-        yield name, the_first(phrases, most, ", and ")
+        phrases = []
+        for reason, cases in gaps.items():
+            which = "; ".join(cases) if len(cases) <= most else f"{len(cases)} cases, such as {cases[0]}"
+            phrases.append(
+                f"{reason} on {which}"
+                if reason.startswith(NOT_ASKED)
+                else f"could not answer {which} ({reason})"
+            )
+        rest = sum(map(len, list(gaps.values())[most:]))
+        yield name, ", and ".join(phrases[:most]) + f", and lacks {counted(rest, 'more case')}" * bool(rest)

@@ -100,7 +100,7 @@ def run_study(
         stored = read_metadata(path) if path.exists() and not is_damaged(path) else {}
         if (earlier := stored.get("origin")) and study.origin and earlier["name"] != study.origin["name"]:
             logging.getLogger("sabench").warning(
-                "%s replaces the results of %s, which has the same name. Give each its own.",
+                "%s replaces the results of %s, which has the same name. Give each its own `name`.",
                 study.origin["name"],
                 earlier["name"],
             )

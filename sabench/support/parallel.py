@@ -70,13 +70,31 @@ def pool(jobs: int | None, tasks: int) -> Iterator[UnorderedMap]:
             # joblib reuses its workers only for equal arguments.
             initargs=(os.getpid(), surroundings()),
         ) as parallel:
-            yield lambda function, items: parallel(delayed(function)(item) for item in items)
+
+            def run_all(function: Callable[[Any], Any], items: Iterable[Any]) -> Iterable[Any]:
+                with starting_workers():
+                    return parallel(delayed(function)(item) for item in items)
+
+            yield run_all
 
 
 def surroundings() -> str:
     """A hash of what a new process inherits from this one: its folder, import path and environment."""
     variables = sorted(os.environ.items())
     return hashlib.sha256(ascii([Path.cwd(), sys.path, variables]).encode()).hexdigest()
+
+
+@contextmanager
+def starting_workers() -> Iterator[None]:
+    """Hold back Ctrl-C. New processes inherit that, and so print no traceback before they can ignore it."""
+    if os.name != "posix":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def start_worker(parent: int, *_: str) -> None:

@@ -8,7 +8,7 @@ from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any
 
-from sabench.support.parallel import one_blas_thread, start_worker, worker_count
+from sabench.support.parallel import one_blas_thread, start_worker, starting_workers, worker_count
 
 _PATIENCE = 0.2
 """Seconds before a worker starts. It needs about one more to load its modules."""
@@ -53,7 +53,8 @@ class _Worker:
                 if self._thread.finished.is_set():
                     return
                 self._process = ProcessPoolExecutor(1, initializer=start_worker, initargs=(os.getpid(),))
-                task = self._process.submit(_call, callable, function)  # To receive it, the worker loads it.
+                with starting_workers():  # To receive the function, the worker loads its modules.
+                    task = self._process.submit(_call, callable, function)
             while task.exception() is None:
                 with self._lock:
                     i = next(left)

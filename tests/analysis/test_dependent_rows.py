@@ -148,6 +148,18 @@ def test_a_grid_gives_the_exact_analysis_of_variance_of_any_function(seed):
     assert result["S2"][0] * table.var() == pytest.approx(table.mean(axis=2).var() - sum(first[:2]))
 
 
+def test_rank_warns_of_our_own_quasi_random_points_too(study, cli):
+    case = sabench.case("ishigami")
+    result = sabench.estimate(case.model, case.inputs, "rank", 64, sampling="sobol")
+    assert any("misleads rank" in note for note in result.notes)
+    design = sabench.sample(case.inputs, n=128)
+    design.save("design.csv")
+    pd.read_csv("design.csv")[["run"]].assign(y=case.model(design.x)).to_csv("y.csv", index=False)
+    assert "misleads rank" in " ".join(
+        cli("analyze", "design.csv", "y.csv", "--method", "rank").stdout.split()
+    )
+
+
 def test_rank_warns_of_a_search_curve_and_not_of_dependence():
     x = fast_sampler.sample(problem(3), 1000, seed=1)
     assert any("misleads rank" in note for note in sabench.analyze(x, x[:, 0], "rank").notes)

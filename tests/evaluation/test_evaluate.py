@@ -256,7 +256,7 @@ def test_two_scripts_of_one_name_both_count_as_the_model(design, cli):
     for folder in "ab":
         Path(folder).mkdir()
         script(text="echo 1", name=f"{folder}/step.sh")
-    command = ["evaluate", "design.csv", "--command", "a/step.sh b/step.sh"]
+    command = ["evaluate", "design.csv", "--command", "a/step.sh b/step.sh {{a}}"]
     assert cli(*command).exit_code == 0
     script(text="echo 2", name="a/step.sh")
     assert "reused 0" in cli(*command).stdout

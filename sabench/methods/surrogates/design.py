@@ -21,7 +21,7 @@ _FIRST_RUNS, _CANDIDATES = 128, 2**16
 
 
 class EvenSample(StagedSample):
-    """Sobol' points suit the fit. On dependent inputs they are random, so that tests of a table hold."""
+    """Sobol' points, which suit a fit. On dependent inputs, random points, for which its tests are valid."""
 
     adaptive: bool = Field(
         default=False, description="Place the second half of the runs where the fit is least sure."

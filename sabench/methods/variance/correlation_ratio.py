@@ -106,8 +106,7 @@ class CrVce(CorrelationRatio):
 class CrEcv(CorrelationRatio):
     """Correlation ratio by the mean variance within bins.
 
-    ECV, the expected conditional variance: S = 1 - [SS_within / (n - bins)] / [SS_total / (n - 1)]. The
-    report misprints this formula.
+    ECV, the expected conditional variance: S = 1 - [SS_within / (n - bins)] / [SS_total / (n - 1)].
     """
 
     name = "cr_ecv"

@@ -89,7 +89,7 @@ class Easi(GivenData, GroupIndices):
     """Sorts the runs into a triangle wave in each input and sums the first harmonics of the output.
 
     Noise adds about 2M(1 - S) / n, and what lies beyond harmonic M is lost. A group of g inputs is sorted
-    along a plough track, and needs more than (2M + 1)^g runs.
+    along a curve that sweeps back and forth, and needs more than (2M + 1)^g runs.
     """
 
     name = "easi"

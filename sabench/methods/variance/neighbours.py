@@ -157,8 +157,8 @@ def _effects(sample: Sample, outputs: Outputs) -> NeighbourEffects:
 class Neighbours(GivenData):
     """Total effects from the change in the output between runs that are nearest in all other inputs.
 
-    ST = (T_others - T_all) / (1 - T_all), where T is half the mean squared step to the nearest run, over the
-    variance. T_all takes off noise. Its bias falls only as n^(-2/k), so past about five inputs it is rough.
+    ST = (T_others - T_all) / (1 - min(T_all, 0.5)), where T is half the mean squared step to the nearest run,
+    over the variance. T_all takes off noise. The bias falls only as n^(-2/k), so it suits up to five inputs.
     """
 
     name = "neighbours"

@@ -116,7 +116,7 @@ _ESTIMATOR_HELP = (
 class Ihs(PickFreezeMethod):
     """Ishigami-Homma-Saltelli: pick-freeze on random points.
 
-    By default S1 = ρ(f_B, f_AB) and ST = 1 - ρ(f_A, f_AB). `pick_freeze_formulas.py` has every formula.
+    By default S1 = ρ(f_B, f_AB) and ST = 1 - ρ(f_A, f_AB). The option `estimator` takes other formulas.
     """
 
     name = "ihs"
@@ -148,7 +148,7 @@ class Sobol(Ihs):
 class Azzini(PickFreezeMethod):
     """Azzini and Rosati's symmetric pick-freeze: S1 never exceeds ST, and equals it for an additive input.
 
-    The formulas are `azzini_first` and `azzini_total`.
+    S1 = 2 mean (f_AB - f_A)(f_B - f_BA) / 4V, and ST = (mean (f_AB - f_A)² + mean (f_B - f_BA)²) / 4V.
     """
 
     name = "azzini"

@@ -63,7 +63,8 @@ class Rank(GivenData):
     """Correlation of each output with that of the run with the next larger value of the input.
 
     S = Σ (y_j - ȳ)(y_next(j) - ȳ) / Σ (y - ȳ)², where the first run follows the last. It has no setting and
-    next to no bias, even on a jump, but an index of zero has a standard error of 1 / √n.
+    next to no bias, even on a jump, but an index of zero has a standard error of 1 / √n. It needs random
+    points: quasi-random ones mislead it by a wide margin.
     """
 
     name = "rank"
@@ -74,5 +75,5 @@ class Rank(GivenData):
         return 4
 
     def estimate(self, runs: Runs) -> Estimates:
-        notes = [_PATTERNED] if not runs.stream and neighbours_in_patterns(runs.ranked) else []
-        return Estimates({"S1": rank_first_order(runs.ranked)}, notes)
+        patterned = self.design.quasi_random or neighbours_in_patterns(runs.ranked)
+        return Estimates({"S1": rank_first_order(runs.ranked)}, [_PATTERNED] * patterned)
