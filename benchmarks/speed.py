@@ -150,12 +150,13 @@ def the_command():
 
 
 def several_outputs():
-    x = runs_of_case(1_024)[0]
-    y = np.column_stack([CASE.model(np.roll(x, i, axis=1)) for i in range(K)])
+    case = sabench.case("level_e", time_series=False)
+    x = sabench.sample(case.inputs).x
+    y = case.model(x)
     auto = partial(sabench.analyze, x, y, confidence=0.95)
     times = best_of(2, one=partial(auto, jobs=1), all=auto)
     show(
-        f"auto on {K} outputs, all {os.cpu_count()} cores beside one: times as fast",
+        f"auto on Level E's {y.shape[1]} outputs, all {os.cpu_count()} cores beside one: times as fast",
         times["one"] / times["all"],
         f"        {times['all']:.1f} s",
     )

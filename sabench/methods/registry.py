@@ -121,4 +121,9 @@ def index_name(index: str) -> str:
 def configure_method(name: object, options: Mapping[str, Any]) -> Method:
     if not isinstance(name, str) or name not in ALL_METHODS:
         raise FieldError(unknown_name("method", name, ALL_METHODS), ("method",))
-    return ALL_METHODS[name].configure(options)
+    return ALL_METHODS[name].configure(options) if options else _with_defaults(name)
+
+
+@cache
+def _with_defaults(name: str) -> Method:
+    return ALL_METHODS[name].configure({})

@@ -5,7 +5,6 @@ import json
 from abc import abstractmethod
 from bisect import bisect_right
 from collections.abc import Mapping
-from dataclasses import replace
 from decimal import Decimal
 from functools import cache
 from typing import Any, ClassVar, Self
@@ -184,7 +183,7 @@ def apply_method(method: Method, runs: Runs) -> Estimates:
     if not all(isinstance(part, Unavailable) or np.isfinite(part).all() for part in values.values()):
         for column in runs.outputs.partly_constant(len(runs.names)):
             undefined.setdefault(column, PARTLY_CONSTANT_OUTPUT)
-    return replace(found, values=values, undefined=undefined)
+    return Estimates(values, found.notes, undefined, found.held_out)
 
 
 def factor_name(group: Group, names: tuple[str, ...]) -> str | None:
