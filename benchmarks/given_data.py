@@ -31,8 +31,8 @@ def row(method, name, n, count, laws_known=True):
     width = np.mean([np.diff(result.interval("ST"), axis=0) for result in results])
     bias = max(errors.mean(axis=0), key=abs)
     print(
-        f"| `{method}`{'' if laws_known else ', laws unknown'} | `{name}` | {len(case.inputs)} | {n:,} | "
-        f"{count} "
+        f"| `{method}`{'' if laws_known else ', distributions unknown'} | `{name}` "
+        f"| {len(case.inputs)} | {n:,} | {count} "
         f"| {np.sqrt(np.mean(errors**2)):.2g} | {bias:+.2g} | {100 * min(covered):.0f} | {width:.2g} |",
         flush=True,
     )

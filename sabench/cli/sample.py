@@ -88,7 +88,7 @@ def sample(
             with waiting("writing"):
                 added = save.save_extension(old, further, description, x)
             say(f"Wrote the {len(x) - len(old.x):,} new runs to {added}, if you make them yourself.")
-            say(f"{old.table.path} now holds all {len(x):,}. On it, `sabench evaluate` makes just those.")
+            say(f"{old.table.path} now holds all {len(x):,}. On it, `sabench evaluate` skips finished runs.")
             return
         if (inputs is None) == (unit_cube is None):
             raise InputError("give either a file of inputs or --unit-cube K")
