@@ -206,7 +206,7 @@ def test_the_page_stands_alone_with_the_answer_first(results, tmp_path):
     assert "<script" not in page
     assert "<b>" not in page
     assert (
-        page.index("For y2, ")
+        page.index("For y2: ")
         < page.index("<img")
         < page.index("the output is constant")
         < page.index("<table")
