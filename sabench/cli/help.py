@@ -39,6 +39,7 @@ def _option_groups(command: Any, context: Any) -> dict[str, list[tuple[str, str]
     groups = defaultdict(list)
     for parameter in command.get_params(context):
         usage, description = parameter.get_help_record(context)
+        description = description.replace("\\[", "[")  # Older Typers escape it for markup that is not used.
         description = _RANGE.sub("", re.sub(r" +\[default: (.*?)\]", r" Default: \1.", description))
         if parameter.param_type_name == "argument":
             groups["Arguments"].append((parameter.metavar, description))
