@@ -58,14 +58,14 @@ def analyze_runs(method: Method, observed: Observations, settings: Settings) -> 
     return _estimated(method, settings.confidence, observed.repeats)
 
 
-def _on_all_cores(
-    method: Method, repeats: Sequence[Runs], settings: ResultSettings, labels: tuple[str, ...]
-) -> Analysis:
+def _on_all_cores(method: Method, observed: Observations, settings: ResultSettings) -> Analysis:
     """The numbers of `analyze_runs`, with the outputs shared out if the method fits them in turn."""
+    repeats, y = observed.repeats, observed.returned
     _require_suitable(method, repeats, settings)
     work = partial(_estimated, method, settings.confidence)
-    groups = method.output_groups(repeats[0])
-    return by_output_groups(work, repeats, groups, labels, settings.jobs) if groups else work(repeats)
+    if groups := method.output_groups(repeats[0]):
+        return by_output_groups(work, repeats, groups, output_names(y, np.shape(y)), settings.jobs)
+    return work(repeats)
 
 
 def _require_suitable(method: Method, repeats: Sequence[Runs], settings: Settings) -> None:
@@ -143,12 +143,10 @@ def result_of(method: Method, observed: Observations, settings: ResultSettings) 
     if settings.changes_output and first.evaluations:
         views = np.concatenate([runs.outputs.original for runs in repeats])
         notes += transform_notes(views, settings.floor, settings.above)
-    if adaptive := isinstance(first, AdaptiveRuns):  # Its outputs are known only afterwards.
-        found, bounds, interval_notes = analyze_runs(method, observed, settings)
+    found, bounds, interval_notes = _on_all_cores(method, observed, settings)
+    adaptive = isinstance(first, AdaptiveRuns)
     y = first.returned if isinstance(first, AdaptiveRuns) else observed.returned
     labels = output_names(y, np.shape(y))
-    if not adaptive:
-        found, bounds, interval_notes = _on_all_cores(method, observed.repeats, settings, labels)
     if first.sample.inputs is None and method.design.pairs_at_random:
         notes += diagnosis.correlation(first.sample, first.names)
     if method.design.pairs_at_random and not first.stream:

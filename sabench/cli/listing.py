@@ -12,7 +12,7 @@ from sabench.methods.registry import ALL_METHODS, METHODS
 from sabench.plugins.locate import installed
 from sabench.sampling.design import AdaptiveDesign
 from sabench.study.reader import shipped_studies
-from sabench.support.errors import InputError, unknown_name
+from sabench.support.errors import InputError, nearest_name
 from sabench.support.options import Options
 
 
@@ -146,5 +146,5 @@ def listing(what: str | None) -> str:
     ]
     if found:
         return "\n\n".join(found)
-    nearest = unknown_name("name", what, [*lists, *chain(*kinds.values())]).partition(" Choose from")[0]
+    nearest = nearest_name("name", what, [*lists, *chain(*kinds.values())])
     raise InputError(f"{nearest} `sabench list` shows all.")

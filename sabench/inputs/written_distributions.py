@@ -10,7 +10,7 @@ import numpy as np
 import scipy  # It loads `scipy.stats` on first use, which takes most of a second.
 
 from sabench.inputs.scipy_kinds import from_formulas
-from sabench.support.errors import FieldError, quoted, require_printable, unknown_name
+from sabench.support.errors import FieldError, nearest_name, quoted, require_printable
 from sabench.support.options import located, refuse_unknown
 from sabench.support.types import Distribution, Floats
 
@@ -115,7 +115,7 @@ def _named(entry: Mapping[str, Any]) -> Distribution:
                 if isinstance(value, scipy.stats.rv_continuous | scipy.stats.rv_discrete)
             ),
         ]
-        nearest = unknown_name("law", entry["law"], known).partition(" Choose from")[0]
+        nearest = nearest_name("law", entry["law"], known)
         raise FieldError(f"{nearest} Use {', '.join(_FRIENDLY)} or a name from scipy.stats.", ("law",))
     friendly = name in _FRIENDLY and not (given and given.keys() <= set(valid))
     if friendly:

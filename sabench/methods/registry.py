@@ -110,8 +110,9 @@ def given_data_methods() -> list[str]:
     return [name for name, method in METHODS.items() if issubclass(method, GivenData)]
 
 
-def share_indices() -> set[str]:
-    return {name for name, index in INDICES.items() if index.share}
+@cache
+def share_indices() -> frozenset[str]:
+    return frozenset(name for name, index in INDICES.items() if index.share)
 
 
 def index_name(index: str) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 from sabench.support.types import Floats, Integers, Mask
 
 _VALUES_AT_ONCE = 2**16
-"""A megabyte, which stays in the processor's cache."""
+"""Half a megabyte, which stays in the processor's cache."""
 _SIZE_BITS = 2**63 - 1
 
 
@@ -49,6 +49,10 @@ class SortedColumns:
         ties = self.ties[column]
         return len(self.x) if ties is None else len(ties)
 
+    def doubled_ranks(self, column: int) -> Integers:
+        """2r - 1 for the rank r of each run. Ties share their middle rank."""
+        return self.centred_ranks([column], np.int64)[0] + len(self.x)
+
     def centred_ranks(self, columns: list[int], dtype: Any = float) -> np.ndarray:
         """2r - 1 - n for the rank r of each run, (columns, runs). Ties share their middle rank."""
         n = len(self.x)
@@ -86,4 +90,4 @@ def sorted_ranks(ties: Integers, n: int) -> Integers:
 
 def doubled_ranks(values: Floats) -> Integers:
     """2r - 1 for the rank r of each value. Ties share their middle rank."""
-    return SortedColumns(values[:, None]).centred_ranks([0], np.int64)[0] + len(values)
+    return SortedColumns(values[:, None]).doubled_ranks(0)

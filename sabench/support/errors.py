@@ -55,16 +55,20 @@ class UnknownNameError(FieldError):
         return type(self), (self.kind, self.name, self.valid)
 
 
-def unknown_name(kind: str, name: object, valid: Iterable[str]) -> str:
+def nearest_name(kind: str, name: object, valid: Iterable[str]) -> str:
     """Say that a name is unknown, and give the nearest valid one."""
     by_folded = {choice.casefold(): choice for choice in valid}
-    message = f"unknown {kind} {quoted(name)}."
-    if not by_folded:
-        return f"{message} None is accepted here."
     nearest = difflib.get_close_matches(str(name)[:100].casefold(), by_folded, n=1, cutoff=0.4)
-    if nearest:
-        message += f" Did you mean {by_folded[nearest[0]]!r}?"
-    return f"{message} Choose from: {', '.join(by_folded.values())}."
+    return f"unknown {kind} {quoted(name)}." + (
+        f" Did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
+    )
+
+
+def unknown_name(kind: str, name: object, valid: Iterable[str]) -> str:
+    """`nearest_name`, and then all valid ones."""
+    choices = list({choice.casefold(): choice for choice in valid}.values())
+    rest = f"Choose from: {', '.join(choices)}." if choices else "None is accepted here."
+    return f"{nearest_name(kind, name, choices)} {rest}"
 
 
 def option(name: str, value: str | float | None = None) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from sabench.sampling.design import Sample
 from sabench.sampling.recognition import REPLICATES
-from sabench.sampling.sorting import SortedColumns, doubled_ranks
+from sabench.sampling.sorting import SortedColumns
 from sabench.support.types import Integers
 
 
@@ -49,7 +49,8 @@ def one_of_each_block(sample: Sample, turn: int = 0) -> Integers:
     """Independent runs. Each `turn` takes a block's next one, in an order that the values do not decide."""
     assert sample.structure is not None
     blocks = sample.structure.blocks
-    keys = np.sum([scrambled(doubled_ranks(column)) for column in sample.x.T], axis=0)
+    columns = sample.sorted_columns()
+    keys = np.sum([scrambled(columns.doubled_ranks(i)) for i in range(sample.x.shape[1])], axis=0)
     sizes = np.bincount(blocks)
     return np.lexsort([keys, blocks])[np.cumsum(sizes) - sizes + turn % sizes]
 

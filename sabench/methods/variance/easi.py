@@ -23,7 +23,7 @@ from sabench.support.options import Count
 from sabench.support.types import Floats, Group, Integers
 
 _FEW_HARMONICS = 32
-"""With more, a whole FFT is faster than `FoldedHarmonics`."""
+"""A compromise: a whole FFT overtakes `FoldedHarmonics` at 16 on 1,000 runs, past 128 on 10,000."""
 
 
 def fold(y: np.ndarray, axis: int = 0) -> np.ndarray:

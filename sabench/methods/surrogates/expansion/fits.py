@@ -118,9 +118,9 @@ class Expansions:
     def _keys(self) -> np.ndarray:
         """Numbers that look random, and do not depend on the order of rows or columns, or on units."""
         keys = np.zeros(self.sample.n, dtype=np.uint64)
-        for i, ranked in enumerate(self.sample.inputs):
+        for i in range(self.sample.k):
             if i not in self.sample.nominal:  # The codes of text follow the order of the rows.
-                keys += scrambled(ranked.doubled_ranks)
+                keys += scrambled(self.sample.sorted.doubled_ranks(i))
         return keys
 
     def order(self, column: int) -> RunOrder:
