@@ -1,7 +1,6 @@
 """Panels laid out in inches. Matplotlib's layout engines would draw every figure twice."""
 
 import io
-import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -20,6 +19,7 @@ from matplotlib.font_manager import FontProperties
 
 from sabench.plotting.style import RC
 from sabench.support.errors import InputError, on_one_line, quoted
+from sabench.support.global_state import borrowed, ignoring_warnings
 
 WIDTH = 9.0
 FORMATS: dict[str, dict[str, Any]] = {
@@ -45,10 +45,11 @@ class Sheet(Figure):
 @contextmanager
 def house_style() -> Iterator[None]:
     """Our own settings for a while, whatever the user's are."""
-    with matplotlib.style.context(["default", RC]), warnings.catch_warnings():
+    with (
+        borrowed("rcParams", lambda: matplotlib.style.context(["default", RC])),
         # A vector copy keeps such a character as text, for the reader's own fonts to draw.
-        warnings.filterwarnings("ignore", message="Glyph .* missing from font")
-        warnings.filterwarnings("ignore", message="Matplotlib currently does not support")
+        ignoring_warnings("Glyph .* missing from font", "Matplotlib currently does not support"),
+    ):
         yield
 
 

@@ -6,15 +6,20 @@ import signal
 import sys
 import threading
 import time
-import warnings
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from sabench.support.errors import InputError, quoted
+from sabench.support.global_state import borrowed, ignoring_warnings
 
 MAX_JOBS = 256
+_JOBLIBS_REMARKS = (
+    ".*adjusting the input task iterator",  # On the tasks that it had to cancel after Ctrl-C or a full disk.
+    "A worker stopped while some jobs",  # loky replaces a worker whose memory has grown. No work is lost.
+)
 
 UnorderedMap = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
@@ -38,10 +43,36 @@ def worker_count(jobs: int | None) -> int:
 def one_blas_thread() -> Iterator[None]:
     """More would change the order of sums, and on small matrices take several times as long."""
     import scipy.linalg  # noqa: F401  (A limit holds only for libraries that are already loaded.)
-    from threadpoolctl import threadpool_limits
+    from threadpoolctl import ThreadpoolController
 
-    with threadpool_limits(1):
+    with ExitStack() as limits:
+        for library in ThreadpoolController().lib_controllers:
+            # OpenBLAS with threads of its own has one limit for the process. OpenMP has one for each thread.
+            shared = getattr(library, "threading_layer", None) == "pthreads"
+            setting = library.filepath, None if shared else threading.get_ident()
+            limits.enter_context(borrowed(setting, partial(_one_thread_in, library, shared)))
         yield
+
+
+@contextmanager
+def _one_thread_in(library: Any, shared: bool) -> Iterator[None]:
+    def set_limit(count: int) -> None:
+        if shared:
+            # From 3.8, threadpoolctl obeys only the first thread that sets this limit, while that one lives.
+            setter = threading.Thread(target=library.set_num_threads, args=(count,))
+            setter.start()
+            setter.join()
+        if library.num_threads != count:
+            library.set_num_threads(count)
+
+    if (before := library.num_threads) in (1, None):
+        yield
+        return
+    set_limit(1)
+    try:
+        yield
+    finally:
+        set_limit(before)
 
 
 @contextmanager
@@ -56,12 +87,10 @@ def pool(jobs: int | None, tasks: int) -> Iterator[UnorderedMap]:
             yield map
         return
 
-    with parallel_config("loky", inner_max_num_threads=1), warnings.catch_warnings():
-        # After Ctrl-C or a full disk, joblib would add a remark on the tasks that it had to cancel.
-        warnings.filterwarnings("ignore", message=".*adjusting the input task iterator")
-        # loky replaces a worker whose memory has grown. No work is lost by that.
-        warnings.filterwarnings("ignore", message="A worker stopped while some jobs")
-        with Parallel(
+    with (
+        parallel_config("loky", inner_max_num_threads=1),
+        ignoring_warnings(*_JOBLIBS_REMARKS),
+        Parallel(
             workers,
             return_as="generator_unordered",
             batch_size=1,
@@ -69,13 +98,14 @@ def pool(jobs: int | None, tasks: int) -> Iterator[UnorderedMap]:
             initializer=start_worker,
             # joblib reuses its workers only for equal arguments.
             initargs=(os.getpid(), surroundings()),
-        ) as parallel:
+        ) as parallel,
+    ):
 
-            def run_all(function: Callable[[Any], Any], items: Iterable[Any]) -> Iterable[Any]:
-                with starting_workers():
-                    return parallel(delayed(function)(item) for item in items)
+        def run_all(function: Callable[[Any], Any], items: Iterable[Any]) -> Iterable[Any]:
+            with starting_workers():
+                return parallel(delayed(function)(item) for item in items)
 
-            yield run_all
+        yield run_all
 
 
 def surroundings() -> str:
@@ -106,16 +136,31 @@ def starting_workers() -> Iterator[None]:
 def start_worker(parent: int, *_: str) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        signal.signal(signal.SIGTERM, lambda number, _: _exit_with_descendants(128 + number))
     exit_with(parent)
 
 
 def exit_with(parent: int) -> None:
-    """End this process soon after its parent has gone."""
+    """End this process, and all that it has started, soon after its parent has gone."""
 
     def watch() -> None:
         while os.getppid() == parent:
             time.sleep(0.5)
-        os._exit(1)
+        _exit_with_descendants(1)
 
     if os.name == "posix":  # Only there does an orphan get a new parent.
         threading.Thread(target=watch, daemon=True).start()
+
+
+def _exit_with_descendants(status: int) -> None:
+    try:
+        import psutil
+
+        # All are halted first, or a script would go on to its next command as the present one ends.
+        for number in signal.SIGSTOP, signal.SIGKILL:
+            for process in psutil.Process().children(recursive=True):
+                with suppress(OSError):
+                    os.kill(process.pid, number)
+    finally:
+        os._exit(status)

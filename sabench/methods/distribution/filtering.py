@@ -1,6 +1,5 @@
 """Monte Carlo filtering: do the runs with a high output have other inputs? (The PAMINA review, 5.2.2.)"""
 
-import warnings
 from typing import Self
 
 import numpy as np
@@ -11,6 +10,7 @@ from sabench.methods.core.least_squares import input_ranks, unit_columns
 from sabench.methods.core.method import GivenData
 from sabench.methods.core.runs import Estimates, Runs
 from sabench.support.errors import the_first
+from sabench.support.global_state import ignoring_warnings
 from sabench.support.options import Number
 from sabench.support.types import Floats, Mask
 
@@ -22,8 +22,7 @@ _FEW = 10
 def _smirnov(x: Floats, high: Mask) -> tuple[Floats, Floats]:
     from scipy.stats import ks_2samp
 
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "ks_2samp: Exact")  # It then uses the asymptotic distribution.
+    with ignoring_warnings("ks_2samp: Exact"):  # It then uses the asymptotic distribution.
         test = ks_2samp(x[high], x[~high], axis=0)
     return test.statistic, test.pvalue
 

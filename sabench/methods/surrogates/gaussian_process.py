@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from sabench.support.global_state import keeping_random_state
 from sabench.support.types import Floats, Mask
 
 TUNING_RUNS = 400
@@ -27,8 +28,10 @@ class GaussianProcess:
     def fit(cls, points: Floats, y: Floats) -> "GaussianProcess":
         """A length for each column, and the noise, by maximum likelihood."""
         from scipy.optimize import minimize
-        from sklearn.gaussian_process import GaussianProcessRegressor
-        from sklearn.gaussian_process.kernels import RBF, ConstantKernel, WhiteKernel
+
+        with keeping_random_state():  # Loading scikit-learn draws a number.
+            from sklearn.gaussian_process import GaussianProcessRegressor
+            from sklearn.gaussian_process.kernels import RBF, ConstantKernel, WhiteKernel
 
         start = np.full(points.shape[1], np.sqrt(points.shape[1]))
         kernel = ConstantKernel(1.0, _SIGNAL) * RBF(start, _LENGTH) + WhiteKernel(0.1, _NOISE)
