@@ -77,3 +77,52 @@ def test_a_missing_library_is_skipped_with_its_install_command(study, monkeypatc
     assert set(zip(rows["status"], rows["message"], strict=True)) == {
         ("skipped", "needs SALib: install it with `pip install SALib`")
     }
+
+
+QUICK = OPTIONS | {"pybass": {"iterations": 1000}}
+
+
+@pytest.mark.parametrize("name", ["openturns_chaos", "openturns_omp", "salib_hdmr", "pybass"])
+def test_a_fit_takes_discrete_and_fixed_inputs(name):
+    """The terms of the sum have the variances 4 p (1 - p), 0, 4 (1/3) (2/3) and 4 / 12."""
+    pytest.importorskip(PEERS[name].module)
+    inputs = [stats.bernoulli(0.3), 2.5, stats.randint(0, 3), stats.uniform(0, 2)]
+
+    def model(x):
+        return 2 * x[:, 0] + x[:, 1] + 2 * (x[:, 2] == 1) + x[:, 3]
+
+    result = sabench.estimate(model, inputs, name, 512, **QUICK.get(name, {}))
+    variances = np.array([0.84, 0, 8 / 9, 1 / 3])
+    np.testing.assert_allclose([result.S1, result.ST], [variances / variances.sum()] * 2, atol=4 / 512)
+    assert result.ST[1] == 0
+
+
+def test_hdmr_refuses_splines_that_no_run_determines():
+    pytest.importorskip("SALib")
+    with pytest.raises(ValueError, match="Lower intervals"):
+        sabench.estimate(lambda x: x.sum(axis=1), [stats.bernoulli(0.5)] * 2, "salib_hdmr", 512, intervals=8)
+
+
+@pytest.mark.parametrize("name", ["openturns_rank", "salib_rbd_fast"])
+def test_sorted_rows_do_not_leak_through_ties(name):
+    pytest.importorskip(PEERS[name].module)
+    rng = np.random.default_rng(0)
+    x = np.column_stack([np.sort(rng.random(1024)), rng.integers(2, size=1024), np.ones(1024)])
+    np.testing.assert_allclose(sabench.analyze(x, x[:, 0], name).S1, [1, 0, 0], atol=4 / 32)
+
+
+# OpenTURNS's LARS is left out, since a change in the last digit makes it choose other terms.
+@pytest.mark.parametrize("name", [name for name in PEERS if name != "openturns_chaos"])
+def test_the_unit_of_the_output_does_not_matter(name):
+    pytest.importorskip(PEERS[name].module)
+    plain, tiny = (
+        sabench.estimate(
+            lambda x, unit=unit: unit * (np.exp(x[:, 0]) * x[:, 1] + x[:, 2]),
+            [stats.uniform()] * 3,
+            name,
+            300,
+            **QUICK.get(name, {}),
+        ).to_frame()["estimate"]
+        for unit in (1, 1e-200)
+    )
+    np.testing.assert_allclose(tiny, plain, atol=1e-8)

@@ -3,10 +3,12 @@
 import importlib
 import importlib.util
 import io
+import threading
 import warnings
 from abc import abstractmethod
-from collections.abc import Callable
-from contextlib import redirect_stdout
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, redirect_stdout
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -16,13 +18,39 @@ from sabench.inputs.distributions import Inputs
 from sabench.methods.core.functions import FunctionMethod, GivenDataFunction
 from sabench.methods.core.indices import common
 from sabench.methods.core.method import GivenData
-from sabench.methods.core.runs import Runs
+from sabench.methods.core.runs import Estimates, Runs, Unavailable
 from sabench.plugins.calls import Answer
 from sabench.sampling.cube import AnySample
-from sabench.sampling.design import AdaptiveDesign
+from sabench.sampling.design import AdaptiveDesign, Sample
+from sabench.sampling.levels import discrete_distributions
 from sabench.sampling.recognition import GRID
 from sabench.support.errors import NotApplicableError
+from sabench.support.global_state import ignoring_warnings, keeping_random_state
 from sabench.support.types import Floats
+
+_ONE_AT_A_TIME = threading.RLock()
+_INTEGRATION_ROWS = 4096
+
+
+@contextmanager
+def _contained() -> Iterator[None]:
+    """Keep another library quiet, and undo what it does to the state of the process.
+
+    Some seed NumPy's global generator and draw from it, so calls from threads take turns. Some print, or
+    reset the filters and the format of warnings, whatever they are told. Their warnings concern intervals.
+    """
+    with _ONE_AT_A_TIME, keeping_random_state(), ignoring_warnings(""), redirect_stdout(io.StringIO()):
+        shown = warnings.formatwarning, warnings.showwarning
+        warnings.showwarning = lambda *_, **__: None
+        try:
+            yield
+        finally:
+            warnings.formatwarning, warnings.showwarning = shown
+
+
+def _binary_exponent(y: Floats) -> int:
+    """Dividing by this power of two changes no digit of y, and keeps its squares from underflowing."""
+    return int(np.frexp(np.abs(y).max())[1])
 
 
 class Peer(FunctionMethod):
@@ -43,15 +71,21 @@ class Peer(FunctionMethod):
     def call(
         self, how: Callable[..., Answer], arguments: tuple[Any, ...], seed: int, model: Any = None
     ) -> Answer:
-        importlib.import_module(self.module)  # Before the clock starts.
-        state = np.random.get_state()  # noqa: NPY002  # SALib reseeds NumPy's global generator.
-        try:
-            # Some reset the filters or print, whatever they are told.
-            with warnings.catch_warnings(record=True), redirect_stdout(io.StringIO()):
-                warnings.simplefilter("ignore")  # They concern the intervals.
-                return how(self.function, {}, model, *arguments)
-        finally:
-            np.random.set_state(state)  # noqa: NPY002
+        containment, exponents = ExitStack(), []
+
+        def users_model(points: Any) -> Floats:
+            containment.close()  # What the model draws, prints and warns of is the user's own.
+            try:
+                y = model(points)
+            finally:
+                containment.enter_context(_contained())
+            exponents.append(_binary_exponent(y))
+            return np.ldexp(y, -exponents[0])
+
+        with containment:
+            containment.enter_context(_contained())
+            importlib.import_module(self.module)  # Before the clock starts.
+            return how(self.function, {}, users_model, *arguments)
 
 
 def drawn_seed(rng: Generator) -> int:
@@ -76,6 +110,36 @@ class GivenDataPeer(Peer, GivenDataFunction):
     def smallest_sample(self, k: int) -> int:
         return 50
 
+    def call(
+        self, how: Callable[..., Answer], arguments: tuple[Any, ...], seed: int, model: Any = None
+    ) -> Answer:
+        x, y, *rest = arguments
+        if (np.diff(np.sort(x, axis=0), axis=0) == 0).any():  # The rows' order must not leak through ties.
+            order = np.random.default_rng(seed).permutation(len(y))
+            x, y = x[order], y[order]
+        return super().call(how, (x, np.ldexp(y, -_binary_exponent(y)), *rest), seed)
+
+    def estimate(self, runs: Runs) -> Estimates:
+        """A fixed input scores 0. The library never sees it, since most would divide by its range."""
+        x, inputs = runs.sample.x, runs.sample.inputs
+        if (varies := np.ptp(x, axis=0) > 0).all():
+            return super().estimate(runs)
+        if not varies.any():
+            raise NotApplicableError("needs an input that varies")
+        names = tuple(name for name, kept in zip(runs.names, varies, strict=True) if kept)
+        if inputs is not None and inputs.independent:
+            inputs = Inputs([one for one, kept in zip(inputs.marginals, varies, strict=True) if kept])
+        else:
+            inputs = None
+        rest = Runs(names, Sample(x=x[:, varies], inputs=inputs, stream=runs.stream), runs.outputs)
+        found = super().estimate(rest)
+        values = dict(found.values)
+        for index, part in found.values.items():
+            if not isinstance(part, Unavailable):
+                values[index] = whole = np.zeros((len(varies), part.shape[1]))
+                whole[varies] = part
+        return replace(found, values=values)
+
 
 class SurrogatePeer(GivenDataPeer):
     """A fit to the probabilities of independent inputs. It may choose its own points."""
@@ -94,4 +158,38 @@ class SurrogatePeer(GivenDataPeer):
 
     def points(self, runs: Runs) -> Floats:
         assert runs.sample.inputs is not None
-        return runs.sample.inputs.probabilities(runs.sample.x)
+        return _probabilities(runs.sample.inputs, runs.sample.x)
+
+    def known(self, runs: Runs) -> dict[str, Any]:
+        return {"inputs": runs.sample.inputs}
+
+
+def _probabilities(inputs: Inputs, x: Floats) -> Floats:
+    """A value of a discrete input stands at the middle of its probability."""
+    unit = inputs.probabilities(x)
+    for i, distribution in discrete_distributions(inputs).items():
+        unit[:, i] -= distribution.pmf(x[:, i]) / 2
+    return unit
+
+
+def indices_of_fit(predict: Callable[[Floats], Floats], inputs: Inputs, rng: Generator) -> dict[str, Floats]:
+    """S1 and ST of a fit to the inputs' probabilities, by SciPy's pick-freeze formulas.
+
+    The fit is never asked between the values of a discrete input, where no run has held it down.
+    """
+    from scipy import stats
+
+    k, discrete = len(inputs), list(discrete_distributions(inputs))
+    if k == 1:  # SciPy fails on a single input.
+        return {"S1": np.ones(1), "ST": np.ones(1)}
+
+    def at_possible_points(columns: Floats) -> Floats:
+        unit = columns.T.copy()
+        if discrete:
+            unit[:, discrete] = _probabilities(inputs, inputs.quantiles(unit))[:, discrete]
+        return np.array(predict(unit))  # SciPy writes into it.
+
+    found = stats.sobol_indices(
+        func=at_possible_points, n=_INTEGRATION_ROWS, dists=[stats.uniform()] * k, rng=rng
+    )
+    return {"S1": np.reshape(found.first_order, k), "ST": np.reshape(found.total_order, k)}

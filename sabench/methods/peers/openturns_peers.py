@@ -2,20 +2,22 @@
 
 import importlib
 import importlib.util
+import math
 from abc import abstractmethod
 from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 from pydantic import Field
 
-from sabench.inputs.distributions import EDGE
-from sabench.methods.core.runs import Runs
+from sabench.inputs.distributions import EDGE, Inputs
 from sabench.methods.distribution.hsic import HSIC
-from sabench.methods.peers.adapters import GivenDataPeer, SurrogatePeer
+from sabench.methods.peers.adapters import GivenDataPeer, SurrogatePeer, indices_of_fit
 from sabench.sampling.cube import AnySample
+from sabench.sampling.levels import discrete_distributions, is_bounded
 from sabench.support.errors import NotApplicableError
 from sabench.support.options import Count, Number
-from sabench.support.types import Floats, Mask
+from sabench.support.types import Floats
 
 _MOST_HSIC_RUNS = 10_000
 
@@ -28,9 +30,8 @@ class OpenturnsRank(GivenDataPeer):
 
     def function(self, x: Floats, y: Floats) -> Any:
         ot = self.library
-        return list(
-            ot.RankSobolSensitivityAlgorithm(ot.Sample(x), ot.Sample(y[:, None])).getFirstOrderIndices()
-        )
+        centred = ot.Sample(y[:, None] - y.mean())  # It subtracts the squared mean from a mean of products.
+        return list(ot.RankSobolSensitivityAlgorithm(ot.Sample(x), centred).getFirstOrderIndices())
 
 
 class OpenturnsHsic(GivenDataPeer):
@@ -67,30 +68,37 @@ class _Chaos(SurrogatePeer):
     )
 
     @abstractmethod
-    def algorithm(self, x: Any, y: Any, distribution: Any, basis: Any) -> Any: ...
+    def algorithm(self, x: Any, y: Any, basis: Any, terms: int, has_ties: bool) -> Any: ...
 
-    def known(self, runs: Runs) -> dict[str, Any]:
-        assert runs.sample.inputs is not None
-        return {"normal": np.isinf(runs.sample.inputs.support).any(axis=1) & self.hermite}
-
-    def function(self, x: Floats, y: Floats, normal: Mask) -> Any:
+    def function(self, x: Floats, y: Floats, rng: Generator, inputs: Inputs) -> Any:
         from scipy.special import ndtri
 
-        ot, k = self.library, x.shape[1]
+        ot, k, normal = self.library, x.shape[1], ~is_bounded(inputs) & self.hermite
+
+        def standard(unit: Floats) -> Any:
+            return ot.Sample(np.where(normal, ndtri(unit.clip(EDGE, 1 - EDGE)), 2 * unit - 1))
+
+        # On m values, a polynomial of degree m is a sum of lower ones, and would make the fit singular.
+        discrete, order = discrete_distributions(inputs), ot.HyperbolicAnisotropicEnumerateFunction(k, self.q)
+        degrees = [len(np.unique(x[:, i])) - 1 if i in discrete else self.terms for i in range(k)]
+        if discrete:
+            order.setUpperBound(degrees)
+        terms = min(self.terms, math.prod(degree + 1 for degree in degrees))
         basis = ot.OrthogonalProductPolynomialFactory(
-            [ot.HermiteFactory() if one else ot.LegendreFactory() for one in normal],
-            ot.HyperbolicAnisotropicEnumerateFunction(k, self.q),
+            [ot.HermiteFactory() if one else ot.LegendreFactory() for one in normal], order
         )
-        standard = np.where(normal, ndtri(x.clip(EDGE, 1 - EDGE)), 2 * x - 1)
         # Some of its thresholds are absolute.
         scaled = (y[:, None] - y.mean()) / y.std()
-        chaos = self.algorithm(ot.Sample(standard), ot.Sample(scaled), basis.getMeasure(), basis)
+        chaos = self.algorithm(standard(x), ot.Sample(scaled), basis, terms, bool(discrete))
         threads = ot.TBB.GetThreadsNumber()
         ot.TBB.SetThreadsNumber(1)
         try:
             chaos.run()
         finally:
             ot.TBB.SetThreadsNumber(threads)
+        if discrete:  # The polynomials are not orthogonal on a few values.
+            fit = chaos.getResult().getMetaModel()
+            return indices_of_fit(lambda unit: np.ravel(fit(standard(unit))), inputs, rng)
         found = ot.FunctionalChaosSobolIndices(chaos.getResult())
         return {
             "S1": [found.getSobolIndex(i) for i in range(k)],
@@ -104,11 +112,11 @@ class OpenturnsChaos(_Chaos):
     name = "openturns_chaos"
     design: AnySample = AnySample()
 
-    def algorithm(self, x: Any, y: Any, distribution: Any, basis: Any) -> Any:
+    def algorithm(self, x: Any, y: Any, basis: Any, terms: int, has_ties: bool) -> Any:
         ot = self.library
         selection = ot.LeastSquaresMetaModelSelectionFactory(ot.LARS(), ot.CorrectedLeaveOneOut())
         return ot.FunctionalChaosAlgorithm(
-            x, y, distribution, ot.FixedStrategy(basis, self.terms), ot.LeastSquaresStrategy(selection)
+            x, y, basis.getMeasure(), ot.FixedStrategy(basis, terms), ot.LeastSquaresStrategy(selection)
         )
 
 
@@ -119,10 +127,11 @@ class OpenturnsOmp(_Chaos):
 
     terms: Count = Field(default=1000, ge=2, le=100_000, description="Candidate terms.")
 
-    def algorithm(self, x: Any, y: Any, distribution: Any, basis: Any) -> Any:
+    def algorithm(self, x: Any, y: Any, basis: Any, terms: int, has_ties: bool) -> Any:
         experimental = importlib.import_module("openturns.experimental")
         if not hasattr(experimental, "SparseExpansion"):
             raise NotApplicableError("needs a newer OpenTURNS: `pip install --upgrade openturns`")
+        solver = "SVD" if has_ties else "Cholesky"  # Some combinations of discrete values may have no run.
         return experimental.SparseExpansion(
-            x, y, distribution, basis, self.terms, "Cholesky", self.library.CorrectedLeaveOneOut()
+            x, y, basis.getMeasure(), basis, terms, solver, self.library.CorrectedLeaveOneOut()
         )

@@ -6,11 +6,12 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from sabench.methods.peers.adapters import SurrogatePeer, drawn_seed
+from sabench.inputs.distributions import Inputs
+from sabench.methods.peers.adapters import SurrogatePeer, drawn_seed, indices_of_fit
 from sabench.support.options import Count
 from sabench.support.types import Floats
 
-_DRAWS, _ROWS = 5, 4096
+_DRAWS = 5
 
 
 class Pybass(SurrogatePeer):
@@ -24,11 +25,9 @@ class Pybass(SurrogatePeer):
     )
     order: Count = Field(default=3, description="The most inputs in a term.")
 
-    def function(self, x: Floats, y: Floats, rng: Generator) -> Any:
-        from scipy import stats
-
+    def function(self, x: Floats, y: Floats, rng: Generator, inputs: Inputs) -> Any:
         np.random.seed(drawn_seed(rng))  # noqa: NPY002  # It has no other source of randomness.
-        k, kept = x.shape[1], self.iterations // 10 // _DRAWS * _DRAWS
+        kept = self.iterations // 10 // _DRAWS * _DRAWS
         fit = self.library.bass(
             x,
             (y - y.mean()) / y.std(),
@@ -38,10 +37,4 @@ class Pybass(SurrogatePeer):
             maxInt=self.order,
             verbose=False,
         )
-        found = stats.sobol_indices(
-            func=lambda points: fit.predict(points.T).mean(axis=0),
-            n=_ROWS,
-            dists=[stats.uniform()] * k,
-            rng=rng,
-        )
-        return {"S1": np.reshape(found.first_order, k), "ST": np.reshape(found.total_order, k)}
+        return indices_of_fit(lambda unit: fit.predict(unit).mean(axis=0), inputs, rng)

@@ -21,6 +21,9 @@ from sabench.support.errors import NotApplicableError
 from sabench.support.options import Count, Whole
 from sabench.support.types import Floats, Group
 
+_JITTER = 0.01
+"""A share of an input's range that parts its ties, and is too small for a spline to bend within."""
+
 
 def _unit_problem(k: int) -> dict[str, Any]:
     return {"num_vars": k, "names": list(default_names(k)), "bounds": [[0.0, 1.0]] * k}
@@ -143,6 +146,15 @@ class SalibHdmr(GivenDataPeer):
         if (k := x.shape[1]) < 2:
             raise NotApplicableError("needs two inputs or more")
         x = rankdata(x, axis=0) if self.ranks else x
+        # SALib reads unset memory where an input's splines are singular, as they are on a few values.
+        if few := [i for i in range(k) if len(np.unique(x[:, i])) < self.intervals + 3]:
+            x[:, few] += _JITTER * np.ptp(x[:, few], axis=0) * rng.uniform(-1, 1, (len(x), len(few)))
+        splines = self.library.B_spline((x - x.min(axis=0)) / np.ptp(x, axis=0), self.intervals, k)
+        if not splines.any(axis=0).all():
+            raise NotApplicableError(
+                "has a spline without any run, between an input's values. Lower intervals"
+            )
+        y = (y - y.mean()) / y.std()  # Its backfitting stops at an absolute change of the coefficients.
         found = self.library.analyze(
             _unit_problem(k), x, y, maxorder=min(self.order, k), m=self.intervals, K=1, seed=drawn_seed(rng)
         )
