@@ -10,6 +10,7 @@ import logging
 import os
 import re
 import shutil
+import tempfile
 import uuid
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -43,7 +44,9 @@ def marked(pattern: bytes) -> IsOwn:
 def require_replaceable(path: Path, is_own: IsOwn, advice: str = "Move it away") -> None:
     if path.is_dir():
         raise InputError(f"{path} is a folder. Name a file")
-    if path.exists() and not (path.is_file() and (not path.stat().st_size or is_own(path))):
+    with _blaming(path):
+        foreign = path.exists() and not (path.is_file() and (not path.stat().st_size or is_own(path)))
+    if foreign:
         raise InputError(f"{path} exists, and is no earlier output of this kind. {advice}")
 
 
@@ -54,26 +57,50 @@ def _blaming(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         cause = error.strerror or str(error)
-        cause += " (the folder is read-only)" * (error.errno in (errno.EACCES, errno.EROFS))
+        # Windows refuses to replace a file that is open, with the error that it gives for a read-only one.
+        if (
+            error.errno == errno.EACCES
+            and (error.filename2 or error.filename == str(path))
+            and path.is_file()
+        ):
+            cause += " (the file is open in another program, such as Excel, or is protected)"
+        elif error.errno in (errno.EACCES, errno.EROFS):
+            cause += " (the folder is read-only)"
         raise OSError(error.errno, cause, str(path)) from error
 
 
 @contextmanager
 def atomic_write(path: Path, is_own: IsOwn) -> Iterator[BinaryIO]:
-    """Open a file that takes the place of `path` only once it is whole and on disk."""
+    """Open a file that takes the place of `path` only once it is whole and on disk.
+
+    A symbolic link stays, and the file that it points to is replaced. That file keeps its mode and group.
+    """
     require_replaceable(path, is_own)
-    partial = path.with_name(f".{uuid.uuid4().hex}{_UNFINISHED}")
+    target = Path(os.path.realpath(path)) if path.is_symlink() else path
+    if target != path and target.exists() and not os.access(target, os.W_OK):
+        raise InputError(f"{path} is a link to {target}, which is read-only. Remove the link")
+    partial = target.with_name(f".{uuid.uuid4().hex}{_UNFINISHED}")
     try:
         with _blaming(path):
-            path.parent.mkdir(parents=True, exist_ok=True)
+            target.parent.mkdir(parents=True, exist_ok=True)
             with partial.open("wb") as stream:
+                _copy_permissions(target, partial)
                 yield stream
                 stream.flush()
                 os.fsync(stream.fileno())
-            partial.replace(path)
+            partial.replace(target)
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+def _copy_permissions(old: Path, new: Path) -> None:
+    """There may be no old file, and the file system or our rights may allow neither change."""
+    if os.name == "posix":
+        with suppress(OSError):
+            os.chown(new, -1, old.stat().st_gid)
+        with suppress(OSError):
+            shutil.copymode(old, new)
 
 
 def write_bytes(path: Path, content: bytes, is_own: IsOwn) -> None:
@@ -99,31 +126,53 @@ def fill_folder(folder: Path, files: Mapping[str, bytes]) -> None:
 
 
 def remove_own(path: Path, is_own: IsOwn) -> None:
-    if path.is_file() and is_own(path):
-        path.unlink()
+    with _blaming(path):
+        if path.is_file() and is_own(path):
+            path.unlink()
 
 
 @contextmanager
 def exclusive(folder: Path) -> Iterator[None]:
-    """Be the only process that writes to `folder`. The system frees the lock if its holder is killed."""
-    from filelock import FileLock, Timeout
+    """Be the only process that writes to `folder`.
 
-    lock = FileLock(folder / ".lock")
+    The system frees the lock if its holder is killed. Where the file system has no locks, the presence of a
+    file is the lock, and a killed holder may leave it behind.
+    """
+    from filelock import FileLock, SoftFileLock, Timeout
+
     with _blaming(folder):
         folder.mkdir(parents=True, exist_ok=True)
+        has_locks = _has_locks(folder)
+        lock = FileLock(folder / ".lock") if has_locks else SoftFileLock(folder / ".in-use")
         try:
             lock.acquire(blocking=False)
         except Timeout:
+            advice = "" if has_locks else f" If that run was killed, delete {lock.lock_file}."
             logging.getLogger("sabench").warning(
-                "Another run is writing to %s. Waiting for it to end.", folder
+                "Another run is writing to %s. Waiting for it to end.%s", folder, advice
             )
             lock.acquire()
     try:
-        for leftover in folder.rglob(f"*{_UNFINISHED}"):
+        # Our own files lie at most one folder down. Below that are the folders of a model's many runs.
+        for leftover in [*folder.glob(f"*{_UNFINISHED}"), *folder.glob(f"*/*{_UNFINISHED}")]:
             leftover.unlink()
         yield
     finally:
         lock.release()
+
+
+def _has_locks(folder: Path) -> bool:
+    """Lustre and NFS may be mounted without `flock`, and each refuses it with an error of its own."""
+    if os.name != "posix":
+        return True
+    import fcntl
+
+    with tempfile.TemporaryFile(dir=folder) as trial:
+        try:
+            fcntl.flock(trial.fileno(), fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError:
+            return False
+    return True
 
 
 _SIGNATURES = [
