@@ -1,6 +1,7 @@
 """The calls that a plug-in answers. They are the same in its own process and in the caller's."""
 
 import inspect
+import threading
 import time
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -29,13 +30,14 @@ def given_data(
 def black_box(
     function: Any, options: Mapping[str, Any], model: ModelCall, k: int, n: int, seed: int
 ) -> Answer:
-    in_model = 0.0
+    in_model, turn = 0.0, threading.Lock()
 
     def timed_model(points: Any) -> Floats:
         nonlocal in_model
-        start = time.perf_counter()
-        y = model(points)
-        in_model += time.perf_counter() - start
+        with turn:  # Calls from several threads share one budget and one clock.
+            start = time.perf_counter()
+            y = model(points)
+            in_model += time.perf_counter() - start
         return y
 
     start = time.perf_counter()

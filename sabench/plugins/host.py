@@ -8,9 +8,10 @@ import os
 import pickle
 import random
 import sys
+import threading
 import traceback
 from collections.abc import Mapping
-from functools import reduce
+from functools import partial, reduce
 from importlib.machinery import ModuleSpec
 from pathlib import Path
 from types import ModuleType
@@ -43,15 +44,19 @@ def main() -> None:
     os.dup2(2, 1)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     exit_with(int(sys.argv[1]))
+    turn = threading.Lock()  # An answer does not name its question, so a plug-in's threads take turns.
 
     def send(kind: str, content: Any) -> None:
         replies.write(cloudpickle.dumps((kind, content)))
         sys.stdout.flush()
         replies.flush()
 
-    def model(points: Any) -> Any:
-        send("model", np.asarray(points))
-        accepted, answer = pickle.load(requests)
+    def model(returned: threading.Event, points: Any) -> Any:
+        with turn:
+            if returned.is_set():
+                raise InputError("the model was called after the function had returned")
+            send("model", np.asarray(points))
+            accepted, answer = pickle.load(requests)
         if not accepted:
             raise InputError(answer)
         return answer
@@ -69,8 +74,14 @@ def main() -> None:
         # Code that draws from the global generators is reproducible too.
         random.seed(seed)
         np.random.seed(seed % 2**32)  # noqa: NPY002
+        returned = threading.Event()
         try:
-            send("result", call(target, options, model, *arguments))
+            try:
+                result = call(target, options, partial(model, returned), *arguments)
+            finally:
+                with turn:  # A thread that it left running must not take part in the next call.
+                    returned.set()
+            send("result", result)
         except BaseException as error:
             send("error", _explain(error))
 
