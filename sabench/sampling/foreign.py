@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sabench.sampling.design import Design, Sample
-from sabench.sampling.morris import OneAtATime, OneAtATimeSample
+from sabench.sampling.morris import OneAtATime, OneAtATimeSample, jump_on_even_grid
 from sabench.sampling.pick_freeze import MirroredPickFreeze, Pairing, PickFreeze, PickFreezeSample
 from sabench.support.errors import Detail, InputError, option
 from sabench.support.types import Floats, Group, Integers, Mask
@@ -151,15 +151,23 @@ def _steps(
     if not radial and max(counts) < 2 * len(blocks) and (low.max(axis=0) < high.min(axis=0)).all():
         # On Morris's grid every step goes from the lower half of the levels to the upper one.
         count = levels or max(counts) + max(counts) % 2
-        step = count / (2 * (count - 1))
+        step, notes = count / (2 * (count - 1)), list[str]()
+        # The inputs with the most values are the likeliest to have reached both ends of the grid.
+        jump = jump_on_even_grid(blocks[..., np.equal(counts, max(counts))])
+        if jump and jump.levels > max(counts) and levels in (None, jump.levels):
+            step = jump.length / (jump.levels - 1)
+            notes.append(
+                f"the inputs are taken to be uniform on a grid of {jump.levels} levels, with a jump of "
+                f"{jump.length}. If not, give their distributions: the jump scales μ and σ"
+            )
+        elif not levels:
+            assumed = f"the grid is taken to have {count} levels. If not, give {option('levels')}"
+            notes.append(Detail(f"{assumed}: it scales μ and σ"))
         tables = [
             np.array([values, step * (values > end)])
             for values, end in zip(ranks, low.max(axis=0), strict=True)
         ]
-        assumed = (
-            f"the grid is taken to have {count} levels. If not, give {option('levels')}: it scales μ and σ"
-        )
-        return tuple(tables), [] if levels else [Detail(assumed)]
+        return tuple(tables), notes
     tables = [np.array([values, (values - values[0]) / np.ptp(values)]) for values in ranks]
     return tuple(tables), [
         "without the inputs' distributions, a step counts as its share of the range of the runs. That is "

@@ -1,7 +1,7 @@
 """Morris's blocks of k + 1 runs, in which each input takes one step."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.random import Generator
@@ -18,6 +18,8 @@ from sabench.support.types import Distribution, Floats, Integers
 SHORTEST_STEP = 1e-3
 """Of a radial design, in probability. A shorter one would magnify rounding in points or outputs."""
 _USUAL_LEVELS = 4
+_OFF_GRID = 1e-4
+"""The share of an input's range by which rounding in a file may have moved a level."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -125,6 +127,29 @@ class OneAtATime(CubeDesign):
             runs == turn if self.radial else runs >= turn, end.T[..., None], start.T[..., None]
         )
         return OneAtATimeSample(x=columns.reshape(k, -1).T, radial=self.radial, levels=tuple(levels))
+
+
+class Jump(NamedTuple):
+    length: int
+    """The levels that a step goes across."""
+    levels: int
+
+
+def jump_on_even_grid(blocks: Floats) -> Jump | None:
+    """The jump of another tool's trajectories (blocks, runs, inputs), if an input's values show it.
+
+    They do if they lie on an evenly spaced grid, as those of a uniform input do. A long jump skips the
+    middle levels, so counting the values is not enough.
+    """
+    for runs in np.moveaxis(blocks, 2, 0):
+        shares = (runs - runs.min()) / np.ptp(runs)
+        # Any values lie near some fine grid. m values of SALib's design need fewer than m² levels.
+        for gaps in range(1, min(len(np.unique(shares.round(6))) ** 2, 100)):
+            places = np.rint(shares * gaps)
+            lengths = np.unique(np.ptp(places, axis=1))
+            if len(lengths) == 1 and np.abs(shares - places / gaps).max() < _OFF_GRID:
+                return Jump(int(lengths[0]), gaps + 1)
+    return None
 
 
 def _between_values(distribution: Distribution, a: Floats, b: Floats) -> tuple[Floats, Floats, Floats]:
