@@ -1,28 +1,18 @@
 """What a paper needs of `sabench compare`: where the method stands, a LaTeX table, and the protocol."""
 
+import textwrap
 from collections import Counter
 from collections.abc import Iterator
 
+from sabench.report.latex import breakable, latex
 from sabench.report.standings import not_ranked, place, scope, score_text, title
 from sabench.scoring.leaderboard import A_TABLE, ANYTHING, Board
 from sabench.scoring.score_table import BEST_ERROR
 from sabench.study.store import Stored
 from sabench.support.text import sentence_case
 
-_LATEX = str.maketrans(
-    {letter: f"\\{letter}" for letter in "#$%&_{}"}
-    | {letter: f"{{{letter}}}" for letter in "[]*-"}  # Else an argument of the line break before, or a dash.
-    | {
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "–": "--",
-        "≤": r"$\leq$",
-    }
-)
+_LETTER_EMS, _GAP_EMS = 0.52, 0.7
+"""The mean width of a letter or digit of LaTeX's small type, rounded up, and the space between columns."""
 
 
 def placing(boards: list[Board], focus: str) -> Iterator[str]:
@@ -61,18 +51,32 @@ def _latex_table(board: Board, focus: str) -> Iterator[str]:
         f"{scope(board)}. A range of places is a tie, and a dash marks a suite that the method did not "
         "finish."
     )
-    yield from (r"\begin{table}", r"\centering\scriptsize", rf"\caption{{{caption.translate(_LATEX)}}}")
-    yield rf"\begin{{tabular}}{{ll{'r' * len(parts)}}}\hline"
-    yield " & ".join(["Place", "Method", *(sentence_case(part.suite) for part in parts)]) + r" \\ \hline"
+    headings = [["Place"], *(textwrap.wrap(sentence_case(part.suite), 12) for part in parts)]
+    cells = {}
     for name in dict.fromkeys([*board.standings, *board.gaps]):
         rows = [part.standings.get(name, {}).get("rmse") for part in parts]
-        cells = [
+        cells[name] = [
             place(rows[0]) if rows[0] else "–",
-            name,
             *(score_text(row).value if row else "–" for row in rows),
         ]
-        form = r"\textbf{{{}}}" if name == focus else "{}"
-        yield " & ".join(form.format(cell.translate(_LATEX)) for cell in cells) + r" \\"
+    # The methods' names get the width that the other columns leave, and wrap within it.
+    letters = sum(
+        max(map(len, [*heading, *column])) for heading, *column in zip(headings, *cells.values(), strict=True)
+    )
+    taken = letters * _LETTER_EMS + len(headings) * _GAP_EMS
+    yield from (r"\begin{table}", r"\centering", rf"\caption{{{latex(caption)}}}")
+    yield rf"\smallskip\scriptsize\setlength{{\tabcolsep}}{{{_GAP_EMS / 2}em}}"
+    names = rf"p{{\dimexpr\linewidth-{taken:.1f}em\relax}}"
+    yield rf"\begin{{tabular}}{{@{{}}l{names}{'r' * len(parts)}@{{}}}}\hline"
+    first, *others = (
+        r"\shortstack[r]{\strut " + r"\\".join(map(latex, lines)) + "}" if lines[1:] else latex(lines[0])
+        for lines in headings
+    )
+    yield " & ".join([first, "Method", *others]) + r" \\ \hline"
+    for name, row_cells in cells.items():
+        form, label = (r"\textbf{{{}}}", breakable(name)) if name == focus else ("{}", latex(name))
+        first, *others = (form.format(latex(cell)) for cell in row_cells)
+        yield " & ".join([first, rf"\raggedright {form.format(label)}", *others]) + r" \\"
     yield from (r"\hline\end{tabular}", r"\end{table}")
 
 
