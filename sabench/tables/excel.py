@@ -1,13 +1,13 @@
 """One sheet of an .xlsx workbook as rows."""
 
 import re
-import warnings
 import zipfile
 from contextlib import ExitStack
 from itertools import islice, repeat
 from typing import Any
 
 from sabench.support.errors import Detail, InputError, describe_exception, option, unknown_name
+from sabench.support.global_state import ignoring_warnings
 from sabench.tables.body import Block, read_body
 from sabench.tables.cells import is_number, is_text
 from sabench.tables.source import MAX_SHEET_CELLS, MAX_WORKBOOK_BYTES, Cell, NamedColumns, Row, Source
@@ -18,8 +18,7 @@ def read_excel(
 ) -> NamedColumns:
     source.unit = "row"
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # About styles and extensions, which hold no values.
+        with ignoring_warnings(""):  # They are about styles and extensions, which hold no values.
             rows = _sheet_rows(source, sheet, *_survey(source))
     except InputError:
         raise
