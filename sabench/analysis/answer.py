@@ -54,7 +54,7 @@ def _sentences(result: Result, index: str, column: int) -> Iterator[str]:
     if not kind.share:
         low, high = np.where(values < 0, [-high, -low], [low, high])
     sizes = np.nan_to_num(values if kind.share else np.abs(values), nan=-np.inf)
-    order, names = np.argsort(-sizes, kind="stable"), np.array(result.inputs)
+    order, names = np.argsort(-sizes, kind="stable"), np.array(result._factors[index])
     clear = (sizes >= max(sizes.max() / 4, NEGLIGIBLE * kind.share)) & (sizes > 0) & ~(low <= 0)
     if top := order[clear[order]][:_MOST_NAMED].tolist():
         figures = ", ".join(estimate_text(index, values[i]) for i in top)

@@ -21,4 +21,5 @@ def estimate_text(index: str, value: float) -> str:
 def leading_index(indices: Sequence[str]) -> str | None:
     """The index to rank by. Only a total effect shows an input that acts through interactions alone."""
     ranking = [index for index in indices if INDICES[index].ranks]
+    ranking = ranking or [index for index in indices if index == "S_closed"]  # A result may have only groups.
     return "ST" if "ST" in ranking else next(iter(ranking), None)

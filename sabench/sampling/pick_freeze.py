@@ -5,16 +5,16 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
+from pydantic import Field
 
 from sabench.inputs.distributions import Inputs
 from sabench.inputs.groups import GroupOptions
 from sabench.sampling.cube import CubeDesign
 from sabench.sampling.design import Sample, StructuredDesign
+from sabench.support.errors import FieldError
 from sabench.support.types import Floats, Group, Integers
 
 _A, _B, _C = 0, 1, 2
-_COMPLEMENTARY = [(0,), (1,)]
-"""With just two inputs, freezing one is freezing all but the other."""
 
 
 class Pairing(NamedTuple):
@@ -55,10 +55,20 @@ class PickFreeze(GroupOptions, StructuredDesign, CubeDesign):
     donors: ClassVar[tuple[int, ...]] = (_B,)
     """For each family of hybrids, the sample that gives the subset."""
 
+    only_groups: bool = Field(
+        default=False,
+        description="Spend no runs on single inputs, so that the `groups` take their place in the cost. "
+        "It gives `S_closed` and `ST_group`, and no `S1` or `ST`.",
+    )
+
     def subsets(self, names: tuple[str, ...]) -> list[Group]:
-        """Each input, then each other distinct group, in rising positions."""
-        groups = (tuple(sorted(group)) for group in self.resolved_groups(names))
-        return list(dict.fromkeys([*((i,) for i in range(len(names))), *groups]))
+        """Each input unless `only_groups` is set, then each other distinct group, in rising positions."""
+        if self.only_groups and not self.groups:
+            raise FieldError("'only_groups' needs 'groups', such as [[x1, x3], [x2]]", ("only_groups",))
+        if self.only_groups and self.pairs:
+            raise FieldError("'pairs' needs the runs of single inputs, which 'only_groups' saves", ("pairs",))
+        singles = [] if self.only_groups else [(i,) for i in range(len(names))]
+        return list(dict.fromkeys([*singles, *(tuple(sorted(one)) for one in self.resolved_groups(names))]))
 
     def dimensions(self, inputs: Inputs) -> int:
         return (max(self.donors) + 1) * len(inputs)
@@ -70,7 +80,7 @@ class PickFreeze(GroupOptions, StructuredDesign, CubeDesign):
     def runs(self, inputs: Inputs, n: int) -> int:
         if self._conditional(inputs):
             subsets = self.subsets(inputs.names)
-            return self.rows(n) * (2 + len(subsets) * (1 if subsets == _COMPLEMENTARY else 2))
+            return self.rows(n) * (2 + len(subsets) * (1 if _complementary(subsets, len(inputs)) else 2))
         return self.rows(n) * (2 + sum(map(len, self._families(inputs).values())))
 
     def draw(self, inputs: Inputs, n: int, rng: Generator) -> PickFreezeSample:
@@ -137,6 +147,11 @@ def _swap_columns(samples: list[Floats], families: dict[int, list[Group]]) -> tu
     return columns.reshape(k, -1).T, places
 
 
+def _complementary(subsets: list[Group], k: int) -> bool:
+    """Whether two subsets share out all k inputs, so that freezing one is freezing all but the other."""
+    return len(subsets) == 2 and sorted(subsets[0] + subsets[1]) == list(range(k))
+
+
 def _conditional_sample(
     inputs: Inputs, noise_a: Floats, noise_b: Floats, subsets: list[Group]
 ) -> PickFreezeSample:
@@ -144,7 +159,7 @@ def _conditional_sample(
     a, b = inputs.couple(noise_a), inputs.couple(noise_b)
     blocks = [a, b, *(inputs.copula.conditional(noise_a, subset, b) for subset in subsets)]
     first_order = Pairing(_B, _A, slice(2, len(blocks)))
-    if subsets == _COMPLEMENTARY:
+    if _complementary(subsets, len(inputs)):
         total = Pairing(_B, _A, slice(3, 1, -1))
     else:
         total = Pairing(_A, _B, slice(len(blocks), None))

@@ -50,7 +50,10 @@ class PickFreezeMethod(Method):
     def first_and_total(self) -> tuple[Formula, Formula]: ...
 
     def targets(self, names: tuple[str, ...]) -> dict[str, list[Group]]:
-        targets = super().targets(names) | self.design.group_targets(names)
+        self.design.subsets(names)  # It refuses options that contradict each other.
+        targets = ({} if self.design.only_groups else super().targets(names)) | self.design.group_targets(
+            names
+        )
         return targets | ({"ST_group": targets["S_closed"]} if "S_closed" in targets else {})
 
     def estimate(self, runs: Runs) -> Estimates:
@@ -85,7 +88,7 @@ class PickFreezeMethod(Method):
         """`evaluate` gives (..., subsets, outputs)."""
         k, subsets = len(names), self.design.subsets(names)
         first, total = map(evaluate, self.first_and_total())
-        found = {"S1": first[..., :k, :], "ST": total[..., :k, :]}
+        found = {} if self.design.only_groups else {"S1": first[..., :k, :], "ST": total[..., :k, :]}
         if self.design.pairs and len(runs.f_ba) and k > 1:
             # One input at a time: the terms of all pairs would be k / 2 times the size of the outputs.
             parts = [evaluate(partial(formulas.second_order, i=i, k=k)) for i in range(k - 1)]
