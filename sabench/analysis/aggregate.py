@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from sabench.analysis.output_shape import OutputShape, OutputVariable
 from sabench.analysis.result import Result
 from sabench.methods.core.method import Method
 from sabench.methods.intervals.general import around, student_quantile
@@ -65,7 +66,8 @@ def aggregated(series: Result, weights: Sequence[float] | None = None) -> Result
         notes=tuple(notes),
         _estimates=estimates,
         _bounds=bounds,
-        _single_output=True,
+        _form=OutputShape((OutputVariable(NAME),)),
+        _absent=(),
         _held_out=None,
         _series=series,
     )

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
+from sabench.analysis.containers import flat_outputs, input_table
 from sabench.analysis.given_runs import given_runs, require_table_method
 from sabench.analysis.observations import observe
 from sabench.analysis.pipeline import ResultSettings, result_of
@@ -19,8 +20,8 @@ from sabench.methods.registry import DEFAULT_METHOD, configure_method
 
 
 def analyze(
-    x: ArrayLike,
-    y: ArrayLike,
+    x: ArrayLike | Mapping[Any, Any],
+    y: ArrayLike | Mapping[Any, Any],
     method: str | Callable[..., Any] = DEFAULT_METHOD,
     *,
     inputs: Any = None,
@@ -38,10 +39,11 @@ def analyze(
 
     Parameters
     ----------
-    x : array or DataFrame, shape (n, k)
+    x : array, DataFrame, dict of columns or xarray object, shape (n, k)
         The inputs. Text columns, and columns with few distinct values, are treated as levels.
-    y : array, Series or DataFrame, shape (n,) or (n, outputs)
-        The outputs.
+    y : array, Series, DataFrame, dict of arrays or xarray object, shape (n, ...)
+        The outputs: numbers, series or maps. The runs of an xarray object are matched to x by their labels.
+        An output that is NaN in every run is left out, with a note.
     method : str or function
         A method that takes any sample, from `sabench list methods`, or your own `estimate(x, y)`.
         The default, `auto`, says in the result's notes what it did. `sobol` and `morris` take another
@@ -92,13 +94,15 @@ def analyze(
     )
     require_table_method(estimator, options, ": use sabench.estimate, or")
     require_aligned(x, y)
+    x, runs = input_table(x, y)
     sample, names = read_sample(x)
+    outputs = flat_outputs(y, runs._replace(size=len(sample.x)))
     if known is not None:
         known = columns_for(known, x, names)
         names = known.names
     estimator, sample, names, order, notes = given_runs(estimator, options, sample, names, known)
     return result_of(
-        estimator, observe(estimator.design, [sample], names, y, settings, notes, order), settings
+        estimator, observe(estimator.design, [sample], names, outputs, settings, notes, order), settings
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import accumulate
 from typing import Annotated, Any, Literal, Self
 
@@ -9,6 +10,8 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from sabench.analysis import diagnosis
+from sabench.analysis.containers import FlatOutputs, RunLabels, flat_outputs
+from sabench.analysis.output_shape import OutputShape
 from sabench.analysis.transforms import transformed
 from sabench.inputs.distributions import Inputs
 from sabench.methods.core.outputs import Outputs
@@ -16,14 +19,16 @@ from sabench.methods.core.runs import AdaptiveRuns, Runs, counted_outputs
 from sabench.methods.core.stages import StagedSample
 from sabench.sampling.design import AdaptiveDesign, Design, Sample
 from sabench.sampling.recognition import REPLICATES, recognised
-from sabench.support.errors import InputError, option
+from sabench.support.errors import InputError, option, the_first
 from sabench.support.memory import reuse_freed_arrays
-from sabench.support.numbers import output_array, require_present, without_failures
+from sabench.support.numbers import require_present, without_failures
 from sabench.support.options import Number, Options, listed
 from sabench.support.parallel import one_blas_thread
 from sabench.support.types import Floats, Integers, Model, SizeMeans
 
 reuse_freed_arrays()
+
+NO_VALUE = "no run has a finite value there"
 
 
 class Settings(Options):
@@ -58,9 +63,11 @@ class Settings(Options):
 class Observations:
     repeats: Sequence[Runs]
     """Independent repeats of one design."""
-    returned: Any
-    """The outputs as they came, for their shape and column names."""
+    form: OutputShape | None
+    """The shape and names of the outputs. None if the method has yet to call the model."""
     notes: Sequence[str]
+    absent: Sequence[int] = ()
+    """The outputs that no run has a value of. A constant stands in for each, so all keep their places."""
 
 
 def draw_sample(design: Design, inputs: Inputs, n: int, stream: tuple[int, ...]) -> Sample:
@@ -82,7 +89,8 @@ def run_model(
     """One repeat of the design for each stream, in one call of the model. An adaptive design runs later."""
     notes = design.notes(inputs, n)
     if isinstance(design, AdaptiveDesign):
-        repeats = [AdaptiveRuns(model, inputs, n, size_means, stream, output_count) for stream in streams]
+        flat = partial(_outputs_at, model)
+        repeats = [AdaptiveRuns(flat, inputs, n, size_means, stream, output_count) for stream in streams]
         return Observations(repeats, None, notes)
     samples = [draw_sample(design, inputs, n, stream) for stream in streams]
     if isinstance(design, StagedSample) and design.staged:
@@ -92,6 +100,10 @@ def run_model(
         observed = observe(design, samples, inputs.names, y, settings, notes)
     counted_outputs(len(observed.repeats[0].outputs.constant), output_count)
     return observed
+
+
+def _outputs_at(model: Model, x: Floats) -> Any:
+    return flat_outputs(model(x), RunLabels(len(x), numbered=True))
 
 
 def _run_in_stages(
@@ -105,12 +117,14 @@ def _run_in_stages(
     sample: Sample | str = design.first_stage(whole)
     answers, done = [], 0
     while isinstance(sample, Sample):
-        answers.append(model(sample.x[done:]))
-        y, done = np.concatenate(list(map(output_array, answers))), len(sample.x)
+        answers.append(_outputs_at(model, sample.x[done:]))
+        if answers[-1].form.labels != answers[0].form.labels:
+            raise InputError("the model must give the same outputs in every call, in the same order")
+        y, done = FlatOutputs(np.concatenate([one.values for one in answers]), answers[0].form), len(sample.x)
         observed = observe(design, [sample], names, y, settings, notes)
         with np.errstate(divide="ignore", invalid="ignore"), one_blas_thread():
             sample = design.next_stage(whole, sample, observed.repeats[0], settings.confidence)
-    return Observations(observed.repeats, answers[0], [*observed.notes, *filter(None, [sample])])
+    return replace(observed, notes=[*observed.notes, *filter(None, [sample])])
 
 
 def observe(
@@ -127,12 +141,12 @@ def observe(
     If `y` is in another order, `order` has its row for each run.
     """
     sizes = [len(sample.x) for sample in samples]
-    values, runs = output_array(y), sum(sizes)
-    if values.ndim not in (1, 2) or len(values) != runs or values.size == 0:
-        raise InputError(
-            f"for {runs:,} runs the output must have shape ({runs},) or ({runs}, outputs), got {values.shape}"
-        )
-    table, notes = without_failures(values.reshape(runs, -1), settings.failed), list(notes)
+    flat = flat_outputs(y, RunLabels(sum(sizes), numbered=True))
+    table, notes = without_failures(flat.values.reshape(sum(sizes), -1), settings.failed), list(notes)
+    present, absent = np.isfinite(table).any(axis=0), []
+    if present.any() and not present.all():
+        table, absent = np.where(present, table, 1.0), np.flatnonzero(~present).tolist()
+        notes.append(f"left out {the_first([flat.form.labels[i] for i in absent], 4)}: {NO_VALUE}")
     as_given, table = table, table if order is None else table[order]
     if design.pairs_at_random and not samples[0].stream:
         samples = list(map(recognised, samples))
@@ -157,7 +171,7 @@ def observe(
         Runs(names, sample, Outputs.standardise(view, len(view)))
         for (sample, _), view in zip(parts, views, strict=True)
     ]
-    return Observations(repeats, y, notes)
+    return Observations(repeats, flat.form, notes, absent)
 
 
 def advice_to_drop() -> str:

@@ -14,7 +14,6 @@ from sabench.analysis.observations import Observations, Settings
 from sabench.analysis.output_groups import Analysis, by_output_groups
 from sabench.analysis.result import Result
 from sabench.analysis.transforms import transform_notes
-from sabench.analysis.user_data import output_names
 from sabench.methods.core.method import Method, apply_method, factor_name
 from sabench.methods.core.outputs import CONSTANT_OUTPUT, PARTLY_CONSTANT_OUTPUT, Outputs
 from sabench.methods.core.runs import AdaptiveRuns, Bounds, Estimates, Runs, Unavailable
@@ -60,11 +59,11 @@ def analyze_runs(method: Method, observed: Observations, settings: Settings) -> 
 
 def _on_all_cores(method: Method, observed: Observations, settings: ResultSettings) -> Analysis:
     """The numbers of `analyze_runs`, with the outputs shared out if the method fits them in turn."""
-    repeats, y = observed.repeats, observed.returned
+    repeats, form = observed.repeats, observed.form
     _require_suitable(method, repeats, settings)
     work = partial(_estimated, method, settings.confidence)
-    if groups := method.output_groups(repeats[0]):
-        return by_output_groups(work, repeats, groups, output_names(y, np.shape(y)), settings.jobs)
+    if form and (groups := method.output_groups(repeats[0])):
+        return by_output_groups(work, repeats, groups, form.labels, settings.jobs)
     return work(repeats)
 
 
@@ -142,11 +141,12 @@ def result_of(method: Method, observed: Observations, settings: ResultSettings) 
     settings.check(method)
     if settings.changes_output and first.evaluations:
         views = np.concatenate([runs.outputs.original for runs in repeats])
-        notes += transform_notes(views, settings.floor, settings.above)
+        notes += transform_notes(np.delete(views, observed.absent, axis=1), settings.floor, settings.above)
     found, bounds, interval_notes = _on_all_cores(method, observed, settings)
     adaptive = isinstance(first, AdaptiveRuns)
-    y = first.returned if isinstance(first, AdaptiveRuns) else observed.returned
-    labels = output_names(y, np.shape(y))
+    form = first.returned.form if isinstance(first, AdaptiveRuns) else observed.form
+    assert form is not None
+    labels = form.labels
     if first.sample.inputs is None and method.design.pairs_at_random:
         notes += diagnosis.correlation(first.sample, first.names)
     if method.design.pairs_at_random and not first.stream:
@@ -157,7 +157,9 @@ def result_of(method: Method, observed: Observations, settings: ResultSettings) 
     if settings.confidence and not (adaptive or method.ranks_output) and settings.above is None:
         notes += diagnosis.heavy_tail(first.outputs, labels, settings.transform)
     estimates = {index: _finite(found.values[index]) for index in available([found.values])}
-    notes += [*found.notes, *_missing_values(found, estimates, labels), *interval_notes]
+    for values in (*estimates.values(), *bounds.values()):
+        values[..., list(observed.absent)] = np.nan  # Or the mean of a stand-in would pass for a result.
+    notes += [*found.notes, *_missing_values(found, estimates, labels, observed.absent), *interval_notes]
     result = Result(
         method.name,
         first.names,
@@ -166,7 +168,7 @@ def result_of(method: Method, observed: Observations, settings: ResultSettings) 
         tuple(dict.fromkeys(notes)),
         estimates,
         {index: [factor_name(group, first.names) for group in groups] for index, groups in targets.items()},
-        np.ndim(y) < 2,
+        form,
         bounds,
         # Without what the methods shared, which can be several times the size of the data.
         []
@@ -175,6 +177,7 @@ def result_of(method: Method, observed: Observations, settings: ResultSettings) 
         method,
         settings,
         found.held_out,
+        _absent=observed.absent,
     )
     if settings.aggregate:
         pooled = aggregated(result, None if isinstance(settings.aggregate, bool) else settings.aggregate)
@@ -190,12 +193,14 @@ def _as_sampled(runs: Runs) -> Runs:
     return Runs(runs.names, runs.sample.subset(~runs.sample.placed), Outputs.standardise(y, len(y)))
 
 
-def _missing_values(found: Estimates, estimates: dict[str, Floats], labels: tuple[str, ...]) -> Iterator[str]:
+def _missing_values(
+    found: Estimates, estimates: dict[str, Floats], labels: tuple[str, ...], absent: Sequence[int]
+) -> Iterator[str]:
     constant = sorted(column for column, reason in found.undefined.items() if reason == CONSTANT_OUTPUT)
     if len(constant) == len(labels):
         raise InputError(CONSTANT_OUTPUT)
-    if constant:
-        yield Detail(f"{the_first([labels[column] for column in constant], 4)}: {CONSTANT_OUTPUT}")
+    if given := sorted(set(constant).difference(absent)):
+        yield Detail(f"{the_first([labels[column] for column in given], 4)}: {CONSTANT_OUTPUT}")
     reasons = {index: part.reason for index, part in found.values.items() if isinstance(part, Unavailable)}
     for why in dict.fromkeys(reasons.values()):
         yield f"no {', '.join(index for index in reasons if reasons[index] == why)}: {why}"

@@ -10,6 +10,7 @@ import sabench
 from sabench.analysis.diagnosis import from_intervals
 from sabench.analysis.notebook import result_html
 from sabench.analysis.observations import Settings
+from sabench.analysis.output_shape import OutputShape
 from sabench.methods.core.method import Method
 from sabench.methods.core.runs import Runs
 from sabench.sampling.cube import DEPENDENT_INPUTS
@@ -18,6 +19,7 @@ from sabench.support.types import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
+    import xarray as xr
     from matplotlib.figure import Figure
 
 
@@ -26,7 +28,8 @@ class Result:
     """Estimates of one method. They are not clipped, so noise can put them outside [0, 1].
 
     `result["R2"]` gives any index by name. An index of the inputs has shape (inputs,), and one of the
-    whole output is a scalar; with a two-dimensional y, each gains a first axis for the outputs.
+    whole output is a scalar; with several outputs, their axes come first, so a map gives (rows, columns,
+    inputs). A dict or a Dataset that holds a series or a map gives a dict of such arrays.
 
     Attributes
     ----------
@@ -53,7 +56,7 @@ class Result:
     notes: tuple[str, ...]
     _estimates: Mapping[str, Floats] = field(repr=False)
     _factors: Mapping[str, list[str | None]] = field(repr=False)
-    _single_output: bool = field(repr=False)
+    _form: OutputShape = field(repr=False)
     _bounds: Mapping[str, Floats] = field(repr=False)
     _repeats: Sequence[Runs] = field(repr=False)
     """The points and outputs. Empty if the method called the model itself."""
@@ -62,6 +65,8 @@ class Result:
     _held_out: Floats | None = field(default=None, repr=False)
     _series: "Result | None" = field(default=None, repr=False)
     """What an aggregated result was pooled from."""
+    _absent: Sequence[int] = field(default=(), repr=False)
+    """The outputs that no run has a value of. In `_repeats` a constant stands in for each."""
 
     @property
     def _independent(self) -> bool:
@@ -91,10 +96,10 @@ class Result:
         """Second-order indices as a symmetric matrix (inputs, inputs) with NaN on its diagonal, or None."""
         if "S2" not in self._estimates:
             return None
-        pairs, k = self["S2"], len(self.inputs)
+        pairs, k = self._values("S2").T, len(self.inputs)
         matrix, (rows, columns) = np.full((*pairs.shape[:-1], k, k), np.nan), np.triu_indices(k, 1)
         matrix[..., rows, columns] = matrix[..., columns, rows] = pairs
-        return matrix
+        return self._form.restored(matrix)
 
     def plot(self, kind: str | None = None, *, ax: Any = None, **options: Any) -> "Figure":
         """Draw the result, in the axes `ax` if they are given. It takes what `sabench.plot` does."""
@@ -120,8 +125,26 @@ class Result:
         return self._bounds.get(index, np.full((2, *self._values(index).shape), np.nan))
 
     def _shaped(self, index: str, values: Floats) -> Floats:
-        values = values[0].copy() if self._factors[index] == [None] else values.T.copy()
-        return values[0] if self._single_output else values
+        return self._form.restored(self._by_output(index, values))
+
+    def _by_output(self, index: str, values: Floats) -> Floats:
+        return values[0].copy() if self._factors[index] == [None] else values.T.copy()
+
+    def to_xarray(self) -> "xr.Dataset":
+        """The indices on the outputs' own coordinates, with a last dimension `input`, `pair` or `group`.
+
+        Each index is a variable, and so are the ends of its intervals: `S1`, `S1_low`, `S1_high`. Named
+        outputs lie along `output`. If their axes differ, each has its own variables, such as `dose_S1`.
+        """
+        indices = {}
+        for index, values in self._estimates.items():
+            factors = self._factors[index]
+            axis = {"S2": "pair", "S_closed": "group", "ST_group": "group"}.get(index, "input")
+            ends = zip((f"{index}_low", f"{index}_high"), self._bounds.get(index, ()), strict=False)
+            for name, part in (index, values), *ends:
+                indices[name] = self._by_output(index, part), {} if factors == [None] else {axis: factors}
+        attrs = {"method": self.method, "evaluations": self.evaluations, "notes": "\n".join(self.notes)}
+        return self._form.dataset(indices, attrs)
 
     def to_frame(self) -> "pd.DataFrame":
         """One row an estimate: `output`, `index`, `factor`, `estimate`, `low`, `high`.

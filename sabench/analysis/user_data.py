@@ -23,12 +23,6 @@ def column_names(table: Any, count: int, prefix: str) -> tuple[str, ...]:
     return names
 
 
-def output_names(y: Any, shape: tuple[int, ...]) -> tuple[str, ...]:
-    if len(shape) == 2:
-        return column_names(y, shape[1], "y")
-    return ("y" if getattr(y, "name", None) is None else str(y.name),)
-
-
 def require_aligned(x: Any, y: Any) -> None:
     """Refuse to pair rows by position when their labels say that they are in different orders."""
     if not (hasattr(x, "iloc") and hasattr(y, "iloc")) or x.index.equals(y.index):
@@ -46,6 +40,8 @@ def read_sample(x: Any) -> tuple[Sample, tuple[str, ...]]:
         table = x if hasattr(x, "columns") and hasattr(x, "iloc") else np.asanyarray(x)
     except ValueError:
         raise InputError("x must have the same number of values in every row") from None
+    except (TypeError, RuntimeError) as error:  # Such as a tensor on a graphics card.
+        raise InputError(f"x cannot be read as an array: {error}") from None
     if table.ndim != 2 or 0 in table.shape:
         raise InputError(f"x must have shape (runs, inputs), got {table.shape}")
     n, k = table.shape
@@ -96,6 +92,8 @@ def _numbers_or_levels(column: Any, name: str) -> tuple[Floats, tuple[str, ...]]
     import pandas as pd
 
     column = pd.Series(np.asarray(column, dtype=object)).replace("", None)
+    if not all(map(pd.api.types.is_hashable, column)):
+        raise InputError(f"input {name!r} holds lists or arrays. Give each of their values a column")
     numbers = pd.to_numeric(column, errors="coerce")
     is_text = numbers.isna() & column.notna()
     if not is_text.any():

@@ -49,6 +49,10 @@ def design_problem(design: OpenDesign, tables: Sequence[Table], request: Request
     matches = DesignRuns(design, columns, request.trust_order).match(tables)
     runs, notes = [one.runs for one in matches], [one.note for one in matches if one.note]
     y = pd.DataFrame({column: _gather(design, tables, runs, column, request) for column in columns})
+    if y.isna().all(axis=None):
+        raise InputError(
+            f"{columns[0]!r} is empty, NaN or infinite in all {len(y):,} runs of {description.title}"
+        )
     if not design.exact:
         notes.append(f"the points in {design.table.path} were rounded after they were written")
     notes += description.configured().design.notes(inputs, description.n)
@@ -129,7 +133,8 @@ def _gather(
                 f"are times of a series, name their column with {option('time')}"
             )
         y[of_rows[rows]], listed[of_rows] = values[rows], True
-    for wrong, fault in (~listed, "has no row for"), (np.isnan(y), "is empty, NaN or infinite in"):
+    failed = np.isnan(y) & ~np.isnan(y).all()  # The analysis leaves out an output that no run has.
+    for wrong, fault in (~listed, "has no row for"), (failed, "is empty, NaN or infinite in"):
         if wrong.any() and not request.drop:
             raise InputError(
                 f"{name!r} {fault} {wrong.sum():,} of the {len(ids):,} runs of {title}: "

@@ -168,9 +168,9 @@ def _check_outputs(
             f"{results.path} lacks {absent.sum():,} of the {len(y):,} runs "
             f"({table.places(np.flatnonzero(absent))}). {advice}"
         )
-    for name, column in zip(outputs, failed.T, strict=True):
-        if column.all():
-            raise InputError(f"{results.path}: {name!r} has no finite value in any run")
+    if failed.all():
+        raise InputError(f"{results.path}: {outputs[0]!r} has no finite value in any run")
+    failed &= ~failed.all(axis=0)  # The analysis leaves such an output out, and it fails no run.
     if failed.any() and not drop:
         where = some([repr(name) for name in np.array(outputs)[failed.any(axis=0)].tolist()])
         runs = np.sort(rows[failed.any(axis=1)])

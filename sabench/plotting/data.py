@@ -51,7 +51,7 @@ class PlotData:
             outputs=result.outputs,
             estimates=result.to_frame(),
             interval=f"{100 * confidence:g}% interval" if confidence else cls.interval,
-            runs=(runs.sample, runs.outputs.original) if runs else None,
+            runs=(runs.sample, _as_given(runs.outputs.original, result._absent)) if runs else None,
             held_out=result._held_out,
             method=result._method,
             transform=result._settings.transform,
@@ -109,6 +109,11 @@ class PlotData:
     def label(self, output: str) -> str:
         """What was analysed, which is not the output itself after a transform."""
         return _TRANSFORMED[self.transform].format(output)
+
+
+def _as_given(y: Floats, absent: Sequence[int]) -> Floats:
+    """The outputs with NaN in place of the constants that stood in for those without a value."""
+    return np.where(np.isin(np.arange(y.shape[1]), absent), np.nan, y) if absent else y
 
 
 def usual_measures(indices: Sequence[str]) -> tuple[str, ...]:

@@ -30,7 +30,7 @@ def real_array(values: Any, what: str) -> Floats:
         return _floats(np.asarray(values))
     except InputError:
         raise
-    except (TypeError, ValueError, OverflowError) as error:
+    except (TypeError, ValueError, OverflowError, RuntimeError) as error:
         raise InputError(f"{what} must be an array of real numbers: {error}") from None
 
 
