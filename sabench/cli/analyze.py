@@ -132,6 +132,9 @@ def analyze(
     derive: Annotated[
         Texts, _series("--derive", "WHAT", "Analyse its peak, peak_time, integral or at=TIME. Repeatable.")
     ] = None,
+    at: Annotated[
+        Texts, _series("--at", "TIME", "Analyse its value at a time or a date, or at the `end`. Repeatable.")
+    ] = None,
     aggregate: Annotated[
         bool, _series("--aggregate", None, "One index an input, for all outputs together.")
     ] = False,
@@ -221,7 +224,7 @@ def analyze(
             time=time,
             times=_times(times) if times else None,
             interpolate=interpolate,
-            derive=[part.strip() for text in derive or [] for part in text.split(",")],
+            derive=[*_parts(derive), *(f"at={moment}" for moment in _parts(at))],
         )
         readings = _readings(
             len(paths), header, encoding=encoding, delimiter=delimiter, decimal=decimal, sheet=sheet
@@ -276,6 +279,10 @@ def analyze(
                     )
         for path, _ in targets:
             (say if form == ResultFormat.table else warn)(f"Wrote {path}")
+
+
+def _parts(texts: Texts) -> list[str]:
+    return [part.strip() for text in texts or [] for part in text.split(",")]
 
 
 def _expanded(paths: list[Path]) -> list[Path]:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sabench.analysis.observations import NO_VALUE
 from sabench.external.description import (
     SUFFIX,
     Description,
@@ -29,6 +30,7 @@ from sabench.support.types import Progress
 from sabench.tables.read import Table, read_table, times_in
 from sabench.tables.series import SeriesRequest, derived, widened
 from sabench.tables.stacking import read_folder, stacked
+from sabench.tables.times import Times
 
 Reading = Mapping[str, Any]
 """Keywords of `read_table`."""
@@ -109,10 +111,15 @@ def _with_times(problem: Problem, request: Request) -> Problem:
         return replace(problem, times=times)
     if not times:
         raise InputError(f"{option('derive')} needs a series: give {option('time')} or {option('times')}")
-    y = problem.y.to_numpy()[:, np.argsort(times)]
+    empty = ~np.isfinite(problem.y.to_numpy()).any(axis=0)
+    steps = [step for step in np.argsort(times) if not empty[step]]
+    y, moments = problem.y.to_numpy()[:, steps], np.array(times)[steps]
+    notes = [f"left out {some(problem.y.columns[empty].tolist())}: {NO_VALUE}"] if empty.any() else []
     name = re.sub(r"[\W_]*\d.*", "", names[0]) or "y"
-    columns = derived(name, np.broadcast_to(np.sort(times), y.shape), y, request.derive, request.drop)
-    return replace(problem, y=pd.DataFrame(columns))
+    columns = derived(
+        name, np.broadcast_to(moments, y.shape), y, request.derive, request.drop, Times(moments)
+    )
+    return replace(problem, y=pd.DataFrame(columns), notes=[*problem.notes, *notes])
 
 
 def _read_first(path: Path, reading: Reading, progress: Progress | None) -> Table:

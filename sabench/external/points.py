@@ -14,6 +14,7 @@ from sabench.support.errors import InputError, some
 from sabench.support.files import IsOwn, atomic_write
 from sabench.support.names import folded
 from sabench.support.types import Floats, Integers
+from sabench.tables.cells import TypedNumber
 from sabench.tables.read import Table, read_table
 from sabench.tables.source import MAX_SHEET_CELLS, MAX_WORKBOOK_BYTES
 
@@ -93,6 +94,9 @@ def points_frame(description: Description, x: Floats, start: int = 0) -> pd.Data
     for i, name in enumerate(inputs.names):
         if i in inputs.labels:
             columns[name] = np.array(inputs.labels[i])[x[start:, i].astype(int)]
+        elif spelt := inputs.spellings.get(i):
+            texts = [spelt.get(value, repr(value).removesuffix(".0")) for value in x[start:, i].tolist()]
+            columns[name] = pd.Series(map(TypedNumber, texts), dtype=object)
         else:  # A code that reads a count may not take "3.0".
             whole = (x[:, i] % 1 == 0).all() and np.abs(x[:, i]).max() < 2**53
             columns[name] = x[start:, i].astype(np.int64 if whole else float)

@@ -1,6 +1,7 @@
 """The inputs file: named distributions, and their rank correlations."""
 
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,10 @@ from sabench.inputs.written_distributions import number, read_distribution, writ
 from sabench.support.errors import FieldError, InputError, quoted, require_printable, unknown_name
 from sabench.support.names import folded
 from sabench.support.options import located, refuse_unknown
-from sabench.support.yaml_reader import read_yaml
+from sabench.support.types import Floats
+from sabench.support.yaml_reader import ValueBuilder, _decode, read_yaml
+
+_PADDED = re.compile(r"0[0-9]+")
 
 
 class DescribedInputs(Inputs):
@@ -30,6 +34,8 @@ class DescribedInputs(Inputs):
                 ("inputs",),
             )
         self.content = content
+        self.spellings: dict[int, dict[float, str]] = {}
+        """By column, the text of levels that were typed with leading zeros, such as 007, by their values."""
         distributions, seen, self.labels = {}, set(), {}
         for column, (name, entry) in enumerate(entries.items()):
             with located("inputs", name):
@@ -39,6 +45,10 @@ class DescribedInputs(Inputs):
                 if folded(name) in seen:
                     raise FieldError(f"{name!r} differs from another input only in letter case or spaces")
                 seen.add(folded(name))
+                if padded := _padded_levels(entry):
+                    self.spellings[column] = {float(text): text for text in padded.values()}
+                    levels = [int(one) if i in padded else one for i, one in enumerate(entry["values"])]
+                    entry = entry | {"values": levels}
                 try:
                     distributions[name], labels = read_distribution(entry)
                 except FieldError as error:
@@ -84,7 +94,27 @@ def read_inputs(path: str | os.PathLike[str]) -> DescribedInputs:
             raise InputError(f"{path}: {error}") from None
     document = read_yaml(Path(path))
     with document.blame():
-        return DescribedInputs(document.content)
+        inputs = DescribedInputs(document.content)
+        typed = _AsTyped(Path(path), _decode(Path(path), Path(path).read_bytes())).document().value
+        padded = [(name, _padded_levels(entry)) for name, entry in typed["inputs"].items()]
+        for name, levels in padded:
+            for i, text in levels.items():
+                inputs.content["inputs"][name]["values"][i] = text
+        return DescribedInputs(inputs.content) if any(levels for _, levels in padded) else inputs
+
+
+class _AsTyped(ValueBuilder):
+    """Reads every value as text, where the usual reading turns 007 into 7."""
+
+    def _node(self, event: Any, level: int, as_text: bool) -> Any:
+        return super()._node(event, level, as_text=True)
+
+
+def _padded_levels(entry: Any) -> dict[int, str]:
+    """The listed values of an input that are whole numbers with leading zeros, by their positions."""
+    values = entry.get("values") if isinstance(entry, dict) else None
+    listed = enumerate(values if isinstance(values, list) else [])
+    return {i: value for i, value in listed if isinstance(value, str) and _PADDED.fullmatch(value)}
 
 
 def salib_inputs(problem: Mapping[str, Any]) -> DescribedInputs:
@@ -94,11 +124,13 @@ def salib_inputs(problem: Mapping[str, Any]) -> DescribedInputs:
     return inputs
 
 
-def described(inputs: Inputs) -> DescribedInputs:
-    """Inputs from Python, as a file would give them."""
+def described(inputs: Inputs, x: Floats) -> DescribedInputs:
+    """Inputs from Python, as a file would give them. They give the same points `x` again."""
     if isinstance(inputs, DescribedInputs):
         return inputs
-    content: dict[str, Any] = {"inputs": {name: written(name, inputs[name]) for name in inputs}}
+    content: dict[str, Any] = {
+        "inputs": {name: written(inputs[name], x[:, i]) for i, name in enumerate(inputs)}
+    }
     if isinstance(inputs.copula, GaussianCopula):
         spearman = 6 / np.pi * np.arcsin(inputs.copula.correlation / 2)
         content["rank_correlation"] = [

@@ -26,6 +26,20 @@ _SPELLINGS = str.maketrans(
     | {"\u2019": "'"}
 )
 _ONE_GROUP = re.compile(r"\D?[1-9]\d{0,2}[.,]\d{3}\s?%?")
+CLOCK = re.compile(r"\d+:[0-5]\d(?::[0-5]\d(?:\.\d+)?)?")
+PADDED = re.compile(r"0[0-9]+")
+"""A whole number with leading zeros, which is more often a code than a quantity."""
+
+
+class TypedNumber(str):
+    """A level such as 007. It is written as it was typed, unless a format asks for a number."""
+
+    __slots__ = ()
+
+    def __format__(self, form: str) -> str:
+        if not re.search(r"[deEfFgG%]$", form):
+            return super().__format__(form)
+        return format(int(self) if self.lstrip("+-").isdigit() else float(self), form)
 
 
 def _grammar(mark: str, other: str) -> re.Pattern[str]:

@@ -10,8 +10,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sabench.support.errors import option, quoted
-from sabench.tables.cells import MARK_NAMES, ambiguity, is_ambiguous, is_number, number, tidy
+from sabench.tables.cells import (
+    MARK_NAMES,
+    PADDED,
+    TypedNumber,
+    ambiguity,
+    is_ambiguous,
+    is_number,
+    number,
+    tidy,
+)
 from sabench.tables.source import Source
+from sabench.tables.units import mixed_units
 
 DATE = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}(?:[ T].*)?|\d{1,2}:\d\d.*")
 _DECORATED = re.compile(r"[$€£<>~(]? ?[-+−]?\d[\d.,]*(?:[eE][-+]?\d+)? ?[^\d]{0,8}")
@@ -28,6 +38,8 @@ class Column:
         self._levels: dict[str, str] = {}
 
     def add(self, cells: Any, lines: np.ndarray) -> None:
+        if self._source.keeps_codes and _holds_codes(cells):
+            self._is_numeric = False
         if self._is_numeric is not False and (plain := self._plain_numbers(cells)) is not None:
             self._is_numeric = self._is_numeric or (None if np.isnan(plain).all() else True)
             self._numbers += plain.tobytes()
@@ -76,7 +88,8 @@ class Column:
             return any(re.search(r"\d[.,]\d|\d |[$€£]", texts[i]) for i in words) or bool(numbers)
         # Labels and levels may include a whole number, but a measured value gives a numeric column away.
         is_measured = any(not texts[i].isalnum() for i in numbers)
-        return is_measured or bool(counts[numbers].sum() >= counts[words].sum())
+        are_codes = any(PADDED.fullmatch(texts[i]) for i in numbers)
+        return is_measured or (not are_codes and bool(counts[numbers].sum() >= counts[words].sum()))
 
     def _first_fault(self, texts: list[str], values: list[float | None]) -> tuple[int, str] | None:
         other = "," if self._mark == "." else "."
@@ -87,6 +100,8 @@ class Column:
         if None not in values:
             return None
         i = values.index(None)
+        if mixed := mixed_units(texts):
+            return i, mixed
         if is_number(texts[i]):
             return i, (
                 f"{quoted(texts[i])} has a decimal {MARK_NAMES[other]}, but the file is read with a decimal "
@@ -102,7 +117,7 @@ class Column:
     def _level(self, text: str) -> str | None:
         if text in _NO_LEVEL:
             return None
-        text = tidy(text)
+        text = TypedNumber(text) if self._source.keeps_codes and text.isdecimal() else tidy(text)
         return self._levels.setdefault(text, text)
 
     def _note_spellings(self) -> None:
@@ -113,6 +128,12 @@ class Column:
                 f"Column {self._name!r} has levels that differ only in letter case, such as "
                 f"{quoted(alike.iloc[0])}. They are kept apart."
             )
+
+
+def _holds_codes(cells: Any) -> bool:
+    """Whether some cell has leading zeros, and all that are filled are whole numbers."""
+    texts = pc.utf8_trim_whitespace(cells).unique().to_pylist()
+    return any(map(PADDED.fullmatch, texts)) and all(map(str.isdecimal, filter(None, texts)))
 
 
 def _respelled(cells: Any) -> Any:

@@ -16,6 +16,7 @@ from sabench.support.errors import InputError, option, quoted
 from sabench.support.files import marked_encoding
 from sabench.tables.body import Block, read_body
 from sabench.tables.cells import is_number, is_text
+from sabench.tables.dialects import as_plain_table, spaced_fields
 from sabench.tables.source import MAX_LINE, Cell, NamedColumns, Row, Source
 
 _BLOCK = 2_000_000
@@ -47,6 +48,7 @@ def read_delimited(
             line, text, is_last = next(pieces)
             if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
                 delimiter, text, line = delimiter or declared[1], text[declared.end() :], 2
+            text = as_plain_table(source, text, is_last)
             delimiter = delimiter or _find_delimiter(source, text, line, decimal)
             blocks = (
                 Block(
@@ -147,7 +149,7 @@ def _comment(line: str) -> str | None:
 
 def _split(line: str, delimiter: str) -> list[Cell]:
     if '"' not in line:
-        return [cell.strip() for cell in line.split(None if delimiter == " " else delimiter)]
+        return list(spaced_fields(line) if delimiter == " " else map(str.strip, line.split(delimiter)))
     if delimiter == " ":
         return [bare or inside.replace('""', '"').strip() for inside, bare in _WORD.findall(line)]
     return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
@@ -170,7 +172,7 @@ def _rows(source: Source, text: str, first: int, delimiter: str) -> list[Row]:
             cells = _split(line if comment is None else comment, delimiter)
         except csv.Error as error:
             raise source.fault(f"cannot be split into cells: {error}", number) from None
-        rows.append(Row(number, cells if line.strip() else [], comment is not None))
+        rows.append(Row(number, cells if line.strip() else [], comment is not None, line))
     return rows
 
 

@@ -21,6 +21,19 @@ _LIKELY = re.compile(
     rf"{_RUN}|{_NUMBER}\.?|.+[ _.-]id|(?:real|exp|experiment|member|scenario|lauf)[ _.-]*{_NUMBER}",
     re.IGNORECASE,
 )
+_MESSAGE = re.compile(r"(?:\w+[ _.])?(?:message|msg|log|remark|comment)s?", re.IGNORECASE)
+_OF_A_JOB = re.compile(r"warnings|errors|hours|minutes|seconds|elapsed.*|exit[ _]?code|status", re.IGNORECASE)
+_FILE = re.compile(r".*\w\.[A-Za-z]\w{1,6}")
+
+
+def job_records(frame: pd.DataFrame) -> dict[str, str]:
+    """The columns in which a table of jobs, such as jEPlus's, says how each went, with that reason."""
+    messages = [name for name in frame if frame[name].dtype == object and _MESSAGE.fullmatch(name)]
+    # Without a job's id and message before it, a column such as "hours" is an input.
+    if not (messages and any(name.casefold().startswith("job") for name in frame)):
+        return {}
+    after = frame.columns[frame.columns.get_loc(messages[0]) :]
+    return dict.fromkeys([*messages, *filter(_OF_A_JOB.fullmatch, after)], "it tells how the job went")
 
 
 def why_identifier(name: str, values: np.ndarray, is_first: bool) -> str | None:
@@ -82,4 +95,7 @@ def _why_label(name: str, values: np.ndarray) -> str | None:
         return "it holds dates or times"
     if len(levels) == len(present) > 2 or _CERTAIN.fullmatch(name):
         return LABEL
+    if 2 * len(levels) > len(present) > 2 and all(" " in text or _FILE.fullmatch(text) for text in levels):
+        is_measured = any(text[:1].isdigit() and not _FILE.fullmatch(text) for text in levels)
+        return None if is_measured else "it holds messages or the names of files"
     return None

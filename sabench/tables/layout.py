@@ -2,23 +2,23 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from sabench.support.errors import Detail, option, quoted
-from sabench.tables.cells import any_number, is_number, is_text, tidy
+from sabench.tables.cells import CLOCK, any_number, is_number, is_text, tidy
+from sabench.tables.columns import DATE
+from sabench.tables.dialects import cut_at, word_ends
 from sabench.tables.identifiers import names_runs
 from sabench.tables.source import Cell, Row, Source
+from sabench.tables.units import UNIT
 
 _SAMPLE_CELLS = 20_000
 _MOST_SETTINGS = 3
-_SYMBOL = (
-    r"(?:[kMGTcdmµμunp]?(?:m|g|s|l|L|Pa|J|W|Wh|V|A|N|Hz|mol|Bq|Sv|Gy|eV|bar|t|K)"
-    r"|°[CF]?|deg ?[CF]?|C|min|h|hr|d|a|yr?|ha|rad|ppm|ppb|psi|ft|in|lb|rpm|USD|EUR|[$€£%1]"
-    r"|(?:sec|second|hour|day|year|meter|metre|unit)s?)(?:\^?-?\d|[²³])?"
-)
-_UNIT = re.compile(rf"\[.*\]|\(.*\)|[-–—=_:+]+|{_SYMBOL}(?:[/*·. ]{_SYMBOL})*|(?i:units?:?|\w+less)")
+_UNIT = re.compile(rf"\[.*\]|\(.*\)|[-–—=_:+]+|{UNIT.pattern}|(?i:units?:?|\w+less)")
 
 
 def _choice() -> str:
@@ -180,14 +180,41 @@ def _could_be_run(row: Row, shape: _Shape) -> bool:
 def _fitted(row: Row, shape: _Shape, spaced: bool) -> Row:
     """Mend a header whose cells do not line up with the columns for a known reason."""
     cells = row.cells
-    if spaced and len(cells) > shape.width:  # x1 [m] x2 [s]
-        cells = re.findall(r"\S+(?: \[[^\]]*\]| \([^)]*\))?", row.text)
+    if spaced and len(cells) != shape.width:
+        cells = next((names for names in _spaced_names(row, shape) if len(names) == shape.width), cells)
     if len(cells) == shape.width - 1 > 1 and not row.is_comment and all(map(is_text, cells)):
         labels = [run.cells[0] for run in shape.runs]
         # R and pandas write no name above the row names.
         if len(set(labels)) == len(labels) and all(is_text(x) or str(x).isdigit() for x in labels):
             cells = ["", *cells]
     return row._replace(cells=cells)
+
+
+def _spaced_names(row: Row, shape: _Shape) -> Iterator[list[Cell]]:
+    """Ways to split a header between spaces whose names hold spaces or touch, the surest first."""
+    line = (
+        re.sub(r"^\s*[#%!/]+", lambda mark: " " * len(mark[0]), row.written)
+        if row.is_comment
+        else row.written
+    )
+    line, ends = line.rstrip(), word_ends(shape.runs[-1].written)
+    if not any(map(is_text, row.cells)) or not line:
+        return
+    if len(line) == ends[-1] and all(word_ends(run.written) == ends for run in shape.runs[-20:]):
+        # Each name ends where its column does. A first column of text may have none.
+        names = cut_at(line, ends)
+        if all(line[end - 1] != " " for end in ends[0 if names[0] or 0 in shape.numeric else 1 :]):
+            yield list(names)
+    if len(row.cells) > shape.width:
+        yield re.findall(r"\S+(?: \[[^\]]*\]| \((?:[^()]|\([^()]*\))*\))?(?: @ \S+(?:, \S+=\S+)*)?", row.text)
+        if not re.match(r"\s*[^:]*:  ", line):  # That is a setting, such as "Model:   pipe.mph".
+            yield re.split(r"\s{2,}", line.strip())
+    elif 0 not in shape.numeric and not line[: ends[0]].strip():
+        yield ["", *row.cells]
+    else:  # A time stamp has one name, but a space before its clock reading.
+        for i, (before, cell) in enumerate(pairwise(shape.runs[-1].cells), 1):
+            if DATE.fullmatch(str(before)) and CLOCK.fullmatch(str(cell)):
+                yield [*row.cells[:i], "", *row.cells[i:]]
 
 
 def _is_units(row: Row) -> bool:
@@ -237,9 +264,16 @@ def _header(source: Source, shape: _Shape, above: list[Row], first: Row, header:
 
 def _names_in_comment(spanning: list[Row], below: Row) -> Row | None:
     comments = [row for row in spanning if row.is_comment and row.line < below.line]
-    # "# seed: 42" fits two columns by chance.
-    comments = [row for row in comments if not re.search(r"[:=](?: |$)", row.text)]
+    comments = [row for row in comments if not _is_setting(row)]
     return next((row for row in reversed(comments) if not _is_units(row)), comments[0] if comments else None)
+
+
+def _is_setting(row: Row) -> bool:
+    """Whether a comment is like "seed: 42", which fits two columns by chance."""
+    # COMSOL's names, after a %, may hold a colon: "Temperature (K), Point: 1".
+    if row.written.startswith("%") and not re.search(r"[:=] ", str(row.cells[0])):
+        return any(str(cell).endswith((":", "=")) for cell in row.cells)
+    return bool(re.search(r"[:=](?: |$)", row.text))
 
 
 def _is_below_header(row: Row, upper: Row, shape: _Shape) -> bool:

@@ -5,6 +5,7 @@ import stat
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -15,8 +16,9 @@ from sabench.support.types import Floats, Progress
 from sabench.tables.cells import MARK_NAMES, tidy
 from sabench.tables.delimited import read_delimited
 from sabench.tables.excel import read_excel
-from sabench.tables.identifiers import counts_rows, why_identifier, why_mixed_identifier
+from sabench.tables.identifiers import counts_rows, job_records, why_identifier, why_mixed_identifier
 from sabench.tables.source import MAX_BYTES, NamedColumns, Source
+from sabench.tables.units import UNIT, mixed_units
 
 _OTHER_FORMATS = {
     rb"\xd0\xcf\x11\xe0": "an .xls workbook, or one with a password",
@@ -80,6 +82,8 @@ def numbers(table: Table, column: pd.Series) -> Floats:
     values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
     if (text := np.isnan(values) & column.notna().to_numpy()).any():
         row = int(text.argmax())
+        if mixed := mixed_units(column.unique()):
+            raise InputError(f"{table.path}, column {column.name!r}: {mixed}")
         raise InputError(f"{table.place(row)}: {quoted(column.iloc[row])} in {column.name!r} is not a number")
     return values
 
@@ -97,9 +101,13 @@ def read_table(
     sheet: str | int | None = None,
     header: bool | None = None,
     progress: Progress | None = None,
+    keeps_codes: bool = False,
 ) -> Table:
-    """Options left at None are found from the file. Those that its format has no use for are ignored."""
-    source = Source(Path(path), progress)
+    """Options left at None are found from the file. Those that its format has no use for are ignored.
+
+    With `keeps_codes`, levels such as 007 stay as they were typed, for a model that is given them as text.
+    """
+    source = Source(Path(path), progress, keeps_codes)
     decimal = {name: mark for mark, name in MARK_NAMES.items()}.get(decimal or "", decimal)
     if decimal is not None and decimal not in MARK_NAMES:
         raise InputError(f"{option('decimal')} must be . or , but is {quoted(decimal)}")
@@ -142,10 +150,12 @@ def _table(source: Source, columns: NamedColumns) -> Table:
         source.notes.append(Detail(f"Skipped blank columns: {', '.join(str(i + 1) for i in blank[:20])}."))
     if columns.header is None:
         source.notes.append(Detail("There is no header, so the columns are named c1, c2, ... by position."))
-    series, identifiers, positions = {}, dict[str, str](), dict[str, int]()
+    series, identifiers, positions = dict[str, pd.Series](), dict[str, str](), dict[str, int]()
     for i in kept:
         name, values = given[i] or f"c{i + 1}", columns.values[i]
         if positions.setdefault(name, i) != i:
+            if series[name].equals(pd.Series(values, dtype=values.dtype)):  # Joined tables repeat their key.
+                continue
             twice = f"columns {positions[name] + 1} and {i + 1} are both named {name!r}. Rename one"
             source.faults[name] = source.fault(twice)
             identifiers.pop(name, None)
@@ -163,16 +173,33 @@ def _table(source: Source, columns: NamedColumns) -> Table:
         elif is_first and counts_rows(values):
             source.notes.append(f"Column {name!r} counts the rows. Leave it out if it is a run number.")
     frame = pd.DataFrame(series, copy=False)
+    _refuse_mixed_units(source, frame)
     return Table(
         source.path,
         frame,
         columns.lines,
         source.all_notes(),
-        identifiers,
+        identifiers | job_records(frame),
         columns.header is not None,
         source.unit,
         source.faults,
     )
+
+
+def _refuse_mixed_units(source: Source, frame: pd.DataFrame) -> None:
+    """Give a fault to numbers whose units differ, where those stand in the next column: 900 uSv, 1.5 mSv."""
+    for name, beside in pairwise(frame.columns):
+        if (
+            re.fullmatch(r"(?i)c\d+|(?:.*[ _])?units?", beside)
+            and frame[beside].dtype == object != frame[name].dtype
+        ):
+            first = frame[[name, beside]].dropna().drop_duplicates(beside)
+            # Single letters are more often levels.
+            are_units = all(map(UNIT.fullmatch, first[beside])) and any(
+                len(unit) > 1 for unit in first[beside]
+            )
+            if are_units and (mixed := mixed_units(f"{value:g} {unit}" for value, unit in first.to_numpy())):
+                source.faults[name] = source.fault(mixed, column=name)
 
 
 _NUMBER = r"\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"

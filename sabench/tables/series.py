@@ -9,15 +9,18 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from sabench.support.errors import Detail, InputError, option, quoted
+from sabench.analysis.observations import NO_VALUE
+from sabench.support.errors import Detail, InputError, option, quoted, the_first
 from sabench.support.numbers import without_failures
 from sabench.support.types import Floats, Integers
 from sabench.tables.identifiers import LABEL, RUN_NAMES, may_name_runs
 from sabench.tables.read import Table, numbers, select
 from sabench.tables.source import MAX_CELLS, MAX_COLUMNS
+from sabench.tables.times import Times, read_times
 
 DERIVED = ("peak", "peak_time", "integral")
 _SAME_TIME = 1e-6
+_TIME = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 
 
 class SeriesRequest(NamedTuple):
@@ -38,7 +41,9 @@ class Widened(NamedTuple):
     notes: list[str]
 
 
-def derived(name: str, times: Floats, y: Floats, asked: Sequence[str], drop: bool) -> dict[str, Floats]:
+def derived(
+    name: str, times: Floats, y: Floats, asked: Sequence[str], drop: bool, clock: Times
+) -> dict[str, Floats]:
     """Columns by name. `times` and `y` are (runs, steps), and a curve is straight between its steps."""
     columns, rows = {}, np.arange(len(y))
     for what in asked:
@@ -53,13 +58,19 @@ def derived(name: str, times: Floats, y: Floats, asked: Sequence[str], drop: boo
                 )
         elif what == "integral":
             values = np.trapezoid(y, times, axis=1)
-        elif found := re.fullmatch(r"at=([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)", what):
+        elif what == "at=end":
+            values = y[:, -1]
+        elif what.startswith("at=") and (found := _TIME.fullmatch(clock.counted(what[3:]))):
             start, end = np.nanmax(times[:, 0]), np.nanmin(times[:, -1])
-            if not start <= float(found[1]) <= end:
-                raise InputError(f"{what} lies outside the runs' times, from {start:g} to {end:g}")
-            values = np.array([np.interp(float(found[1]), *curve) for curve in zip(times, y, strict=True)])
+            if not start <= float(found[0]) <= end:
+                raise InputError(
+                    f"{what} lies outside the runs' times, from {clock.shown(start)} to {clock.shown(end)}"
+                )
+            values = np.array([np.interp(float(found[0]), *curve) for curve in zip(times, y, strict=True)])
         else:
-            raise InputError(f"{option('derive')} takes {', '.join(DERIVED)} or at=TIME, got {quoted(what)}")
+            raise InputError(
+                f"{option('derive')} takes {', '.join(DERIVED)}, at=end or at=TIME, got {quoted(what)}"
+            )
         columns[f"{name}_{what.replace('=', '_')}"] = np.where(np.isfinite(y).all(axis=1), values, np.nan)
     return columns
 
@@ -81,34 +92,66 @@ def widened(table: Table, asked: SeriesRequest) -> Widened:
         raise InputError(
             f"name the output with {option('output')}. {table.path} has {', '.join(map(repr, others))}"
         )
-    moments = numbers(table, table.frame[time])
-    rows = _rows_by_run(table, codes, moments, runs)
-    times = np.where(rows >= 0, moments[rows], np.nan)
-    grid, usable, notes = _common_times(times, runs, asked)
+    clock = read_times(table, time)
+    notes: list[str] = [Detail(clock.note)] if clock.note else []
     columns = {name: others[name].groupby(codes).first().to_numpy() for name in steady if name not in outputs}
-    kept = len(columns)
+    kept, grid = len(columns), None
+    # What is derived from flat curves alone, such as their integral, is still derived.
+    scalars = [] if asked.derive and set(outputs) <= set(steady) else steady
     for name in outputs:
-        y = without_failures(numbers(table, table.frame[name]), asked.failed)[rows]
-        y[~usable] = np.nan
-        # A derived value uses each run's own steps, which a common grid would blur.
-        wanted = (
-            np.clip(times, grid[0], grid[-1]) if asked.derive else np.broadcast_to(grid, (len(y), len(grid)))
-        )
-        if asked.interpolate:
-            whole = np.isfinite(y).all(axis=1, keepdims=True)
-            y = np.where(whole, [np.interp(*curve) for curve in zip(wanted, times, y, strict=True)], np.nan)
-        if asked.derive:
-            columns |= derived(name, np.where(usable[:, None], wanted, np.nan), y, asked.derive, asked.drop)
-        else:
-            columns |= {f"{name}_{moment:.12g}": y[:, step] for step, moment in enumerate(grid)}
+        values = without_failures(numbers(table, table.frame[name]), asked.failed)
+        if name in scalars:
+            columns[name] = pd.Series(values).groupby(codes).first().to_numpy()
+            notes.append(Detail(f"{name!r} never changes within a run, so it is one number a run"))
+            continue
+        moments, left_out = _without_empty_times(name, values, codes, clock)
+        rows = _rows_by_run(table, codes, clock._replace(values=moments), runs)
+        of_curve, grid, found = _curve_columns(name, values, rows, clock, runs, asked)
+        columns |= of_curve
+        notes += [*left_out, *found]
     frame = pd.DataFrame({key: table.frame[key].to_numpy()[first], **columns})
     frame = frame.astype(
         {name: object for name in frame.columns[: 1 + kept] if table.frame[name].dtype == object}
     )
     identifiers = {name: why for name, why in table.identifiers.items() if name in frame} | {key: LABEL}
     wide = replace(table, frame=frame, lines=table.lines[first], identifiers=identifiers)
-    one_curve = len(outputs) == 1 and not asked.derive
-    return Widened(wide, list(columns)[kept:], grid.tolist() if one_curve else None, notes)
+    return Widened(
+        wide, list(columns)[kept:], grid if len(outputs) == 1 and not asked.derive else None, notes
+    )
+
+
+def _without_empty_times(
+    name: str, values: Floats, codes: Integers, clock: Times
+) -> tuple[Floats, list[str]]:
+    """The rows' times, with NaN for one that all runs have and none has a value at. And a note on those."""
+    steps = pd.Series(np.isfinite(values)).groupby(clock.values).agg(["any", "size"])
+    empty = steps.index[~steps["any"] & (steps["size"] == len(np.unique(codes[np.isfinite(clock.values)])))]
+    if len(empty) in (0, len(steps)):
+        return clock.values, []
+    times = the_first(list(map(clock.shown, empty)), 4)
+    note = f"left out {name!r} at the time{'s' * (len(empty) > 1)} {times}: {NO_VALUE}"
+    return np.where(np.isin(clock.values, empty), np.nan, clock.values), [note]
+
+
+def _curve_columns(
+    name: str, values: Floats, rows: Integers, clock: Times, runs: pd.Index, asked: SeriesRequest
+) -> tuple[dict[str, Floats], list[float], list[str]]:
+    """One output as a column for each time or for each derived value, with the common times and notes."""
+    if set(asked.derive) == {"at=end"} and not asked.interpolate:
+        rows = rows[:, -1:]  # The runs must end together, but may take any steps before that.
+    times = np.where(rows >= 0, clock.values[rows], np.nan)
+    grid, usable, notes = _common_times(times, runs, asked, clock)
+    y = np.where(usable[:, None], values[rows], np.nan)
+    # A derived value uses each run's own steps, which a common grid would blur.
+    wanted = np.clip(times, grid[0], grid[-1]) if asked.derive else np.broadcast_to(grid, (len(y), len(grid)))
+    if asked.interpolate:
+        whole = np.isfinite(y).all(axis=1, keepdims=True)
+        y = np.where(whole, [np.interp(*curve) for curve in zip(wanted, times, y, strict=True)], np.nan)
+    if asked.derive:
+        columns = derived(name, np.where(usable[:, None], wanted, np.nan), y, asked.derive, asked.drop, clock)
+    else:
+        columns = {f"{name}_{clock.shown(moment)}": y[:, step] for step, moment in enumerate(grid)}
+    return columns, grid.tolist(), notes
 
 
 def _run_column(table: Table, time: str) -> str:
@@ -119,8 +162,9 @@ def _run_column(table: Table, time: str) -> str:
     raise InputError(f"{table.path}: no column repeats a run's id for each time. Name it with {option('id')}")
 
 
-def _rows_by_run(table: Table, codes: Integers, moments: Floats, runs: pd.Index) -> Integers:
+def _rows_by_run(table: Table, codes: Integers, clock: Times, runs: pd.Index) -> Integers:
     """(runs, steps) in the order of time. A shorter run repeats its last row, and one with no time has -1."""
+    moments = clock.values
     timed = np.flatnonzero(np.isfinite(moments))
     if not len(timed):
         raise InputError(f"{table.path} has no finite time")
@@ -128,7 +172,8 @@ def _rows_by_run(table: Table, codes: Integers, moments: Floats, runs: pd.Index)
     if (again := (np.diff(codes[order]) == 0) & (np.diff(moments[order]) == 0)).any():
         row = order[again.argmax() + 1]
         raise InputError(
-            f"{table.place(row)}: run {_shown(runs[codes[row]])} has the time {moments[row]:g} a second time"
+            f"{table.place(row)}: run {_shown(runs[codes[row]])} has the time "
+            f"{clock.shown(moments[row])} a second time"
         )
     counts = np.bincount(codes[order], minlength=len(runs))
     if counts.max() * len(runs) > MAX_CELLS:
@@ -144,7 +189,7 @@ def _shown(run: object) -> str:
 
 
 def _common_times(
-    times: Floats, runs: pd.Index, asked: SeriesRequest
+    times: Floats, runs: pd.Index, asked: SeriesRequest, clock: Times
 ) -> tuple[Floats, np.ndarray, list[str]]:
     """The times of the outputs, and the runs that have not failed."""
     usable, notes = np.isfinite(times[:, 0]), []
@@ -158,19 +203,20 @@ def _common_times(
     cut_short = bool(short.any() and at_end[usable & ~short].all())
     if cut_short and asked.drop:
         usable = usable & ~short
-        notes.append(f"{short.sum():,} runs end before the time {end:g}, and count as failed")
+        notes.append(f"{short.sum():,} runs end before the time {clock.shown(end)}, and count as failed")
     grid = np.unique(usual)
     if (differing := usable & ~close.all(axis=1)).any():
         if not asked.interpolate:
             run, like = int(differing.argmax()), int(close.all(axis=1).argmax())
             own, step = np.unique(times[run]), int(close[run].argmin())
             cause = (
-                f"has the time {times[run, step]:.9g} where run {_shown(runs[like])} has {usual[step]:.9g}"
+                f"has the time {clock.shown(times[run, step])} where run {_shown(runs[like])} has "
+                f"{clock.shown(usual[step])}"
             )
             if len(own) != len(grid):
                 cause = (
-                    f"has {len(own):,} times, up to {own[-1]:g}, and run {_shown(runs[like])} has "
-                    f"{len(grid):,}, up to {grid[-1]:g}"
+                    f"has {len(own):,} times, up to {clock.shown(own[-1])}, and run "
+                    f"{_shown(runs[like])} has {len(grid):,}, up to {clock.shown(grid[-1])}"
                 )
             drop = f", or {option('missing', 'drop')} to leave out runs that end early" * (
                 cut_short and not asked.drop
@@ -183,7 +229,9 @@ def _common_times(
         if not start < end:
             raise InputError("the runs have no stretch of time in common")
         grid = np.unique(np.clip(grid, start, end))
-        span = f"the curves are interpolated linearly, from the time {start:g} to {end:g}"
+        span = (
+            f"the curves are interpolated linearly, from the time {clock.shown(start)} to {clock.shown(end)}"
+        )
         cut = start > np.nanmin(times) or end < np.nanmax(times[usable])
         notes.append(f"{span}. Some runs go beyond that, which is left out" if cut else Detail(span))
     if len(grid) > MAX_COLUMNS and not asked.derive:

@@ -25,6 +25,8 @@ class Row(NamedTuple):
     line: int
     cells: list[Cell]
     is_comment: bool = False
+    written: str = ""
+    """The line of a text file as it stands, for names that only its spacing tells apart."""
 
     @property
     def filled(self) -> list[Cell]:
@@ -47,6 +49,8 @@ class NamedColumns(NamedTuple):
 class Source:
     path: Path
     progress: Progress | None = None
+    keeps_codes: bool = False
+    """Whether a column of whole numbers stays text if some have leading zeros, as 007 has."""
     unit: str = "line"
     sheet: str | None = None
     notes: list[str] = field(default_factory=list)
