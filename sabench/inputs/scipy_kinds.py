@@ -24,6 +24,7 @@ def as_frozen(given: Any) -> Distribution:
         "_sf": lambda self, x: given.ccdf(x),
         "_ppf": lambda self, unit: given.icdf(unit),
         "_pmf" if discrete else "_pdf": lambda self, x: (given.pmf if discrete else given.pdf)(x),
+        "original": given,  # For a design file, which can name some of them.
     }
     return from_formulas(formulas, discrete, given.support(), str(given))
 

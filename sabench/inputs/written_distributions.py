@@ -10,6 +10,7 @@ import numpy as np
 import scipy  # It loads `scipy.stats` on first use, which takes most of a second.
 
 from sabench.inputs.scipy_kinds import from_formulas
+from sabench.inputs.tabulated import from_quantiles, quantile_table
 from sabench.support.errors import FieldError, nearest_name, quoted, require_printable
 from sabench.support.options import located, refuse_unknown
 from sabench.support.types import Distribution, Floats
@@ -28,6 +29,13 @@ _FRIENDLY: dict[str, tuple[tuple[str, ...], Callable[..., Distribution]]] = {
         lambda low, mode, high: scipy.stats.triang((mode - low) / (high - low), low, high - low),
     ),
 }
+# For SciPy's newer classes, the law of a file, and the attribute that holds each of its parameters.
+_NEWER_CLASSES = {
+    "Normal": ("normal", {"mean": "mu", "sd": "sigma"}),
+    "StandardNormal": ("normal", {"mean": "mu", "sd": "sigma"}),
+    "Uniform": ("uniform", {"low": "a", "high": "b"}),
+    "Binomial": ("binom", {"n": "n", "p": "p"}),
+}
 
 
 def read_distribution(entry: Any) -> tuple[Distribution, tuple[str, ...]]:
@@ -40,6 +48,8 @@ def read_distribution(entry: Any) -> tuple[Distribution, tuple[str, ...]]:
         )
     if "values" in entry:
         return _listed(entry)
+    if "quantiles" in entry:
+        return _tabulated(entry), ()
     if "law" not in entry:
         raise FieldError(f"needs 'law' or 'values', got {quoted(list(entry))}")
     with np.errstate(all="ignore"):
@@ -50,17 +60,24 @@ def read_distribution(entry: Any) -> tuple[Distribution, tuple[str, ...]]:
     return distribution, ()
 
 
-def written(name: str, distribution: Distribution) -> dict[str, Any]:
-    """The entry that gives a frozen distribution back."""
+def written(distribution: Distribution, points: Floats) -> dict[str, Any]:
+    """The entry that gives a frozen distribution back. One without a name gets a table through `points`."""
     family: Any = distribution.dist
+    original = getattr(family, "original", None)
+    if type(original).__module__.startswith("scipy.") and (kind := type(original).__name__) in _NEWER_CLASSES:
+        law, attributes = _NEWER_CLASSES[kind]
+        return {"law": law} | {key: float(getattr(original, name)) for key, name in attributes.items()}
     if hasattr(family, "xk"):
         values = family.xk + distribution.support()[0] - family.xk[0]
         return {"values": values[family.pk > 0].tolist(), "weights": family.pk[family.pk > 0].tolist()}
     if not isinstance(getattr(scipy.stats, str(family.name), None), family.__class__):
-        raise FieldError(
-            f"a design file cannot describe the distribution of {name!r}. Give one that scipy.stats names, "
-            "such as stats.norm(0, 1), or read the inputs from a file"
-        )
+        if isinstance(family, scipy.stats.rv_discrete):
+            low, high = distribution.ppf([1e-15, 1 - 1e-15])
+            values = np.arange(low, high + 1)
+            weights = distribution.pmf(values)
+            return {"values": values[weights > 0].tolist(), "weights": weights[weights > 0].tolist()}
+        quantiles, probabilities = quantile_table(distribution, points)
+        return {"quantiles": quantiles.tolist(), "probabilities": probabilities.tolist()}
     keys = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
     given = {"scale": 1} if isinstance(family, scipy.stats.rv_continuous) else {}
     given |= dict(zip(keys, distribution.args, strict=False)) | distribution.kwds
@@ -198,6 +215,18 @@ def _truncated(distribution: Distribution, low: float, high: float) -> Distribut
         ),
     }
     return from_formulas(formulas, discrete, (low, high), f"truncated {distribution.dist.name}")
+
+
+def _tabulated(entry: Mapping[str, Any]) -> Distribution:
+    keys, columns = ["quantiles", "probabilities"], []
+    refuse_unknown(entry, keys, "key beside 'quantiles'")
+    for key in keys:
+        if not isinstance(column := entry.get(key), list) or len(column) < 2:
+            raise FieldError(f"{key!r} should be a list of two or more numbers")
+        columns.append(
+            np.array([number(one, "a value", key, i) for i, one in enumerate(column)], dtype=float)
+        )
+    return from_quantiles(*columns)
 
 
 def _listed(entry: Mapping[str, Any]) -> tuple[Distribution, tuple[str, ...]]:
