@@ -38,8 +38,10 @@ def build_report(
 ) -> Report:
     """Write the page, its figures and its tables."""
     summary, lookup = summarise(stored.rows), Lookup(stored)
-    # A paper tries each method where it has something to show, which gives no ground for an overall ranking.
-    contests = [] if paper else leaderboards(stored.rows, stored.total_effects, stored.study)
+    # A paper tries each method where it has something to show, so its page shows no overall ranking. Its
+    # table of scores needs no boards by suite either, which come from the study's description.
+    scored = leaderboards(stored.rows, stored.total_effects, None if paper else stored.study)
+    contests = [] if paper else scored
     boards = [(board, leaderboard_figures(board, stored.focus)) for board in contests]
     crowded = boards and len(summary[["case", "output", "method"]].drop_duplicates()) > MAX_BOXED
     sections = paper.sections if paper else {} if crowded else standard_figures(stored, summary)
@@ -48,7 +50,7 @@ def build_report(
     with exclusive(folder):
         tables = {
             "summary.csv": summary,
-            "leaderboard.csv": leaderboard_table([board for board, _ in boards]) if boards else None,
+            "leaderboard.csv": leaderboard_table(scored) if scored else None,
             "suites.csv": suites_table(contests),
             "claims.csv": claims_table(verdicts) if paper else None,
         }

@@ -68,7 +68,10 @@ def test_the_claims(reduced):
     assert (claims["verdict"] == NOT_TESTABLE).tolist() == [not claim.checks for claim in claims_of(stored)]
     assert all((page.parent / f"figures/{name}.csv").exists() for name in claims["figure"])
     assert claims["cause"].notna().equals(claims["verdict"] == NOT_REPRODUCED)
-    assert not (page.parent / "leaderboard.csv").exists()
+    scores = pd.read_csv(page.parent / "leaderboard.csv")
+    assert scores["value"].notna().any()
+    assert set(scores["method"]) <= set(stored.study["methods"])
+    assert "leaderboard.csv" not in page.read_text(encoding="utf-8")
     if stored.study["name"] == "pamina":
         # The points are fixed, and with them the report's remark on v2 comes out at any number of replicates.
         assert claims.set_index("id").loc["level-e-sobol-negative", "measured"].startswith("−0.71")
