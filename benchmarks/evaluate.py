@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 from scipy import stats
 
 import sabench
-from sabench.external.evaluate import evaluate_design
+from sabench.external.evaluate import Evaluation
 
 from timing import show
 
@@ -31,8 +31,8 @@ def costs(runs, folder):
     (folder / "deck").write_text("{{a:.6E}} {{b}} {{c}} {{d}} {{e}}")
 
     def program():
-        evaluate_design(
-            folder / "design.csv", "echo {{a}}", [folder / "deck"], None, folder / "out.csv", jobs=1
+        Evaluation(folder / "design.csv", "echo {{a}}", [folder / "deck"], [], None, folder / "out.csv").run(
+            1
         )
 
     def function():
@@ -43,10 +43,10 @@ def costs(runs, folder):
     )
     own = milliseconds(program, runs) - alone
     show(
-        f"{runs:,} runs: ms a run beyond starting the program", own, f"≤ 20; starting it takes {alone:.2g} ms"
+        f"{runs:,} runs: ms a run beyond starting the program", own, f"≤ 5; starting it takes {alone:.2g} ms"
     )
     show("  ms a run to find that all are done", milliseconds(program, runs))
-    show("  ms a run of a stored Python function", milliseconds(function, runs), "≤ 20")
+    show("  ms a run of a stored Python function", milliseconds(function, runs), "≤ 5")
     return own
 
 

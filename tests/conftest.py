@@ -61,3 +61,15 @@ def browser():
 def pytest_collection_modifyitems(items):
     """The longest test starts first, so that the other core has work meanwhile."""
     items.sort(key=lambda item: item.path.name != "test_install.py")
+
+
+@pytest.fixture
+def design(study, cli, monkeypatch, tmp_path):
+    """32 points of a number and a level in design.csv, and a script that logs each start."""
+    import pandas as pd
+    from programs import INPUTS, script
+
+    monkeypatch.setenv("LOG", str(tmp_path / "started"))
+    assert cli("sample", study(INPUTS, "inputs.yaml"), "-n", 32).exit_code == 0
+    script()
+    return pd.read_csv("design.csv", float_precision="round_trip")

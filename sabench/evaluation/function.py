@@ -1,8 +1,10 @@
 """A Python function as a costly model: a point or a part at a time, in several processes, into a store."""
 
 import hashlib
+import logging
+import time
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager, nullcontext
 from functools import partial
@@ -10,13 +12,16 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pydantic import Field
 
-from sabench.evaluation.function_parts import function_parts
-from sabench.evaluation.runs import Finished, complete
+from sabench.evaluation.function_outputs import outputs_of, record_of_point, records_of
+from sabench.evaluation.generators import Generators, generators_of
+from sabench.evaluation.runs import Finished, complete, runs_due
 from sabench.evaluation.store import FolderStore, RunRecord, RunStore, changed_parts, open_store
-from sabench.support.errors import InputError, describe_exception, option
-from sabench.support.numbers import real_array
-from sabench.support.options import Options
+from sabench.evaluation.verification import verify
+from sabench.plugins.fingerprint import fingerprint
+from sabench.support.errors import Detail, InputError, describe_exception, option
+from sabench.support.options import Options, Whole
 from sabench.support.parallel import check_jobs, pool, worker_count
 from sabench.support.progress import progress_bar
 from sabench.support.types import Floats
@@ -33,6 +38,7 @@ class HowToRun(Options):
     vectorized: bool = True
     jobs: Any = 1
     store: Path | None = None
+    verify: Whole | None = Field(default=None, ge=0)
     progress: bool = True
 
 
@@ -46,6 +52,9 @@ class CostlyFunction:
         self._calls: list[tuple[Floats, Callable[[], Any]]] = []
         self.causes: list[str] = []
         """Of the runs that failed."""
+        self.notes: list[str] = []
+        """What the check of the stored runs found."""
+        self._rounds = 0
 
     def __call__(self, x: Floats) -> Any:
         if self._how.vectorized and self._jobs == 1 and not self._how.store:
@@ -53,11 +62,23 @@ class CostlyFunction:
             self._calls.append((x, lambda: y))
             return y
         points = dict(zip(self._keys(x), x, strict=True))
+        if not self._calls:
+            self._check(points)
         self._calls.append((x, partial(self._outputs, list(points), ragged=True)))
+        due = {key: points[key] for key in runs_due(points, self._store, self._retry)}
         with progress_bar("model runs") if self._how.progress else nullcontext() as progress:
-            complete(list(points), partial(self._make, points), self._store, progress, self._retry)
+            complete(due, self._make, self._store, progress)
         self.causes += filter(None, (self._store.records[key].cause for key in points))
         return self._outputs(list(points))
+
+    def _check(self, points: Mapping[str, Floats]) -> None:
+        if not isinstance(self._store, FolderStore):
+            return
+        is_due = bool(runs_due(points, self._store, self._retry))
+        if note := verify(self._store, points, self._make, self._how.verify, is_due):
+            self.notes.append(note)
+            if is_due and not isinstance(note, Detail):  # The result, with its notes, may be hours away.
+                logging.getLogger("sabench").warning("Warning: %s.", note)
 
     def _keys(self, x: Floats) -> Iterator[str]:
         """A point that comes again is another run, since the model may be noisy."""
@@ -65,8 +86,10 @@ class CostlyFunction:
             self._seen[key := hashlib.blake2b(point.tobytes(), digest_size=12).hexdigest()] += 1
             yield f"{key}-{self._seen[key]}"
 
-    def _make(self, points: dict[str, Floats], keys: list[str]) -> Finished:
-        work = partial(_run, self._function, self._how.vectorized)
+    def _make(self, points: Mapping[str, Floats]) -> Finished:
+        keys, self._rounds = list(points), self._rounds + 1
+        generators = generators_of(self._function) if self._jobs > 1 else None
+        work = partial(_run, self._function, self._how.vectorized, generators, self._rounds)
         size = (
             max(_FEWEST_IN_A_PART, len(keys) // (_PARTS_A_WORKER * self._jobs)) if self._how.vectorized else 1
         )
@@ -96,24 +119,7 @@ class CostlyFunction:
                 suspects = 0 if suspects else 2 * self._jobs
 
     def _outputs(self, keys: Sequence[str], ragged: bool = False) -> Any:
-        """With NaN for a run that failed or was not made. If they may be `ragged`, those come as a list."""
-        outputs: list[Any] = [
-            record.output if (record := self._store.records.get(key)) else None for key in keys
-        ]
-        forms = {
-            tuple(one) if isinstance(one, dict) else np.shape(one) for one in outputs if not _lacking(one)
-        }
-        if len(forms) > 1 and ragged:
-            return outputs
-        if len(forms) > 1:
-            shown = " and ".join(sorted(map(str, forms))[:2])
-            raise InputError(f"the model's runs must all give the same outputs, got {shown}")
-        form: Any = next(iter(forms), ())
-        if form and isinstance(form[0], str):
-            import pandas as pd
-
-            return pd.DataFrame([{} if _lacking(one) else one for one in outputs], columns=form, dtype=float)
-        return np.array([np.full(form, np.nan) if _lacking(one) else one for one in outputs])
+        return outputs_of(list(map(self._store.records.get, keys)), ragged)
 
     def hand_back(self, error: BaseException) -> None:
         """Put the runs so far on an error, as its `x` and `y`."""
@@ -143,7 +149,7 @@ class CostlyFunction:
 def costly_function(function: Callable[..., Any], how: HowToRun, retry: bool) -> Iterator[CostlyFunction]:
     """With `retry`, stored runs that failed are made again."""
     check_jobs(how.jobs)
-    parts = function_parts(function) if how.store else {}
+    parts = fingerprint(function) if how.store else {}
     with open_store(how.store, parts) if how.store else nullcontext(RunStore()) as store:
         model = CostlyFunction(function, how, store, retry)
         try:
@@ -153,13 +159,8 @@ def costly_function(function: Callable[..., Any], how: HowToRun, retry: bool) ->
             raise
         finally:
             # What the runs themselves change, such as a count of the calls, does not make another model.
-            if isinstance(store, FolderStore) and (changed := changed_parts(parts, function_parts(function))):
+            if isinstance(store, FolderStore) and (changed := changed_parts(parts, fingerprint(function))):
                 store.ignore(changed)
-
-
-def _lacking(output: Any) -> bool:
-    """A lone NaN marks a failed run, however many outputs the others have."""
-    return output is None or (isinstance(output, float) and np.isnan(output))
 
 
 def _on_points(function: Callable[..., Any], x: Floats) -> Any:
@@ -173,36 +174,35 @@ def _on_points(function: Callable[..., Any], x: Floats) -> Any:
         raise InputError(
             f"the model failed on an array of {len(x):,} points ({describe_exception(error)}). {hint}"
         ) from error
-    shape = getattr(y, "shape", (len(y),) if isinstance(y, list | tuple) else ())
-    if shape[:1] != (len(x),):
-        fault = InputError(
-            f"for {len(x):,} runs the output must have shape ({len(x)},) or ({len(x)}, outputs), got "
-            f"{shape}. {hint}"
-        )
-        vars(fault).update(x=x, y=y)
-        raise fault
+    for member in y.values() if isinstance(y, Mapping) else [y]:
+        shape = getattr(member, "shape", (len(member),) if isinstance(member, list | tuple) else ())
+        if len(x) not in (shape if hasattr(member, "dims") else shape[:1]):  # xarray names the runs' axis.
+            fault = InputError(
+                f"for {len(x):,} runs the output must have shape ({len(x)},) or ({len(x)}, outputs), got "
+                f"{shape}. {hint}"
+            )
+            vars(fault).update(x=x, y=y)
+            raise fault
     return y
 
 
-def _run(function: Callable[..., Any], vectorized: bool, points: dict[str, Floats]) -> dict[str, RunRecord]:
-    x = np.array(list(points.values()))
+def _run(
+    function: Callable[..., Any],
+    vectorized: bool,
+    generators: Generators | None,
+    turn: int,
+    points: dict[str, Floats],
+) -> dict[str, RunRecord]:
+    """One call of the model. `turn` tells apart the tasks that have the same points."""
+    if generators:
+        generators.reseed(function, [turn, next(iter(points))])
+    x, start = np.array(list(points.values())), time.perf_counter()
     if vectorized:
-        y = _on_points(function, x)
-        rows = real_array(y, "the output").tolist()
-        if hasattr(y, "columns"):
-            rows = [dict(zip(map(str, y.columns), row, strict=True)) for row in rows]
-        return dict(zip(points, map(RunRecord, rows), strict=True))
-    try:
-        return dict.fromkeys(points, RunRecord(_plain(function(x[0]))))
-    except (Exception, SystemExit) as error:
-        return dict.fromkeys(points, RunRecord(None, describe_exception(error)))
-
-
-def _plain(output: Any) -> Any:
-    if output is None:
-        raise InputError("the model returned None")
-    if hasattr(output, "items"):
-        return {str(name): real_array(value, f"the output {name!r}").item() for name, value in output.items()}
-    if (values := real_array(output, "the output")).ndim > 1:
-        raise InputError(f"for one point the model must give a number or a 1-D array, got {values.shape}")
-    return values.tolist()
+        records = records_of(_on_points(function, x), len(x))
+    else:
+        try:
+            records = [record_of_point(function(x[0]))]
+        except (Exception, SystemExit) as error:
+            records = [RunRecord(None, describe_exception(error))]
+    seconds = float(f"{(time.perf_counter() - start) / len(x):.3g}")
+    return {key: record._replace(seconds=seconds) for key, record in zip(points, records, strict=True)}

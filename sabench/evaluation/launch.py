@@ -4,12 +4,14 @@ import errno
 import os
 import shutil
 import signal
-from collections.abc import Generator, Iterable, Mapping, Sequence
+import time
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from functools import partial
 from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 from sabench.evaluation.processes import end_processes, new_mark, run_process
 from sabench.evaluation.program import STDERR, STDOUT, UNFINISHED, Launch
@@ -19,8 +21,17 @@ from sabench.support.files import fill_folder
 
 _LEAST_FREE_BYTES, _MOST_SENT_BYTES = 65_536, 50_000_000
 
-Ended = Generator[tuple[Launch, str], None, None]
-"""Runs as they end, each with the cause of its failure or an empty one."""
+
+class Ending(NamedTuple):
+    """How the program of one run ended."""
+
+    key: str
+    cause: str
+    """Why it failed. Empty if it did not."""
+    seconds: float
+
+
+Endings = Generator[Ending, None, None]
 
 
 def has_finished(folder: Path) -> bool:
@@ -29,49 +40,63 @@ def has_finished(folder: Path) -> bool:
 
 
 def last_words(log: Path) -> str:
+    if not log.is_file():
+        return ""
     with log.open("rb") as stream:
         stream.seek(max(0, log.stat().st_size - 2_000))
         lines = stream.read().decode(errors="replace").strip().splitlines()
     return on_one_line(" / ".join(line.strip() for line in lines[-2:] if line.strip()))[-300:]
 
 
-def _execute(launch: Launch, folder: Path, timeout: float | None, mark: str) -> str:
-    fill_folder(folder, {UNFINISHED: b"", **launch.files})
-    for name in launch.executables:
-        (folder / name).chmod(0o755)
-    with (folder / STDOUT).open("wb") as out, (folder / STDERR).open("wb") as err:
-        try:
-            status = run_process(launch.command, folder, out, err, timeout, mark)
-        except OSError as error:
-            return f"{launch.command[0]} could not be started: {error.strerror}"
-    if (disk := shutil.disk_usage(folder)).total > 0 and disk.free < _LEAST_FREE_BYTES:
-        # The program may not have noticed, and then its output is cut short.
-        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(folder))
-    if status == 0:
-        (folder / UNFINISHED).unlink()
-        return ""
-    if status is None:
-        return f"it was ended at the time limit of {timeout:g} s"
+def failure_cause(status: int, folder: Path) -> str:
+    """An exit status other than 0 in words, with the end of the run's log."""
     words = last_words(folder / STDERR) or last_words(folder / STDOUT)
     cause = f"exit status {status}" if status > 0 else f"signal {-status} ({signal.strsignal(-status)})"
     return f"{cause}: {words}" if words else cause
 
 
-def run_here(launches: Iterable[Launch], root: Path, jobs: int, timeout: float | None) -> Ended:
-    waiting, mark, running = iter(launches), new_mark(), dict[Future[str], Launch]()
+def write_folder(launch: Launch, folder: Path, more: Mapping[str, bytes] | None = None) -> None:
+    """Write a run's folder anew, marked as unfinished before it holds anything else."""
+    fill_folder(folder, {UNFINISHED: b"", **launch.files, **(more or {})})
+    for name in launch.executables:
+        (folder / name).chmod(0o755)
+
+
+def _execute(launch: Launch, folder: Path, timeout: float | None, mark: str) -> Ending:
+    write_folder(launch, folder)
+    start = time.perf_counter()
+    with (folder / STDOUT).open("wb") as out, (folder / STDERR).open("wb") as err:
+        try:
+            status = run_process(launch.command, folder, out, err, timeout, mark)
+        except OSError as error:
+            return Ending(launch.key, f"{launch.command[0]} could not be started: {error.strerror}", 0.0)
+    seconds = round(time.perf_counter() - start, 3)
+    if (disk := shutil.disk_usage(folder)).total > 0 and disk.free < _LEAST_FREE_BYTES:
+        # The program may not have noticed, and then its output is cut short.
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(folder))
+    if status is None:
+        return Ending(launch.key, f"it was ended at the time limit of {timeout:g} s", seconds)
+    if status == 0:
+        (folder / UNFINISHED).unlink(missing_ok=True)
+    return Ending(launch.key, failure_cause(status, folder) if status else "", seconds)
+
+
+def run_here(launches: Iterable[Launch], root: Path, jobs: int, timeout: float | None) -> Endings:
+    waiting, mark, running = iter(launches), new_mark(), set[Future[Ending]]()
     with ThreadPoolExecutor(jobs) as threads:
 
         def start(count: int) -> None:
             for launch in islice(waiting, count):
-                running[threads.submit(_execute, launch, root / launch.key, timeout, mark)] = launch
+                running.add(threads.submit(_execute, launch, root / launch.key, timeout, mark))
 
         try:
             start(jobs)
             while running:
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    cause = future.result()
+                    ending = future.result()
+                    running.remove(future)
                     start(1)
-                    yield running.pop(future), cause
+                    yield ending
         finally:
             while running:
                 end_processes(mark)
@@ -80,9 +105,17 @@ def run_here(launches: Iterable[Launch], root: Path, jobs: int, timeout: float |
 
 
 def run_on_cluster(
-    launches: Iterable[Launch], root: Path, address: str, timeout: float | None, local_files: Sequence[Path]
-) -> Ended:
-    """The files that the command names go along, and the logs and the collected file come back."""
+    launches: Iterable[Launch],
+    root: Path,
+    address: str,
+    timeout: float | None,
+    local_files: Sequence[Path],
+    needed: Callable[[str], list[str]],
+) -> Endings:
+    """The files that the command names go along, and those that a run writes come back.
+
+    The logs and the files that are `needed` for a run's key always do, and the others up to a limit.
+    """
     if (
         not all(map(Path.is_file, local_files))
         or sum(path.stat().st_size for path in local_files) > _MOST_SENT_BYTES
@@ -92,17 +125,19 @@ def run_on_cluster(
             "the absolute path that they have on the workers"
         )
     sent = {str(path): path.read_bytes() for path in local_files}
+    tasks = ((launch, [STDOUT, STDERR, *needed(launch.key)]) for launch in launches)
     with cluster(address) as run_all:
-        for launch, cause, files in run_all(partial(_remotely, sent, timeout), launches):
-            fill_folder(root / launch.key, {UNFINISHED: b"", **launch.files, **files})
-            if not cause:
+        for launch, ending, files in run_all(partial(_remotely, sent, timeout), tasks):
+            write_folder(launch, root / launch.key, files)
+            if not ending.cause:
                 (root / launch.key / UNFINISHED).unlink()
-            yield launch, cause
+            yield ending
 
 
 def _remotely(
-    sent: Mapping[str, bytes], timeout: float | None, launch: Launch
-) -> tuple[Launch, str, dict[str, bytes]]:
+    sent: Mapping[str, bytes], timeout: float | None, task: tuple[Launch, list[str]]
+) -> tuple[Launch, Ending, dict[str, bytes]]:
+    launch, needed = task
     with TemporaryDirectory() as name:
         command, folder = launch.command, Path(name) / launch.key
         for number, (path, content) in enumerate(sent.items()):
@@ -112,6 +147,10 @@ def _remotely(
             command = [
                 word.removesuffix(path) + str(copy) if word.endswith(path) else word for word in command
             ]
-        cause = _execute(launch._replace(command=command), folder, timeout, "")
-        wanted = (STDOUT, STDERR, launch.collect)
-        return launch, cause, {one: (folder / one).read_bytes() for one in wanted if (folder / one).is_file()}
+        ending = _execute(launch._replace(command=command), folder, timeout, "")
+        files, room = {}, _MOST_SENT_BYTES
+        for size, file in sorted((one.stat().st_size, one) for one in folder.rglob("*") if one.is_file()):
+            room -= size
+            if room >= 0 or file in (folder / one for one in needed):
+                files[file.relative_to(folder).as_posix()] = file.read_bytes()
+        return launch, ending, files

@@ -1,7 +1,8 @@
 """Starting programs so that each can be ended with all that it has started, even if we are killed.
 
-Every process inherits a mark in its environment, which finds it also after it has left its parent. Run as a
-script, this file is the guard that outlives us. It therefore imports nothing of sabench.
+Every process inherits a mark in its environment, which finds it also after it has left its parent. One that
+clears its environment is found by its descent and its group. Run as a script, this file is the guard that
+outlives us. It therefore imports nothing of sabench.
 """
 
 import atexit
@@ -22,6 +23,8 @@ _VARIABLE = "SABENCH_RUN"
 _OWN_MARK = uuid.uuid4().hex
 _guards: list[subprocess.Popen[bytes]] = []
 _guarding = threading.Lock()
+_running: dict[int, str] = {}
+"""The mark of each program under way, by its process id."""
 
 
 def new_mark(within: str = "") -> str:
@@ -52,6 +55,7 @@ def run_process(
             if error.errno != errno.ETXTBSY or not tries_left:
                 raise
             time.sleep(0.01)
+    _announce(process.pid, mark)
 
     def end() -> None:
         late.set()
@@ -66,6 +70,7 @@ def run_process(
     if late.is_set():
         timer.join()
     _end_group(process.pid)
+    _announce(process.pid, "")
     return None if late.is_set() else status
 
 
@@ -73,12 +78,14 @@ def end_processes(mark: str) -> None:
     """End the processes that carry a mark, with their descendants and their groups."""
     import psutil
 
+    leaders = {pid for pid, own in _running.copy().items() if own.startswith(mark)}
     for _ in range(10):  # One may start another meanwhile.
         found = []
         for process in psutil.process_iter():
             with suppress(psutil.Error, OSError):
-                if process.environ().get(_VARIABLE, "").startswith(mark):
+                if process.pid in leaders or process.environ().get(_VARIABLE, "").startswith(mark):
                     found += [process, *process.children(recursive=True)]
+        leaders.clear()
         if not found:
             return
         for process in found:
@@ -91,6 +98,22 @@ def _end_group(leader: int) -> None:
     if os.name == "posix":
         with suppress(OSError):
             os.killpg(leader, signal.SIGKILL)
+
+
+def _track(pid: int, mark: str) -> None:
+    """An empty mark says that the program has ended."""
+    if mark:
+        _running[pid] = mark
+    else:
+        _running.pop(pid, None)
+
+
+def _announce(pid: int, mark: str) -> None:
+    """Track a program here, and have the guard do the same."""
+    _track(pid, mark)
+    assert _guards[0].stdin is not None
+    with suppress(OSError, ValueError):
+        os.write(_guards[0].stdin.fileno(), f"{pid} {mark}\n".encode())
 
 
 def _guard() -> None:
@@ -111,5 +134,7 @@ def _dismiss_guard() -> None:
 
 
 if __name__ == "__main__":
-    sys.stdin.read()  # It ends when the process that holds the pipe does, however that happens.
+    for line in sys.stdin:  # It ends when the process that holds the pipe does, however that happens.
+        number, _, announced = line.strip().partition(" ")
+        _track(int(number), announced)
     end_processes(sys.argv[1])

@@ -1,6 +1,5 @@
-"""A user's program: its command, its templates and what it leaves, checked before any run."""
+"""A user's program: its command and its templates, checked before any run."""
 
-import hashlib
 import os
 import re
 import shlex
@@ -10,23 +9,25 @@ from dataclasses import dataclass
 from pathlib import Path, PurePath
 from typing import NamedTuple
 
-from sabench.evaluation.placeholders import PLACEHOLDER, Value, Values, checked_names, filled
+from sabench.evaluation.placeholders import (
+    PLACEHOLDER,
+    Columns,
+    Values,
+    filled,
+    placeholders_in,
+    require_width,
+    rounding_notes,
+)
 from sabench.evaluation.store import Parts
+from sabench.evaluation.templates import Template, is_executable, read_templates
 from sabench.support.errors import InputError, option, quoted
-from sabench.support.files import marked_encoding
-from sabench.support.identity import digest
+from sabench.support.identity import digest, file_digest
 
-STDOUT, STDERR, UNFINISHED = "stdout.log", "stderr.log", ".unfinished"
-_MOST_TEMPLATE_BYTES = 100_000_000
+STDOUT, STDERR, UNFINISHED, JOB = "stdout.log", "stderr.log", ".unfinished", "sabench-job.sh"
+OUR_FILES = (STDOUT, STDERR, UNFINISHED, JOB)
 _SHELL_OPERATOR = re.compile(r"[|&;]+|\d?[<>].*")
 _INTERPRETER = re.compile(r"(?i)(?:python|(?:ba|da|z)?sh|perl|rscript|julia|octave|java|env)[\d.]*(?:\.exe)?")
 _SCRIPTS = frozenset({".py", ".sh", ".r", ".jl", ".m", ".pl", ".rb", ".js", ".jar", ".exe", ".ps1", ".awk"})
-
-
-class Template(NamedTuple):
-    text: str
-    encoding: str
-    executable: bool
 
 
 class Launch(NamedTuple):
@@ -34,102 +35,80 @@ class Launch(NamedTuple):
 
     key: str
     command: list[str]
-    files: dict[str, bytes]
+    files: dict[str, bytes | None]
+    """By their place in the run's folder. None stands for a subfolder."""
     executables: list[str]
-    collect: str
 
 
 @dataclass(frozen=True)
 class Program:
     words: list[str]
     """The command, with absolute paths for the files of the user's folder."""
-    templates: dict[str, Template]
-    collect: str
     local_files: list[Path]
     """Those files."""
+    templates: dict[str, Template]
+    executables: list[str]
+    """The templates that can be run."""
     parts: Parts
+    watched: dict[Path, str]
+    """The files that runs use where they lie, each with the name of its part."""
+    code: set[Path]
+    """Those of them that are programs or scripts."""
     used: set[str]
-    """The placeholders."""
-    stamps: dict[str, tuple[Path, int]]
-    """The data files among the `parts`, and when each was last written."""
+    """The names in the placeholders."""
+    notes: list[str]
 
-    def changed_files(self) -> set[str]:
-        return {name for name, (path, stamp) in self.stamps.items() if _stamp(path) != stamp}
+    def command(self, values: Values) -> list[str]:
+        return [filled(word, values) for word in self.words]
 
     def launch(self, key: str, values: Values) -> Launch:
-        files = {
-            name: filled(one.text, values).encode(one.encoding, "surrogateescape")
-            for name, one in self.templates.items()
-        }
-        executables = [name for name, one in self.templates.items() if one.executable]
-        return Launch(
-            key,
-            [filled(word, values) for word in self.words],
-            files,
-            executables,
-            filled(self.collect, values),
-        )
+        files = {name: one.for_run(values) for name, one in self.templates.items()}
+        return Launch(key, self.command(values), files, self.executables)
 
 
 def read_program(
-    command: str,
-    paths: Sequence[Path],
-    collect: str | None,
-    columns: Mapping[str, Sequence[Value]],
-    remote: bool,
+    command: str, paths: Sequence[Path], collect: Sequence[str], columns: Columns, remote: bool
 ) -> Program:
-    """`columns` has each placeholder's values. A `remote` program need not be on this machine."""
-    used, templates = checked_names(command, option("command"), columns), dict[str, Template]()
-    for path in paths:
-        if path.name in (*templates, STDOUT, STDERR, UNFINISHED):
-            raise InputError(f"a run's folder has a file named {path.name} already. Rename {path}")
-        templates[path.name] = _template(path)
-        used |= checked_names(templates[path.name].text, str(path), columns)
-    collect = collect or STDOUT
-    checked_names(collect, option("collect"), columns)
-    if PurePath(collect).anchor or ".." in PurePath(collect).parts or collect in templates:
-        raise InputError(
-            f"{option('collect')} names a new file that the program leaves in the run's own folder, got "
-            f"{quoted(collect)}"
-        )
+    """Check a command and its templates against the runs' values, and find what identifies the model.
+
+    `collect` has the files that a run will leave. A `remote` program need not be on this machine.
+    """
+    templates = read_templates(paths, OUR_FILES)
+    in_decks = [
+        found for one in templates.values() for found in placeholders_in(one.text, str(one.path), columns)
+    ]
+    for placeholder in in_decks:
+        require_width(placeholder, columns)
+    placeholders = [*placeholders_in(command, option("command"), columns), *in_decks]
+    notes = rounding_notes([one for one in placeholders if one.name != "run"], columns)
+    for name in collect:
+        list(placeholders_in(name, option("collect"), columns))
+        if PurePath(name).anchor or ".." in PurePath(name).parts or PurePath(name).as_posix() in templates:
+            raise InputError(
+                f"{option('collect')} names a new file that the program leaves in the run's own folder, and "
+                f"that no template has. Got {quoted(name)}"
+            )
     given = _split(command)
-    located = [_located(word, paths, collect, is_program=not at) for at, word in enumerate(given)]
+    copies = {name: one.path for name, one in templates.items()}
+    located = [_located(word, copies, paths, collect, is_program=not at) for at, word in enumerate(given)]
     words, files = [word for word, _ in located], [file for _, file in located if file]
-    if not (remote or PLACEHOLDER.search(words[0]) or PurePath(words[0]).name in templates):
+    is_copied = PurePath(words[0]).as_posix() in templates
+    if not (remote or is_copied or PLACEHOLDER.search(words[0])):
         _require_runnable(given[0], words[0])
-    parts = {"the command": digest(given), "the file to collect": collect}
-    parts |= {f"the template {path.name}": _file_hash(path) for path in paths}
-    code = list(_code_files(words, templates))
-    for path in dict.fromkeys(code):  # Scripts in different folders may have one name.
-        name = f"the program {path.name}"
-        parts[name] = parts.get(name, "") + _file_hash(path)
-    data = {
-        f"the file {os.path.relpath(path)}": path for path in files if path not in code and path.is_file()
+    program = None if is_copied else shutil.which(words[0])
+    if program and os.name == "nt":  # Windows would look beside the base Python before it tries the PATH.
+        words[0] = program = str(Path(program).absolute())
+    code = list(dict.fromkeys(_code_files([program or "", *words[1:]])))
+    watched = {path: f"the program {path.name}" for path in code}
+    watched |= {
+        path: f"the file {os.path.relpath(path)}" for path in files if path not in code and path.is_file()
     }
-    parts |= {name: _file_hash(path) for name, path in data.items()}
-    stamps = {name: (path, _stamp(path)) for name, path in data.items()}
-    return Program(words, templates, collect, files, parts, used, stamps)
-
-
-def _stamp(path: Path) -> int:
-    return path.stat().st_mtime_ns if path.exists() else 0
-
-
-def _file_hash(path: Path) -> str:
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
-
-
-def _template(path: Path) -> Template:
-    """Bytes that are no UTF-8 pass through as they are, and so do the line ends."""
-    if not path.is_file() or path.stat().st_size > _MOST_TEMPLATE_BYTES:
-        raise InputError(f"the template {path} must be a file of at most {_MOST_TEMPLATE_BYTES:,} bytes")
-    content = path.read_bytes()
-    encoding = marked_encoding(content) or "utf-8"
-    try:
-        return Template(content.decode(encoding, "surrogateescape"), encoding, os.access(path, os.X_OK))
-    except UnicodeError:  # A binary file that starts like UTF-16.
-        return Template(content.decode("utf-8", "surrogateescape"), "utf-8", os.access(path, os.X_OK))
+    parts = {"the command": digest(given)} | {f"the template {n}": one.hash() for n, one in templates.items()}
+    for path, name in watched.items():  # Scripts in different folders may have one name.
+        parts[name] = parts.get(name, "") + file_digest(path)
+    executables = [name for name, path in copies.items() if is_executable(path)]
+    used = {one.name for one in placeholders}
+    return Program(words, files, templates, executables, parts, watched, set(code), used, notes)
 
 
 def _split(command: str) -> list[str]:
@@ -158,21 +137,29 @@ def _split(command: str) -> list[str]:
     ]
 
 
-def _located(word: str, templates: Sequence[Path], collect: str, is_program: bool) -> tuple[str, Path | None]:
-    """The word as it must read in a run's folder, and the file of the user's folder that it names."""
+def _located(
+    word: str, copies: Mapping[str, Path], templates: Sequence[Path], collect: Sequence[str], is_program: bool
+) -> tuple[str, Path | None]:
+    """The word as it must read in a run's folder, and the file of the user's folder that it names.
+
+    `copies` has the origin of each file in a run's folder, and `templates` the paths that the user gave.
+    """
     flag, text = ("", word)
     if word.startswith("-") and "=" in word:
         flag, text = word[: word.index("=") + 1], word[word.index("=") + 1 :]
     path = Path(os.path.expanduser(text))  # noqa: PTH111  (Path's own fails on an unknown user.)
-    if path == Path(collect) or (is_program and path.name == text and shutil.which(text)):
+    if path in map(Path, collect) or (is_program and path.name == text and shutil.which(text)):
         return word, None
     is_file = os.path.isfile(path)  # noqa: PTH113  (Path's own fails on a long word.)
-    for template in templates:
-        if text == template.name or (is_file and path.samefile(template)):
-            return flag + os.path.join("." * is_program, template.name), None  # noqa: PTH118
+    exists = bool(text) and os.path.exists(path)  # noqa: PTH110
+    for name, origin in copies.items():
+        if name == path.as_posix() or (exists and path.samefile(origin)):
+            return flag + os.path.join("." * is_program, name) + "/" * text.endswith("/"), None  # noqa: PTH118
+    if exists and any(map(path.samefile, templates)):  # The case folder itself.
+        return flag + ".", None
     if text.startswith("~") and path.is_absolute():
         return flag + str(path), None
-    if not path.is_absolute() and (is_file or (path.parts[:1] == ("..",) and path.exists())):
+    if not path.is_absolute() and (is_file or (path.parts[:1] == ("..",) and exists)):
         return flag + str(path.absolute()), path.absolute()
     return word, None
 
@@ -185,12 +172,10 @@ def _require_runnable(given: str, word: str) -> None:
     raise InputError(f"there is no program {quoted(given)}, in this folder or on the PATH")
 
 
-def _code_files(words: Sequence[str], templates: Mapping[str, Template]) -> Iterator[Path]:
-    """The program, and the arguments that are programs or scripts. An interpreter is left out."""
-    program = None if PurePath(words[0]).name in templates else shutil.which(words[0])
-    for word in [program or "", *words[1:]]:
-        path = Path(word)
+def _code_files(words: Sequence[str]) -> Iterator[Path]:
+    """The words that are programs or scripts. An interpreter is left out."""
+    for path in map(Path, words):
         is_file = path.is_absolute() and os.path.isfile(path)  # noqa: PTH113
-        is_code = is_file and (path.suffix.lower() in _SCRIPTS or os.access(path, os.X_OK))
+        is_code = is_file and (path.suffix.lower() in _SCRIPTS or is_executable(path))
         if is_code and not _INTERPRETER.fullmatch(path.name):
             yield path

@@ -81,6 +81,7 @@ def estimate(
     vectorized: bool | None = None,
     jobs: int | None = None,
     store: str | os.PathLike[str] | None = None,
+    verify: int | None = None,
     progress: bool | None = None,
     **options: Any,
 ) -> Result:
@@ -89,7 +90,7 @@ def estimate(
     Parameters
     ----------
     model : callable
-        Maps physical points (m, k) to (m,) or (m, outputs).
+        Maps physical points (m, k) to (m,) or (m, outputs), or to any other `y` that `analyze` takes.
     inputs : list or dict of distributions, the `inputs` of a case, or a SALib problem
         From `scipy.stats`, frozen or such as `stats.Normal()`. A number is a fixed input.
     method : str or function
@@ -104,12 +105,15 @@ def estimate(
         Average this many independent designs, and take the intervals from their spread. The default is 1,
         or 5 if intervals are asked of a design that has no other valid ones, such as FAST.
     vectorized : bool, default True
-        With False the model takes one point (k,), and gives a number, a 1-D array or a dict of numbers. A
+        With False the model takes one point (k,), and gives a number, an array or a dict of these. A
         run that raises is then a failed run, and the rest go on.
     jobs : int, default 1
         Processes that run the model. -1 is one a core. If given, it also holds as in `analyze`.
     store : path, optional
-        A folder that keeps each run as it ends. The same model is never run again on a stored point.
+        A folder that keeps each run as it ends, so that a later call with the same model can reuse it.
+    verify : int, optional
+        How many stored runs to make again, as a check that they are this model's. By default two are, if that
+        takes under ten seconds or new runs are due anyway. 0 trusts the store.
     progress : bool, default True
         Show the time left in a terminal or a notebook, unless the model takes all points in one call.
     **options
@@ -133,7 +137,7 @@ def estimate(
     """
     estimator, given = configured(
         method, options, floor=floor, above=above, aggregate=aggregate,
-        vectorized=vectorized, jobs=jobs, store=store, progress=progress,
+        vectorized=vectorized, jobs=jobs, store=store, verify=verify, progress=progress,
     )  # fmt: skip
     how = HowToRun.parse({key: given.pop(key) for key in HowToRun.model_fields if key in given})
     settings = ResultSettings.parse(
@@ -150,7 +154,9 @@ def estimate(
             costly, distributions, estimator.design, base, size.size_means, streams, settings
         )
         notes += [f"{len(costly.causes):,} runs failed. The first: {cause}" for cause in costly.causes[:1]]
-        return result_of(estimator, replace(observed, notes=[*observed.notes, *notes]), settings)
+        result = result_of(estimator, replace(observed, notes=[*observed.notes, *notes]), settings)
+        # A method that chooses its own points has called the model only now.
+        return replace(result, notes=(*costly.notes, *result.notes))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -184,7 +190,7 @@ class SampledDesign:
         if type(method) is not METHODS.get(method.name):
             raise InputError(f"a design file can name only one of our own methods, and {method.name} is none")
         description, x = draw_design(
-            described(inputs), method.name, method.settings(),
+            described(inputs, self.x), method.name, method.settings(),
             n=n, size_means="base_sample", seed=streams[0][0], repeats=len(streams), file=Path(path),
         )  # fmt: skip
         if not (np.abs(x - self.x) <= 1e-9 * np.abs(x).max(axis=0)).all():

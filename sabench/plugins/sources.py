@@ -24,12 +24,11 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 from sabench.support.errors import FieldError
+from sabench.support.identity import file_digest
 
 MAX_SOURCE_BYTES = 10_000_000
-_LIBRARIES = tuple(
-    Path(folder).resolve()
-    for folder in (*site.getsitepackages(), site.getusersitepackages(), sysconfig.get_path("stdlib"))
-)
+_FOLDERS = (*site.getsitepackages(), site.getusersitepackages(), sysconfig.get_path("stdlib"))
+_LIBRARIES = (*_FOLDERS, *map(os.path.realpath, _FOLDERS), "<frozen")
 _IMPORTERS = frozenset({"import_module", "__import__"})
 _RUNS_OTHER_CODE = frozenset(
     {"exec", "run_path", "run_module", "spec_from_file_location", "SourceFileLoader"}
@@ -88,7 +87,7 @@ class Sources:
                 if spec.origin.endswith(".py"):
                     self.add_file(module, Path(spec.origin))
                 else:
-                    self._marks[module] = _file_digest(Path(spec.origin))
+                    self._marks[module] = file_digest(Path(spec.origin))
             elif not spec.origin:  # A folder without an __init__.py.
                 self.modules[module] = ModuleText(str(Path(locations[0], "__init__.py")), b"", True)
             if not locations:
@@ -102,8 +101,7 @@ class Sources:
         class Recorder(cloudpickle.Pickler):
             def reducer_override(_, item: Any) -> Any:
                 if isinstance(item, CodeType):
-                    steps = dis.get_instructions(item)
-                    names.update(step.argval for step in steps if step.opname == "IMPORT_NAME")
+                    names.update(imported_modules(item))
                     self.complete &= (_IMPORTERS | _RUNS_OTHER_CODE).isdisjoint(item.co_names)
                     if any(map(_READS.fullmatch, item.co_names)):
                         self._add_named([text for text in item.co_consts if isinstance(text, str)], Path())
@@ -135,7 +133,7 @@ class Sources:
         if spec.name == "sabench" or spec.origin in ("built-in", "frozen"):
             return True
         path = Path(spec.origin or next(iter(_folders_of(spec)), "")).resolve()
-        return any(map(path.is_relative_to, _LIBRARIES)) or not path.exists()
+        return not (is_users(str(path)) and path.exists())
 
     def _add_library(self, spec: ModuleSpec, is_plugin: bool) -> None:
         if spec.name in sys.stdlib_module_names or spec.name == "sabench":
@@ -179,9 +177,30 @@ class Sources:
             return
         for text in texts:
             with suppress(OSError, ValueError):
-                files = [_file_digest(path) for path in (Path(text), folder / text) if path.is_file()]
+                files = [file_digest(path) for path in (Path(text), folder / text) if path.is_file()]
                 if files or text in os.environ:
                     self._marks[f"reads {text}"] = [sorted(set(files)), os.environ.get(text)]
+
+
+def is_users(file: str | None) -> bool:
+    """Whether a file of code is the user's own, and not part of Python or of an installed library."""
+    return bool(file) and not str(file).startswith(_LIBRARIES)
+
+
+def imported_modules(code: CodeType) -> list[str]:
+    """The modules that compiled code imports as it runs."""
+    return [step.argval for step in dis.get_instructions(code) if step.opname == "IMPORT_NAME"]
+
+
+def package_hash(name: str) -> str | None:
+    """A hash of all the source of a top-level module or package. None unless it is the user's own."""
+    with suppress(ImportError, ValueError, OSError):
+        spec = find_spec(name)
+        if spec and spec.has_location and spec.origin and is_users(spec.origin):
+            path = Path(spec.origin)
+            files = sorted(path.parent.rglob("*.py")) if _folders_of(spec) else [path]
+            return hashlib.sha256(b"".join(map(Path.read_bytes, files))).hexdigest()
+    return None
 
 
 def parse(source: bytes, name: str) -> ast.Module:
@@ -208,8 +227,3 @@ def _texts(node: ast.AST, constants: Mapping[str, list[str]]) -> list[str]:
             found.append(part.value)
         found += constants.get(getattr(part, "id", ""), [])
     return found
-
-
-def _file_digest(path: Path) -> str:
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()

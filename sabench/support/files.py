@@ -115,14 +115,17 @@ def appending(path: Path) -> Iterator[BinaryIO]:
         yield stream
 
 
-def fill_folder(folder: Path, files: Mapping[str, bytes]) -> None:
-    """Make a working folder of ours hold these files alone, written in their order."""
+def fill_folder(folder: Path, files: Mapping[str, bytes | None]) -> None:
+    """Make a working folder of ours hold these files alone, written in their order. None is a subfolder."""
     with _blaming(folder):
         if folder.exists():
             shutil.rmtree(folder)
         for name, content in files.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (folder / name).write_bytes(content)
+            if content is None:
+                (folder / name).mkdir(exist_ok=True)
+            else:
+                (folder / name).write_bytes(content)
 
 
 def remove_own(path: Path, is_own: IsOwn) -> None:

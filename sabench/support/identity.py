@@ -16,6 +16,16 @@ def digest(*parts: Any) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
 
 
+def file_digest(path: Path, size: int | None = None) -> str:
+    """The SHA-256 of a file, or of its first `size` bytes."""
+    found, left = hashlib.sha256(), path.stat().st_size if size is None else size
+    with path.open("rb") as stream:
+        while block := stream.read(min(left, 2**20)):
+            found.update(block)
+            left -= len(block)
+    return found.hexdigest()
+
+
 @cache
 def library_versions() -> dict[str, str]:
     """The versions of all that can change a number."""

@@ -6,53 +6,15 @@ import shlex
 import signal
 import subprocess
 import sys
-from collections import Counter
 from pathlib import Path
 
 import pandas as pd
-import psutil
 import pytest
+from programs import COMMAND, evaluate, is_gone, outputs, script, started
 
 from sabench.evaluation import launch
-from sabench.evaluation.collect import collected
 
 from helpers import wait_for
-
-INPUTS = "inputs: {a: {law: uniform, low: 0, high: 1}, soil: {values: [sand, 'wet clay; x']}}"
-ECHO = 'echo "$1" >> "$LOG"; {extra}; printf "y,soil length\\n%s,%s\\n" "$2" "${{#3}}"'
-COMMAND = "./model.sh {{run}} {{a}} {{soil}}"
-
-
-@pytest.fixture
-def design(study, cli, monkeypatch, tmp_path):
-    monkeypatch.setenv("LOG", str(tmp_path / "started"))
-    assert cli("sample", study(INPUTS, "inputs.yaml"), "-n", 32).exit_code == 0
-    script()
-    return pd.read_csv("design.csv", float_precision="round_trip")
-
-
-def script(extra=":", text=None, name="model.sh"):
-    Path(name).write_text(f"#!/bin/sh\n{text or ECHO.format(extra=extra)}\n")
-    Path(name).chmod(0o755)
-
-
-def started():
-    return Counter(Path("started").read_text().split() if Path("started").exists() else ())
-
-
-def outputs():
-    return pd.read_csv("outputs.csv", float_precision="round_trip")
-
-
-def evaluate(cli, *more, command=COMMAND):
-    return cli("evaluate", "design.csv", "--command", command, *more)
-
-
-def is_gone(pid):
-    try:
-        return psutil.Process(int(pid)).status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 def test_every_digit_and_a_level_with_spaces_reach_the_program(design, cli):
@@ -66,8 +28,8 @@ def test_every_digit_and_a_level_with_spaces_reach_the_program(design, cli):
 def test_no_run_is_made_twice_after_an_extension_or_its_batch(design, cli):
     evaluate(cli)
     cli("sample", "--extend", "-n", 64)
-    assert "Made 32 runs" in cli("evaluate", "design-batch2.csv", "--command", COMMAND).stdout
-    assert "Made 0 runs and reused 64" in evaluate(cli).stdout
+    assert "Made 32 runs" in cli("evaluate", "design-batch2.csv", "--command", COMMAND, "--verify", 0).stdout
+    assert "Made 0 runs and reused 64" in evaluate(cli, "--verify", 0).stdout
     assert list(started().values()) == [1] * 64
 
 
@@ -90,7 +52,9 @@ def test_a_log_that_the_runs_write_does_not_make_another_model(design, cli):
     script('echo "$1" >> "$4"')
     Path("log").write_text("")
     for made in (32, 0):
-        assert f"Made {made} runs" in evaluate(cli, command=f"{COMMAND} log").stdout
+        result = evaluate(cli, command=f"{COMMAND} log")
+        assert f"Made {made} runs" in result.stdout
+        assert "the file log is not watched" in result.stderr
 
 
 def test_tables_from_elsewhere_with_the_same_numbers_do_not_share_runs(study, cli):
@@ -147,6 +111,10 @@ def test_a_program_that_always_fails_is_stopped_early(design, cli):
         (["--command", "./deck {{a}}"], "cannot be run"),
         (["--command", "./model.sh '{{a}}"], "quotation"),
         (["--command", COMMAND, "--template", "deck"], "deck, line 2: unknown placeholder 'b'"),
+        (["--command", COMMAND, "--read", "absent.py:parse"], "there is no file"),
+        (["--command", COMMAND, "--gather"], "no run of this design to gather"),
+        (["--command", COMMAND, "--prepare", "--verify", "2"], "runs nothing"),
+        (["--command", COMMAND, "--template", "."], "would lie in the template"),
         (["--command", COMMAND, "--collect", "../shared.csv"], "own folder"),
         (["--command", COMMAND, "--out", "design.csv", "--overwrite"], "needed for the runs"),
         (["--command", COMMAND, "--out", "theirs.csv"], "no earlier output"),
@@ -159,20 +127,6 @@ def test_a_mistake_is_refused_before_any_run(design, cli, arguments, cause):
     assert result.exit_code == 2
     assert cause in result.stderr
     assert not started()
-
-
-@pytest.mark.parametrize(
-    ("text", "found"),
-    [
-        ("converged after 12 steps\n3.5\n", {"y": [3.5]}),
-        ("dose [Sv]\n 1.0D-03\n", {"dose [Sv]": [0.001]}),
-        ("Starting\ndose=1.5, time=3\npeak flux: 2 Bq\n", {"dose": [1.5], "time": [3], "peak flux": [2]}),
-        ("# t dose\n0 1.5\n1 2.5\n", {"t": [0, 1], "dose": [1.5, 2.5]}),
-        ("dose = 1\ndose = 2\n", None),
-    ],
-)
-def test_what_programs_print(study, text, found):
-    assert collected(study(text, "stdout.log")).output == found
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "utf-8-sig", "utf-16"])
@@ -193,17 +147,21 @@ def test_a_template_keeps_its_bytes(design, cli, encoding):
 @pytest.mark.slow
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
 def test_an_interruption_ends_the_runs_under_way_and_loses_no_other(design, cli, spawn, stop):
-    script('case "$HANG$1" in yes*_1[12]) echo $$ >> "$LOG.pids"; sleep 100;; esac')
+    script(
+        'case "$1" in *_1[12]) test -e ../../../hang && { sleep 100 & echo $! >> "$LOG.pids"; wait; } esac'
+    )
+    Path("hang").touch()
+    command = f"env -i LOG={Path('started').absolute()} {COMMAND}"  # No mark of ours reaches the script.
     process = spawn(
-        *("evaluate", "design.csv", "--command", COMMAND, "--jobs", 2),
-        env=os.environ | {"HANG": "yes"},
+        *("evaluate", "design.csv", "--command", command, "--jobs", 2),
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     wait_for(lambda: Path("started.pids").exists() and len(Path("started.pids").read_text().split()) == 2)
     process.send_signal(stop)
     assert process.wait(60) == (130 if stop == signal.SIGINT else -9)
     wait_for(lambda: all(map(is_gone, Path("started.pids").read_text().split())))
-    assert evaluate(cli).exit_code == 0
+    Path("hang").unlink()
+    assert evaluate(cli, "--verify", 0, command=command).exit_code == 0
     assert sorted(started().values()) == [1] * 30 + [2] * 2
     assert outputs()["y"].equals(design["a"])
 
@@ -216,7 +174,7 @@ def test_a_journal_that_cannot_grow_costs_no_finished_run(design, cli, spawn):
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000)),
     )
     assert "Finished work is kept" in process.communicate(timeout=120)[1]
-    assert evaluate(cli).exit_code == 0
+    assert evaluate(cli, "--verify", 0).exit_code == 0
     assert outputs()["y"].equals(design["a"])
     assert started().total() <= 33  # One more may have been under way.
 
@@ -232,7 +190,7 @@ def test_output_written_to_a_full_disk_is_not_trusted(design, cli, monkeypatch):
 @pytest.mark.slow
 def test_a_cluster_gets_the_files_and_gives_the_logs_back(design, cli, tmp_path_factory):
     distributed = pytest.importorskip("distributed")
-    script('echo "$0" >&2; cat deck > /dev/null || exit 1')
+    script('echo "$0" >&2; cp deck copy || exit 1')
     Path("deck").write_text("{{a}}")
     settings = {"n_workers": 0, "host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(**settings) as cluster:
@@ -249,6 +207,8 @@ def test_a_cluster_gets_the_files_and_gives_the_logs_back(design, cli, tmp_path_
     assert outputs()["y"].equals(design["a"])
     ran = Path(next(Path().glob("outputs-runs/*/*/stderr.log")).read_text().strip())
     assert ran.name == "model.sh"
+    assert evaluate(cli, "--template", "deck", "--collect", "copy").exit_code == 0  # Every file came back.
+    assert started().total() == 32
     assert not ran.is_relative_to(Path.cwd())
 
 

@@ -10,7 +10,7 @@ import pytest
 from scipy import stats
 
 import sabench
-from sabench.evaluation.function_parts import function_parts
+from sabench.plugins.fingerprint import fingerprint
 
 INPUTS = {"a": stats.uniform(), "b": stats.norm(1, 2)}
 run = partial(sabench.estimate, inputs=INPUTS, method="sobol", n=16)
@@ -39,10 +39,10 @@ def test_a_store_gives_the_same_numbers_without_a_run(study, vectorized):
     model, calls = counted(whole if vectorized else one)
     first = run(model, vectorized=vectorized, store="runs")
     np.testing.assert_allclose(first.ST, run(whole).ST)
-    again = run(model, vectorized=vectorized, store="runs", estimator="janon", confidence=0.9)
+    again = run(model, vectorized=vectorized, store="runs", estimator="janon", confidence=0.9, verify=0)
     np.testing.assert_allclose(again.ST, run(whole, estimator="janon").ST)
     assert sum(calls) == 64
-    run(model, vectorized=vectorized, store="runs", n=32)
+    run(model, vectorized=vectorized, store="runs", n=32, verify=0)
     assert sum(calls) == 128
 
 
@@ -59,7 +59,7 @@ def test_an_interruption_keeps_the_runs_and_a_torn_line_costs_one(study, tmp_pat
     assert np.isfinite(caught.value.y).sum() == 19
     [journal] = tmp_path.glob("runs/*/runs.jsonl")
     journal.write_bytes(journal.read_bytes()[:-9])
-    np.testing.assert_allclose(run(model, vectorized=False, store="runs").ST, run(whole).ST)
+    np.testing.assert_allclose(run(model, vectorized=False, store="runs", verify=0).ST, run(whole).ST)
     assert len(calls) == 64 + 2
 
 
@@ -96,7 +96,7 @@ model = make(1)
 
 def parts_of(source):
     exec(source, names := {"__name__": "notebook"})
-    return function_parts(names["model"])
+    return fingerprint(names["model"])
 
 
 @pytest.mark.parametrize("place", [at for at, letter in enumerate(SOURCE) if letter == "1"])
@@ -120,7 +120,7 @@ def test_failed_runs_leave_the_others_and_are_not_repeated_to_be_dropped(study):
     model, calls = counted(lambda point: {"dose": math.sqrt(0.9 - point[0]), "b": point[1]})
     with pytest.raises(sabench.InputError, match=r"(?s)missing='drop'.*The first that failed: ValueError"):
         run(model, vectorized=False, store="runs")
-    result = run(model, vectorized=False, store="runs", missing="drop")
+    result = run(model, vectorized=False, store="runs", missing="drop", verify=0)
     assert (result.outputs, sum(calls)) == (("dose", "b"), 64)
 
 
@@ -194,3 +194,53 @@ def test_runs_with_unlike_outputs_are_handed_back_too():
             lambda x: [1.0] * (1 + int(x[0] > 0.5)), [stats.uniform()], "easi", 20, vectorized=False
         )
     assert [len(y) for y in caught.value.y] == [1 + int(x > 0.5) for x in caught.value.x[:, 0]]
+
+
+SEEDED = {
+    "generator": lambda: np.random.default_rng(1).standard_normal,
+    "state": lambda: np.random.RandomState(1).standard_normal,
+    "distribution": lambda: stats.norm().rvs,
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", SEEDED)
+def test_every_task_of_a_worker_draws_noise_of_its_own(kind):
+    """With copies of one generator, all 8 tasks would draw the same 8 numbers."""
+    draw = SEEDED[kind]()
+    noise = [run(lambda x: draw(len(x)), jobs=2)._repeats[0].outputs.original for _ in range(2)]
+    assert len(np.unique(noise[0])) == 64
+    np.testing.assert_array_equal(*noise)
+
+
+@pytest.mark.parametrize("vectorized", [True, False])
+@pytest.mark.parametrize("form", ["map", "dict", "xarray"])
+def test_maps_and_series_come_out_of_a_store_as_they_went_in(study, form, vectorized):
+    """Cell (i, j) is a + c b with c = 1 + i + 2 j, and b has 48 times the variance of a."""
+    weights = 1.0 + np.arange(2)[:, None] + 2 * np.arange(3)
+    days = np.array(["2030-01-01", "2030-01-02", "2030-01-04"], "datetime64[ns]")
+
+    def model(x):
+        cells = x[..., 0, None, None] + weights * x[..., 1, None, None]
+        if form == "xarray":
+            dims = ("run", "well", "day")[-cells.ndim :]
+            return pytest.importorskip("xarray").DataArray(cells, {"day": days, "well": ["n", "s"]}, dims)
+        return {"dose": cells[..., 0, :], "peak": cells[..., 1, 2]} if form == "dict" else cells
+
+    share = 1 / (1 + 48 * weights**2)
+    for _ in range(2):
+        result = run(model, method="pce", n=64, vectorized=vectorized, store="runs", verify=0)
+        if form == "dict":
+            np.testing.assert_allclose(result.S1["dose"][:, 0], share[0], rtol=1e-3)
+            np.testing.assert_allclose(result.S1["peak"][0], share[1, 2], rtol=1e-3)
+        else:
+            np.testing.assert_allclose(result.S1[..., 0], share, rtol=1e-3)
+        if form == "xarray":
+            found = result.to_xarray()["S1"].sel(well="s", day="2030-01-04", input="a")
+            assert float(found) == pytest.approx(share[1, 2], rel=1e-3)
+
+
+def test_series_on_different_times_are_not_paired_by_position():
+    xr = pytest.importorskip("xarray")
+    with pytest.raises(sabench.InputError, match="different coordinates"):
+        run(lambda point: xr.DataArray(point, {"time": [0, point[0]]}), vectorized=False)

@@ -1,53 +1,71 @@
-"""What makes a Python function the model that it is, so that a store never gives it another's runs."""
+"""What makes a Python function the model that it is: the code and the values that it reaches.
+
+Released stores know their models by these names and hashes, so neither may change. Edits that they miss are
+found by repeating stored runs, and need no further rule here.
+"""
 
 import dis
-import hashlib
-import importlib.util
-import site
 import sys
-import sysconfig
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
-from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
-_LIBRARIES = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages(), "<frozen")
+from sabench.plugins.sources import imported_modules, is_users, package_hash
+
 _MOST_KEYS = 200
 
 
-def function_parts(function: Callable[..., Any]) -> dict[str, str]:
-    """Hashes of its code and of the values and the user's other code that it reaches, by their names.
+class _Code(NamedTuple):
+    """The code of one of the user's functions."""
+
+    compiled: CodeType
+
+
+def fingerprint(function: Callable[..., Any]) -> dict[str, str]:
+    """Hashes of a function's code, and of the values and the user's other code that it reaches, by name.
 
     Comments and line numbers do not count. Nor do installed libraries, or files that it reads.
     """
-    parts, seen = dict[str, str](), dict[tuple[int, frozenset[str]], Any]()
-
-    def visit(name: str, value: Any, attributes: frozenset[str]) -> None:
-        if isinstance(value, FunctionType) and _is_users(value.__code__.co_filename):
-            codes = list(_codes(value.__code__))
+    parts = {}
+    for name, value in _reached(function):
+        if isinstance(value, _Code):
+            codes = list(_codes(value.compiled))
             parts[name] = _hash([_instructions(code) for code in codes])
-            parts.update(_imported_files(codes))
-            attributes = frozenset(word for code in codes for word in code.co_names)
-        if (members := _members(value, attributes)) is None:
+            for module in {one.partition(".")[0] for code in codes for one in imported_modules(code)}:
+                parts |= {f"the module {module}": found} if (found := package_hash(module)) else {}
+        else:
             parts[name] = _hash(value)
-        elif (key := (id(value), attributes if isinstance(value, ModuleType) else frozenset())) not in seen:
-            seen[key] = value  # Kept alive, so that no other value gets its id.
-            for own, member in members.items():
-                visit(f"{name}.{own}", member, attributes)
-
-    visit("model", function, frozenset())
     return parts
 
 
-def _is_users(file: str | None) -> bool:
-    return bool(file) and not str(file).startswith(_LIBRARIES)
+def reached_values(function: Callable[..., Any]) -> list[Any]:
+    """The values that a function reaches through its globals, its closure and the user's other code."""
+    return [value for _, value in _reached(function)]
+
+
+def _reached(function: Callable[..., Any]) -> Iterator[tuple[str, Any]]:
+    """The code of each of the user's functions, and each value that is not taken apart, with its name."""
+    seen = dict[tuple[int, frozenset[str]], Any]()
+
+    def visit(name: str, value: Any, attributes: frozenset[str]) -> Iterator[tuple[str, Any]]:
+        if isinstance(value, FunctionType) and is_users(value.__code__.co_filename):
+            yield name, _Code(value.__code__)
+            attributes = frozenset(word for code in _codes(value.__code__) for word in code.co_names)
+        if (members := _members(value, attributes)) is None:
+            yield name, value
+        elif (key := (id(value), attributes if isinstance(value, ModuleType) else frozenset())) not in seen:
+            seen[key] = value  # Kept alive, so that no other value gets its id.
+            for own, member in members.items():
+                yield from visit(f"{name}.{own}", member, attributes)
+
+    return visit("model", function, frozenset())
 
 
 def _is_users_class(kind: type) -> bool:
     file = getattr(sys.modules.get(kind.__module__), "__file__", None)
-    return _is_users(file) or kind.__module__ == "__main__" or kind.__module__ not in sys.modules
+    return is_users(file) or kind.__module__ == "__main__" or kind.__module__ not in sys.modules
 
 
 def _members(value: Any, attributes: frozenset[str]) -> dict[str, Any] | None:
@@ -57,13 +75,13 @@ def _members(value: Any, attributes: frozenset[str]) -> dict[str, Any] | None:
         for name, cell in zip(value.__code__.co_freevars, value.__closure__ or (), strict=True):
             with suppress(ValueError):
                 found[name] = cell.cell_contents
-        if not _is_users(value.__code__.co_filename):
+        if not is_users(value.__code__.co_filename):
             return found | {"name": value.__code__.co_qualname}
         return found | {
             name: value.__globals__[name] for name in sorted(attributes & value.__globals__.keys())
         }
     if isinstance(value, ModuleType):
-        names = sorted(attributes & vars(value).keys()) if _is_users(vars(value).get("__file__")) else []
+        names = sorted(attributes & vars(value).keys()) if is_users(vars(value).get("__file__")) else []
         return {"name": value.__name__} | {name: getattr(value, name) for name in names}
     if isinstance(value, partial):
         return {"function": value.func, "arguments": value.args, "keywords": value.keywords}
@@ -104,22 +122,6 @@ def _instructions(code: CodeType) -> list[str]:
         for one in dis.get_instructions(code)
         if not isinstance(one.argval, CodeType)
     ]
-
-
-def _imported_files(codes: list[CodeType]) -> Iterator[tuple[str, str]]:
-    """The user's modules and packages that a function imports as it runs."""
-    for name in (
-        one.argval for code in codes for one in dis.get_instructions(code) if one.opname == "IMPORT_NAME"
-    ):
-        with suppress(ImportError, ValueError, OSError):
-            spec = importlib.util.find_spec(name.partition(".")[0])
-            if spec and spec.has_location and spec.origin and _is_users(spec.origin):
-                path = Path(spec.origin)
-                files = sorted(path.parent.rglob("*.py")) if spec.submodule_search_locations else [path]
-                yield (
-                    f"the module {spec.name}",
-                    hashlib.sha256(b"".join(map(Path.read_bytes, files))).hexdigest(),
-                )
 
 
 def _hash(value: Any) -> str:
