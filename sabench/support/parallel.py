@@ -16,6 +16,8 @@ from sabench.support.errors import InputError, quoted
 from sabench.support.global_state import borrowed, ignoring_warnings
 
 MAX_JOBS = 256
+_MARK = "SABENCH_WORKER"
+"""A variable that all programs under a worker inherit. It holds the parent's id and the worker's."""
 _JOBLIBS_REMARKS = (
     ".*adjusting the input task iterator",  # On the tasks that it had to cancel after Ctrl-C or a full disk.
     "A worker stopped while some jobs",  # loky replaces a worker whose memory has grown. No work is lost.
@@ -88,6 +90,7 @@ def pool(jobs: int | None, tasks: int) -> Iterator[UnorderedMap]:
         return
 
     with (
+        _ending_strays(),
         parallel_config("loky", inner_max_num_threads=1),
         ignoring_warnings(*_JOBLIBS_REMARKS),
         Parallel(
@@ -136,6 +139,7 @@ def starting_workers() -> Iterator[None]:
 def start_worker(parent: int, *_: str) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.environ[_MARK] = f"{parent} {os.getpid()}"
     if os.name == "posix":
         signal.signal(signal.SIGTERM, lambda number, _: _exit_with_descendants(128 + number))
     exit_with(parent)
@@ -159,8 +163,45 @@ def _exit_with_descendants(status: int) -> None:
 
         # All are halted first, or a script would go on to its next command as the present one ends.
         for number in signal.SIGSTOP, signal.SIGKILL:
-            for process in psutil.Process().children(recursive=True):
+            strays = [process for process, _, worker in _marked() if worker == os.getpid()]
+            for process in [*strays, *psutil.Process().children(recursive=True)]:
                 with suppress(OSError):
                     os.kill(process.pid, number)
     finally:
         os._exit(status)
+
+
+@contextmanager
+def _ending_strays() -> Iterator[None]:
+    """After Ctrl-C or an error, end the programs that have lost their worker.
+
+    loky kills a worker's children before the worker, whose model may start another in between.
+    """
+    try:
+        yield
+    except BaseException:
+        import psutil
+
+        for _ in range(10):  # One may start another meanwhile.
+            strays = [
+                process
+                for process, parent, worker in _marked()
+                if parent == os.getpid() and not psutil.pid_exists(worker)
+            ]
+            if not strays:
+                break
+            for process in strays:
+                with suppress(psutil.Error):
+                    process.kill()
+        raise
+
+
+def _marked() -> Iterator[tuple[Any, int, int]]:
+    """Each other process that was started under a worker, with the two ids of its mark."""
+    import psutil
+
+    for process in psutil.process_iter():
+        with suppress(psutil.Error, OSError, KeyError, ValueError):
+            parent, worker = map(int, process.environ()[_MARK].split())
+            if process.pid != os.getpid():
+                yield process, parent, worker

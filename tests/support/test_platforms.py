@@ -120,7 +120,7 @@ import subprocess
 from sabench.support.parallel import pool
 
 def model(x):
-    subprocess.run(["sh", "-c", "sleep 60 & echo started; wait; sleep 60"], start_new_session=True)
+    subprocess.run(["sh", "-c", "(sleep 60 &); echo started; sleep 60; sleep 60"], start_new_session=True)
 
 with pool(2, 8) as run_all:
     list(run_all(model, range(8)))
