@@ -45,7 +45,7 @@ def build_report(
     boards = [(board, leaderboard_figures(board, stored.focus)) for board in contests]
     crowded = boards and len(summary[["case", "output", "method"]].drop_duplicates()) > MAX_BOXED
     sections = paper.sections if paper else {} if crowded else standard_figures(stored, summary)
-    verdicts = judge(paper.claims, lookup, paper.marginal) if paper else []
+    verdicts = judge(paper.claims, lookup, paper.held) if paper else []
     specs = list(chain(*(of_board for _, of_board in boards), *sections.values()))
     with exclusive(folder):
         tables = {

@@ -2,9 +2,9 @@
 
 import gc
 import io
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -12,7 +12,7 @@ import pandas as pd
 from sabench.plotting.base import Plot
 from sabench.plotting.style import STUDY_STYLES, Styles
 from sabench.report.own_files import FigureFolder
-from sabench.scoring.claims import Claim
+from sabench.scoring.claims import Claim, Held
 from sabench.scoring.lookup import Lookup
 from sabench.support.files import write_bytes
 from sabench.support.text import to_csv
@@ -110,8 +110,12 @@ class Paper:
     """The labels of the methods, spelt out."""
     conclusions: str | None = None
     """The number of the section whose claims stand together, and not beside a figure."""
-    marginal: Collection[str] = ()
-    """The ids of the claims whose verdict changes with the seed."""
+    changed: tuple[str, ...] = ()
+    """What had to be changed, recalled or replaced to rebuild it, a sentence each."""
+    terms: Mapping[str, str] = field(default_factory=dict)
+    """The terms and symbols that the claims and captions use, each with its meaning."""
+    held: Mapping[str, Held] = field(default_factory=dict)
+    """On how many seeds each claim holds, by its id."""
 
 
 def figure(number: int, title: str, caption: str, plot: Plot[Lookup]) -> FigureSpec:

@@ -1,8 +1,10 @@
 """Claims of a paper, and their verdicts from stored results."""
 
 import math
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,6 +13,11 @@ from sabench.scoring.bootstrap import Bootstrap, Measure, MissingResultsError
 from sabench.scoring.lookup import Lookup
 
 REPRODUCED, NOT_REPRODUCED, NOT_TESTABLE = "reproduced", "not reproduced", "not testable"
+"""The verdicts on one run of a study."""
+
+SEEDS, NEARLY_ALL_SEEDS = 10, 8
+HOLDS, DEPENDS, FAILS, UNTESTED = "holds", "depends on the seed", "fails", "cannot be tested"
+"""A claim's standing over the seeds. It holds or fails if it does so on nearly all of them."""
 
 ERROR_IN_PAPER, OPEN_SETTING = "an error in the paper", "a setting that it does not give"
 CHANCE, NOT_KNOWN = "chance", "not known"
@@ -47,8 +54,6 @@ class Check:
     measure: Measure
     at_least: float = -math.inf
     at_most: float = math.inf
-    decides: bool = True
-    """False for the other reading of a setting that the paper leaves open. That is shown beside ours."""
 
     @property
     def criterion(self) -> str:
@@ -57,8 +62,7 @@ class Check:
             limits = f"at most {high}" if math.isinf(self.at_least) else f"at least {low}"
         else:
             limits = low if self.at_least == self.at_most else f"between {low} and {high}"
-        sentence = f"{self.what[0].upper()}{self.what[1:]} should be {limits}."
-        return sentence if self.decides else f"For comparison only: {sentence}"
+        return f"{self.what[0].upper()}{self.what[1:]} should be {limits}."
 
 
 def alike(what: str, measure: Measure) -> Check:
@@ -69,13 +73,28 @@ def as_published(what: str, measure: Measure, value: float) -> Check:
     return Check(what, measure, value - AS_PUBLISHED, value + AS_PUBLISHED)
 
 
-def for_comparison(check: Check) -> Check:
-    return replace(check, decides=False)
+@dataclass(frozen=True)
+class Reading:
+    """Another fair reading of a claim's sentence, or of a setting that the paper leaves open."""
+
+    words: str
+    """The reading, as the start of a sentence, such as "With bins of equal width"."""
+    checks: tuple[Check, ...]
+    replaces: tuple[int, ...] | None
+    """The places of the claim's own checks that these stand in for, from 0. None means all of them."""
+
+
+def other_reading(words: str, *checks: Check, replaces: int | tuple[int, ...] | None = None) -> Reading:
+    return Reading(words, checks, (replaces,) if isinstance(replaces, int) else replaces)
+
+
+def for_comparison(check: Check) -> Reading:  # TEMPORARY
+    return Reading(f"UNNAMED {check.what}", (check,), ())
 
 
 @dataclass(frozen=True)
 class Claim:
-    """A statement of a paper. It is reproduced if all of its deciding checks hold."""
+    """A statement of a paper. It is reproduced if all of its checks hold."""
 
     id: str
     section: str
@@ -83,14 +102,23 @@ class Claim:
     """The name of the figure or table that shows it."""
     case: str
     statement: str
-    checks: tuple[Check, ...]
+    criteria: tuple[Check | Reading, ...]
+    """The checks that decide it, and other readings, which are shown beside the verdict."""
     output: str = "y"
     comment: str = ""
     """Why it is not reproduced, as far as we know, or why a claim without checks cannot be tested."""
     cause: str = ""
-    """Should it fail. By default chance where the verdict is marginal, and otherwise not known."""
+    """Why it fails, if it does so on nearly all seeds. By default that is not known."""
     choice: str = ""
     """A setting that the paper leaves open and that decides the verdict, with our reading of it."""
+
+    @property
+    def checks(self) -> list[Check]:
+        return [one for one in self.criteria if isinstance(one, Check)]
+
+    @property
+    def readings(self) -> list[Reading]:
+        return [one for one in self.criteria if isinstance(one, Reading)]
 
 
 def claim_in(
@@ -100,12 +128,20 @@ def claim_in(
     name: str,
     figure: int | str,
     statement: str,
-    *checks: Check,
+    *criteria: Check | Reading,
     **why: str,
 ) -> Claim:
     """A claim. Bind the first three arguments for a section on one case."""
     shown_in = figure if isinstance(figure, str) else f"fig{figure:02d}"
-    return Claim(f"{prefix}-{name}", section, shown_in, case, statement, checks, **why)
+    return Claim(f"{prefix}-{name}", section, shown_in, case, statement, criteria, **why)
+
+
+class Held(NamedTuple):
+    """On how many of the seeds a claim holds in the shipped study."""
+
+    seeds: int
+    readings: Mapping[str, int]
+    """The same under each other reading, by its words."""
 
 
 @dataclass(frozen=True)
@@ -138,59 +174,118 @@ class Measurement:
 
 
 @dataclass(frozen=True)
+class OtherVerdict:
+    """What the verdict would be under another reading."""
+
+    reading: Reading
+    measurements: tuple[Measurement, ...]
+    holds: bool
+    seeds: int | None
+
+    @property
+    def text(self) -> str:
+        word = REPRODUCED if self.holds else NOT_REPRODUCED
+        share = "" if self.seeds is None else f" in this run, and holds on {self.seeds} of {SEEDS} seeds"
+        found = " ".join(f"{one.check.criterion} It is {one.text}." for one in self.measurements)
+        return f"{self.reading.words}, it is {word}{share}. {found}"
+
+
+@dataclass(frozen=True)
 class Verdict:
+    """The verdict on a claim in one run, beside how often the claim holds over the seeds."""
+
     claim: Claim
     word: str
     measurements: tuple[Measurement, ...]
     reason: str
-    changes_with_seed: bool = False
+    seeds: int | None = None
+    """On how many seeds it holds. None if it has no check, or if no shares are stored."""
+    others: tuple[OtherVerdict, ...] = ()
+
+    @property
+    def all_measurements(self) -> list[Measurement]:
+        return [*self.measurements, *(one for other in self.others for one in other.measurements)]
+
+    @property
+    def standing(self) -> str:
+        """The verdict over the seeds. Without stored shares, this run stands for them."""
+        if self.seeds is None:
+            return {REPRODUCED: HOLDS, NOT_REPRODUCED: FAILS, NOT_TESTABLE: UNTESTED}[self.word]
+        return _standing(self.seeds)
+
+    @property
+    def turning(self) -> list[OtherVerdict]:
+        """The other readings under which the claim has another standing."""
+        return [one for one in self.others if one.seeds is not None and _standing(one.seeds) != self.standing]
 
     @property
     def too_close(self) -> bool:
         """Whether the checks that are too close to call could turn the verdict."""
-        deciding = [one for one in self.measurements if one.check.decides]
-        if failing := [one for one in deciding if not one.holds]:
+        if failing := [one for one in self.measurements if not one.holds]:
             return all(one.too_close for one in failing)
-        return any(one.too_close for one in deciding)
+        return any(one.too_close for one in self.measurements)
 
     @property
     def marginal(self) -> bool:
-        return self.too_close or self.changes_with_seed
+        return self.too_close or self.seeds not in (None, 0, SEEDS)
+
+    @property
+    def lasting_cause(self) -> str:
+        """Why the claim fails on nearly all seeds, whatever this run gave. Empty if it does not."""
+        return (self.claim.cause or NOT_KNOWN) if self.standing == FAILS else ""
 
     @property
     def cause(self) -> str:
-        if self.word != NOT_REPRODUCED:
-            return ""
-        return self.claim.cause or (CHANCE if self.marginal else NOT_KNOWN)
+        """Why it is not reproduced in this run. That is chance only if enough other seeds reproduce it."""
+        return (self.lasting_cause or CHANCE) if self.word == NOT_REPRODUCED else ""
 
     @property
     def disagrees(self) -> bool:
-        """Whether it fails, and neither chance nor an open setting explains that."""
-        return self.cause in (ERROR_IN_PAPER, NOT_KNOWN)
+        """Whether it fails on nearly all seeds, and no open setting explains that."""
+        return self.lasting_cause in (ERROR_IN_PAPER, NOT_KNOWN)
 
 
-def judge(claims: Sequence[Claim], results: Lookup, marginal: Collection[str] = ()) -> list[Verdict]:
-    return [judge_claim(claim, results, claim.id in marginal) for claim in claims]
+def _standing(seeds: int) -> str:
+    return HOLDS if seeds >= NEARLY_ALL_SEEDS else FAILS if SEEDS - seeds >= NEARLY_ALL_SEEDS else DEPENDS
+
+
+def judge(claims: Sequence[Claim], results: Lookup, held: Mapping[str, Held] | None = None) -> list[Verdict]:
+    return [judge_claim(claim, results, (held or {}).get(claim.id)) for claim in claims]
 
 
 def tally(verdicts: list[Verdict]) -> dict[str, int]:
+    """The number of claims with each verdict in this run."""
     words = [verdict.word for verdict in verdicts]
     return {word: words.count(word) for word in (REPRODUCED, NOT_REPRODUCED, NOT_TESTABLE)}
 
 
-def judge_claim(claim: Claim, results: Lookup, changes_with_seed: bool = False) -> Verdict:
+def standings(verdicts: list[Verdict]) -> dict[str, int]:
+    """The number of claims with each standing over the seeds."""
+    words = [verdict.standing for verdict in verdicts]
+    return {word: words.count(word) for word in (HOLDS, DEPENDS, FAILS, UNTESTED)}
+
+
+def judge_claim(claim: Claim, results: Lookup, held: Held | None = None) -> Verdict:
     if not claim.checks:
         return Verdict(claim, NOT_TESTABLE, (), claim.comment)
-    evidence, measurements = Bootstrap(results, claim.case, claim.output), []
-    for check in claim.checks:
-        try:
-            measurements.append(_measure(check, evidence))
-        except MissingResultsError as missing:
-            if check.decides:
-                return Verdict(claim, NOT_TESTABLE, (), f"The results lack: {missing}.")
-    if all(one.holds for one in measurements if one.check.decides):
-        return Verdict(claim, REPRODUCED, tuple(measurements), "", changes_with_seed)
-    return Verdict(claim, NOT_REPRODUCED, tuple(measurements), claim.comment, changes_with_seed)
+    evidence, seeds = Bootstrap(results, claim.case, claim.output), held.seeds if held else None
+    try:
+        measurements = tuple(_measure(check, evidence) for check in claim.checks)
+    except MissingResultsError as missing:
+        return Verdict(claim, NOT_TESTABLE, (), f"The results lack: {missing}.", seeds)
+    others = []
+    for reading in claim.readings:
+        with suppress(MissingResultsError):
+            own = tuple(_measure(check, evidence) for check in reading.checks)
+            replaced = range(len(measurements)) if reading.replaces is None else reading.replaces
+            kept = [one for place, one in enumerate(measurements) if place not in replaced]
+            holds = all(one.holds for one in (*kept, *own))
+            others.append(
+                OtherVerdict(reading, own, holds, held.readings.get(reading.words) if held else None)
+            )
+    if all(one.holds for one in measurements):
+        return Verdict(claim, REPRODUCED, measurements, "", seeds, tuple(others))
+    return Verdict(claim, NOT_REPRODUCED, measurements, claim.comment, seeds, tuple(others))
 
 
 def _measure(check: Check, evidence: Bootstrap) -> Measurement:
@@ -218,6 +313,8 @@ def claims_table(verdicts: list[Verdict]) -> pd.DataFrame:
             "figure": verdict.claim.figure,
             "cause": verdict.cause,
             "comment": f"{verdict.reason} {verdict.claim.choice}".strip(),
+            "held": math.nan if verdict.seeds is None else verdict.seeds / SEEDS,
+            "other_reading": " ".join(one.text for one in verdict.others),
         }
         for verdict in verdicts
     )

@@ -1,19 +1,19 @@
 """Reduced runs of the shipped studies, through the code of their figures and claims."""
 
 import itertools
+import json
 import re
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 import pytest
+from claim_stability import reduced_results, signature
+from forgeries import too_lenient
 
-from sabench.papers.pamina.values import PRINTED_GRID
-from sabench.papers.registry import find_paper
+from sabench.papers.registry import find_paper, held_file
 from sabench.report.build import build_report
-from sabench.scoring.claims import NOT_REPRODUCED, NOT_TESTABLE, REPRODUCED, judge, judge_claim
+from sabench.scoring.claims import NOT_REPRODUCED, NOT_TESTABLE, REPRODUCED, SEEDS, judge
 from sabench.scoring.lookup import Lookup
-from sabench.study import side_tables
 from sabench.study.reader import read_study
 from sabench.study.runner import run_study
 from sabench.study.store import read_results
@@ -33,17 +33,10 @@ FIGURES = {
     scope="module", params=[pytest.param(name, marks=pytest.mark.xdist_group(name)) for name in FIGURES]
 )
 def reduced(request, tmp_path_factory):
-    root, study = tmp_path_factory.mktemp("paper"), read_study(request.param)
-    # Of the printed time grid, the figures and claims read ECV alone. The tests fail if they lack anything.
-    needed = (one for one in study.series if one.case != PRINTED_GRID or one.method == "ECV")
-    study = replace(study, series=tuple(replace(one, replicates=min(one.replicates, 3)) for one in needed))
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(side_tables, "OVERVIEW_RUNS", 2_000)
-        finished = run_study(study, root, jobs=1)
-    assert not finished.failures
-    stored = read_results(finished.path.parent)
+    root = tmp_path_factory.mktemp("paper")
+    stored = reduced_results(read_study(request.param), root, jobs=1)
     page = build_report(stored, find_paper(stored.study["reproduces"]), root / "report", jobs=1).page
-    return read_results(finished.path.parent), page
+    return stored, page
 
 
 def claims_of(stored):
@@ -79,84 +72,24 @@ def test_the_claims(reduced):
         assert claims["id"].str.startswith("pitfall-").sum() == 9
 
 
-class Forged(Lookup):
-    """Results in which `forge` rewrites the selections whose keys start with `part`."""
-
-    def __init__(self, honest, made, forge=None, part=()):
-        """`made` keeps the tables for other instances, since many checks read the same ones."""
-        self.honest, self.made, self.forge, self.part, self.asked = honest, made, forge, part, []
-
-    def rows(self, case, index, methods, **selection):
-        key = (case, index, *methods, repr(selection))
-        return self.forged(key, lambda: self.honest.rows(case, index, methods, **selection))
-
-    def side_table(self, kind, of):
-        return self.forged((kind, of), lambda: self.honest.side_table(kind, of))
-
-    def forged(self, key, select):
-        self.asked.append(key)
-        forge = self.forge if key[: len(self.part)] == self.part else None
-        if (key, None) not in self.made:
-            self.made[key, None] = select()
-        if (key, forge) not in self.made:
-            self.made[key, forge] = forge(self.made[key, None].copy())
-        return self.made[key, forge]
-
-    def take_missing(self):
-        return self.honest.take_missing()
+def test_every_criterion_fails_on_a_change_of_the_size_that_its_claim_denies(reduced):
+    assert not too_lenient(claims_of(reduced[0]), Lookup(reduced[0]))
 
 
-def estimates(change):
-    return lambda rows: rows.assign(estimate=change(rows)) if "estimate" in rows else rows
-
-
-def errors_times(factor):
-    """Around the reference, or where there is none, around zero."""
-    return estimates(
-        lambda rows: (truth := rows["reference"].fillna(0)) + factor * (rows["estimate"] - truth)
-    )
-
-
-def noise(rows):
-    return np.random.default_rng(len(rows)).normal(size=len(rows))
-
-
-FORGERIES = [
-    *(estimates(lambda rows, shift=shift: rows["estimate"] + shift) for shift in (5, -5)),
-    *(errors_times(factor) for factor in (1e-6, 1e4)),
-    estimates(lambda rows: rows["reference"] + 1e-6 * (-1) ** rows["replicate"]),  # Right, and without bias.
-    estimates(lambda rows: rows["estimate"] + 5 * noise(rows)),
-    estimates(lambda rows: 1 - rows["estimate"]),
-    estimates(lambda rows: 0.5 + 0 * rows["estimate"]),
-    lambda rows: rows.assign(status="ok") if "status" in rows else rows,
-    lambda rows: rows.assign(status="skipped") if "status" in rows else rows,
-    lambda table: table.assign(y=noise(table)) if "y" in table else table,
-    # Noise takes every effect away. A claim that an input has none needs an output in which each has one.
-    lambda table: table.assign(y=table.drop(columns="y").sum(axis=1)) if "y" in table else table,
-    lambda table: table.mul(np.exp(5 * noise(table)), axis=0) if "peak_dose" in table else table,
-    lambda table: table.assign(peak_dose=1 / table["peak_dose"]) if "peak_dose" in table else table,
-    lambda table: table + 1 if "peak_dose" in table else table,
-    lambda table: table.assign(runs=table["time"]) if "runs" in table else table,
-    lambda table: table.assign(mean=table["mean"] * (table["part"] == "total")) if "mean" in table else table,
-]
-
-
-def test_every_criterion_can_fail(reduced):
-    """Each check is false on some results: with all that it reads forged, or one method's, or one part."""
-    honest, made, never_false = Lookup(reduced[0]), {}, []
-    for claim in claims_of(reduced[0]):
-        for check in claim.checks:
-            alone, spy = replace(claim, checks=(replace(check, decides=True),)), Forged(honest, made)
-            judge_claim(alone, spy)
-            parts = dict.fromkeys([(), *(key[:3] for key in spy.asked), *spy.asked])
-            verdicts = (
-                judge_claim(alone, Forged(honest, made, forge, part)).word
-                for part in parts
-                for forge in FORGERIES
-            )
-            if NOT_REPRODUCED not in verdicts:
-                never_false.append(f"{claim.id}: {check.what}")
-    assert not never_false
+def test_the_stored_shares_are_those_of_these_claims(reduced):
+    """A change of a criterion, of the study or of an estimator shows in the reduced study's values."""
+    stored, page = reduced
+    name = stored.study["name"]
+    shares, advice = json.loads(held_file(name).read_bytes()), f"run benchmarks/claim_stability.py {name}"
+    verdicts = [one for one in judge(claims_of(stored), Lookup(stored)) if one.claim.checks]
+    assert [one.claim.id for one in verdicts] == list(shares), advice
+    for verdict in verdicts:
+        found, kept = signature(verdict), shares[verdict.claim.id]
+        assert found["criteria"] == kept["criteria"], f"{verdict.claim.id}: {advice}"
+        assert [one.words for one in verdict.claim.readings] == list(kept["readings"]), advice
+        assert found["reduced"] == pytest.approx(kept["reduced"], rel=0.01, abs=1e-6), verdict.claim.id
+    held = pd.read_csv(page.parent / "claims.csv", index_col="id")["held"].dropna()
+    assert held.to_dict() == {claim: one["seeds"] / SEEDS for claim, one in shares.items()}
 
 
 @pytest.mark.parametrize(("width", "height"), [(360, 740), (1280, 800)])
