@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 
 from sabench.plotting.canvas import shortened
 from sabench.report.standings import HEADINGS, by_suite, not_ranked, scope, standings
-from sabench.scoring.claims import Verdict, tally
+from sabench.scoring.claims import NEARLY_ALL_SEEDS, SEEDS, Verdict, standings, tally
 from sabench.scoring.leaderboard import Board
 from sabench.scoring.score_table import BEST_ERROR
 from sabench.support.errors import the_first
@@ -65,12 +65,17 @@ def _aligned(table: list[list[str]], labels: int) -> Iterator[str]:
 
 
 def verdicts_text(verdicts: list[Verdict], main_claims: Collection[str]) -> str:
-    """The count, the paper's main findings, and the claims that we dispute."""
+    """The counts in this run and over the seeds, the paper's main findings, and the claims that we dispute."""
     counts = ", ".join(f"{count} {word}" for word, count in tally(verdicts).items())
+    holding, depending, failing, untested = standings(verdicts).values()
+    over_seeds = (
+        f"Over {SEEDS} seeds, {holding} hold on at least {NEARLY_ALL_SEEDS}, {depending} depend on the seed, "
+        f"{failing} fail on at least {NEARLY_ALL_SEEDS}, and {untested} cannot be tested."
+    )
     named = [one for one in verdicts if one.claim.id in main_claims or one.disagrees]
     lines = [
-        f"  {sentence_case(one.word)}: {one.claim.statement}"
+        f"  {sentence_case(one.standing)}: {one.claim.statement}"
         for one in sorted(named, key=lambda one: one.disagrees)
         if one.measurements
     ]
-    return "\n".join([f"Of the paper's {len(verdicts)} claims: {counts}.", *lines])
+    return "\n".join([f"This run, of the paper's {len(verdicts)} claims: {counts}.", over_seeds, *lines])

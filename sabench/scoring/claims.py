@@ -183,11 +183,16 @@ class OtherVerdict:
     seeds: int | None
 
     @property
-    def text(self) -> str:
+    def summary(self) -> str:
         word = REPRODUCED if self.holds else NOT_REPRODUCED
         share = "" if self.seeds is None else f" in this run, and holds on {self.seeds} of {SEEDS} seeds"
-        found = " ".join(f"{one.check.criterion} It is {one.text}." for one in self.measurements)
-        return f"{self.reading.words}, it is {word}{share}. {found}"
+        return f"{self.reading.words}, it is {word}{share}."
+
+    @property
+    def text(self) -> str:
+        return " ".join(
+            [self.summary, *(f"{one.check.criterion} It is {one.text}." for one in self.measurements)]
+        )
 
 
 @dataclass(frozen=True)

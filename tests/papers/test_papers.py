@@ -12,7 +12,15 @@ from forgeries import too_lenient
 
 from sabench.papers.registry import find_paper, held_file
 from sabench.report.build import build_report
-from sabench.scoring.claims import NOT_REPRODUCED, NOT_TESTABLE, REPRODUCED, SEEDS, judge
+from sabench.scoring.claims import (
+    NEARLY_ALL_SEEDS,
+    NOT_REPRODUCED,
+    NOT_TESTABLE,
+    OPEN_SETTING,
+    REPRODUCED,
+    SEEDS,
+    judge,
+)
 from sabench.scoring.lookup import Lookup
 from sabench.study.reader import read_study
 from sabench.study.runner import run_study
@@ -88,6 +96,8 @@ def test_the_stored_shares_are_those_of_these_claims(reduced):
         assert found["criteria"] == kept["criteria"], f"{verdict.claim.id}: {advice}"
         assert [one.words for one in verdict.claim.readings] == list(kept["readings"]), advice
         assert found["reduced"] == pytest.approx(kept["reduced"], rel=0.01, abs=1e-6), verdict.claim.id
+        if verdict.claim.cause == OPEN_SETTING and kept["seeds"] <= SEEDS - NEARLY_ALL_SEEDS:
+            assert max(kept["readings"].values(), default=0) >= NEARLY_ALL_SEEDS, "no reading explains it"
     held = pd.read_csv(page.parent / "claims.csv", index_col="id")["held"].dropna()
     assert held.to_dict() == {claim: one["seeds"] / SEEDS for claim, one in shares.items()}
 
@@ -97,8 +107,10 @@ def test_the_page_on_a_phone_and_on_a_desk(reduced, browser, width, height):
     page = browser.new_page(viewport={"width": width, "height": height})
     page.goto(reduced[1].as_uri())
     claims = pd.read_csv(reduced[1].parent / "claims.csv")
-    assert f"{(claims['verdict'] == REPRODUCED).sum()} reproduced" in page.locator(".tally").inner_text()
-    for part in (".lead", ".tally", ".headline img"):
+    assert f"{(claims['verdict'] == REPRODUCED).sum()} reproduced" in page.locator(".this-run").inner_text()
+    for count in (f"{(claims['held'] >= 0.8).sum()} hold", f"{(claims['held'] <= 0.2).sum()} fail"):
+        assert count in page.locator(".tally").inner_text()
+    for part in (".lead", ".changed", ".tally"):
         box = page.locator(part).first.bounding_box()
         assert box["y"] + box["height"] <= height
     assert page.locator(".claims > li").count() == len(claims)
@@ -111,7 +123,7 @@ def test_the_page_on_a_phone_and_on_a_desk(reduced, browser, width, height):
         "document.getElementById(a.hash.slice(1)))"
     )
 
-    for _ in range(2):
+    for _ in range(3):
         page.keyboard.press("Tab")
     page.keyboard.press("Enter")
     page.wait_for_function("location.hash == '#figures' && scrollY > 0")

@@ -10,14 +10,18 @@ from scipy import stats
 from sabench.scoring.bootstrap import Bootstrap
 from sabench.scoring.claims import (
     CHANCE,
+    DEPENDS,
+    FAILS,
+    HOLDS,
     NOT_KNOWN,
     NOT_REPRODUCED,
     REPRODUCED,
     Check,
     Claim,
+    Held,
     claims_table,
-    for_comparison,
     judge_claim,
+    other_reading,
 )
 from sabench.scoring.lookup import Lookup
 from sabench.study.store import Stored
@@ -46,9 +50,11 @@ def bias_of_at_least(limit, method="m"):
     return Check("the bias", lambda e: e(method, 1).bias, at_least=limit)
 
 
-def verdict_on(*checks):
+def verdict_on(*checks, held=None):
     """The bias is 0.1, with a standard error of 0.1 / √400 = 0.005."""
-    return judge_claim(Claim("id", "1", "fig01", "c", "", checks), results(stats.norm(0.5, 0.1).ppf(LEVELS)))
+    return judge_claim(
+        Claim("id", "1", "fig01", "c", "", checks), results(stats.norm(0.5, 0.1).ppf(LEVELS)), held
+    )
 
 
 def test_a_selection_keeps_the_order_of_the_methods_and_names_what_it_lacks():
@@ -67,25 +73,51 @@ def test_a_measurement_has_the_standard_error_of_its_statistic():
 
 
 @pytest.mark.parametrize(
-    ("limits", "word", "too_close", "cause"),
+    ("limits", "word", "too_close"),
     [
-        ([0.05], REPRODUCED, False, ""),
-        ([0.05, 0.095], REPRODUCED, True, ""),
-        ([0.105], NOT_REPRODUCED, True, CHANCE),
-        ([0.105, 0.15], NOT_REPRODUCED, False, NOT_KNOWN),  # One clear failure settles it.
+        ([0.05], REPRODUCED, False),
+        ([0.05, 0.095], REPRODUCED, True),
+        ([0.105], NOT_REPRODUCED, True),
+        ([0.105, 0.15], NOT_REPRODUCED, False),  # One clear failure settles it.
     ],
 )
-def test_a_check_within_two_standard_errors_of_its_limit_is_too_close_to_call(limits, word, too_close, cause):
+def test_a_check_within_two_standard_errors_of_its_limit_is_too_close_to_call(limits, word, too_close):
     [row] = claims_table([verdict_on(*map(bias_of_at_least, limits))]).itertuples()
-    assert (row.verdict, row.marginal, row.cause) == (word, too_close, cause)
+    assert (row.verdict, row.marginal) == (word, too_close)
     assert row.measured.count("too close to call") == sum(abs(limit - 0.1) < 0.01 for limit in limits)
 
 
-def test_another_reading_is_shown_and_decides_nothing():
-    others = (bias_of_at_least(0.2), bias_of_at_least(0.2, "absent"))
-    verdict = verdict_on(bias_of_at_least(0.05), *map(for_comparison, others))
-    assert verdict.word == REPRODUCED
-    assert [one.holds for one in verdict.measurements] == [True, False]
+@pytest.mark.parametrize(
+    ("limit", "seeds", "standing", "cause", "marginal"),
+    [
+        (0.105, 0, FAILS, NOT_KNOWN, True),  # A near miss on every seed is no chance.
+        (0.15, 0, FAILS, NOT_KNOWN, False),
+        (0.15, 2, FAILS, NOT_KNOWN, True),
+        (0.15, 3, DEPENDS, CHANCE, True),
+        (0.05, 1, FAILS, "", True),  # A lucky seed does not hide a disagreement.
+        (0.05, 7, DEPENDS, "", True),
+        (0.15, 8, HOLDS, CHANCE, True),
+        (0.05, 10, HOLDS, "", False),
+    ],
+)
+def test_the_share_of_seeds_decides_the_standing_and_what_is_chance(limit, seeds, standing, cause, marginal):
+    verdict = verdict_on(bias_of_at_least(limit), held=Held(seeds, {}))
+    [row] = claims_table([verdict]).itertuples()
+    assert (verdict.standing, row.cause, row.marginal, row.held) == (standing, cause, marginal, seeds / 10)
+    assert verdict.disagrees == (standing == FAILS)
+
+
+@pytest.mark.parametrize(("replaces", "holds"), [(None, True), (1, True), (0, False), ((), False)])
+def test_another_reading_stands_in_for_some_checks_and_decides_nothing(replaces, holds):
+    other = other_reading("With less", bias_of_at_least(0.02), replaces=replaces)
+    absent = other_reading("With a method that did not run", bias_of_at_least(0, "absent"))
+    checks = bias_of_at_least(0.05), bias_of_at_least(0.2)
+    verdict = verdict_on(*checks, other, absent, held=Held(0, {"With less": 9}))
+    assert verdict.word == NOT_REPRODUCED
+    assert [one.holds for one in verdict.turning] == [holds]
+    word = REPRODUCED if holds else NOT_REPRODUCED
+    [text] = claims_table([verdict])["other_reading"]
+    assert text.startswith(f"With less, it is {word} in this run, and holds on 9 of 10 seeds. The bias")
 
 
 def test_a_value_is_printed_with_the_digits_that_tell_it_from_its_limit():
