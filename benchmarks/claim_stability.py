@@ -15,7 +15,7 @@ import numpy as np
 
 from sabench.papers.pamina.values import PRINTED_GRID
 from sabench.papers.registry import find_paper, held_file
-from sabench.scoring.claims import REPRODUCED, SEEDS, Held, judge, standings
+from sabench.scoring.claims import REPRODUCED, SEEDS, Held, judge, standing_counts
 from sabench.scoring.lookup import Lookup
 from sabench.study import side_tables
 from sabench.study.reader import read_study, shipped_studies
@@ -87,7 +87,7 @@ def renew(study):
         print(f"{name}: {shares[name].seeds} of {SEEDS} {shares[name].readings or ''} ({ranges})")
     held_file(study.reproduces).write_text("{\n" + ",\n".join(entries) + "\n}\n", encoding="utf-8")
     everything = judge(find_paper(study.reproduces).claims, on_seed(study, 1), shares)
-    print(study.name, standings(everything), flush=True)
+    print(study.name, standing_counts(everything), flush=True)
 
 
 if __name__ == "__main__":

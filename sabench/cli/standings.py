@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 
 from sabench.plotting.canvas import shortened
 from sabench.report.standings import HEADINGS, by_suite, not_ranked, scope, standings
-from sabench.scoring.claims import NEARLY_ALL_SEEDS, SEEDS, Verdict, standings, tally
+from sabench.scoring.claims import NEARLY_ALL_SEEDS, SEEDS, Verdict, standing_counts, tally
 from sabench.scoring.leaderboard import Board
 from sabench.scoring.score_table import BEST_ERROR
 from sabench.support.errors import the_first
@@ -65,9 +65,9 @@ def _aligned(table: list[list[str]], labels: int) -> Iterator[str]:
 
 
 def verdicts_text(verdicts: list[Verdict], main_claims: Collection[str]) -> str:
-    """The counts in this run and over the seeds, the paper's main findings, and the claims that we dispute."""
+    """The counts in this run and over the seeds, the paper's main findings, and what we dispute."""
     counts = ", ".join(f"{count} {word}" for word, count in tally(verdicts).items())
-    holding, depending, failing, untested = standings(verdicts).values()
+    holding, depending, failing, untested = standing_counts(verdicts).values()
     over_seeds = (
         f"Over {SEEDS} seeds, {holding} hold on at least {NEARLY_ALL_SEEDS}, {depending} depend on the seed, "
         f"{failing} fail on at least {NEARLY_ALL_SEEDS}, and {untested} cannot be tested."

@@ -12,7 +12,7 @@ OWN_TABLES = {
     "suites.csv": marked(rb"\A\W*index,method,budget,.*,suite,knowledge\r?\n"),
     "table.tex": marked(rb"\A% Written by sabench compare"),
     "protocol.txt": marked(rb"\AWe compared .* with sabench "),
-    "claims.csv": marked(rb"\A\W*id,source,claim,criterion,measured,verdict,.*comment\r?\n"),
+    "claims.csv": marked(rb"\A\W*id,source,claim,criterion,measured,verdict,.*comment[,\r\n]"),
 }
 _OWN_PAGE = marked(r"\A\s*<!DOCTYPE html>[\s\S]* · sabench</title>".encode())
 _FIGURE_SUFFIXES = (".png", ".svg", ".pdf", ".csv")

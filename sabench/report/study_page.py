@@ -7,12 +7,12 @@ import pandas as pd
 
 from sabench.methods.registry import index_name
 from sabench.plotting.style import method_styles
-from sabench.report import standings as words
+from sabench.report import standings
 from sabench.report.comparison import placing
 from sabench.report.default_plots import worth_showing
 from sabench.report.spec import FigureSpec, Paper, TableSpec
 from sabench.report.template import template
-from sabench.scoring.claims import NEARLY_ALL_SEEDS, SEEDS, Verdict, standings, tally
+from sabench.scoring.claims import NEARLY_ALL_SEEDS, SEEDS, Verdict, standing_counts, tally
 from sabench.scoring.leaderboard import Board
 from sabench.scoring.score_table import BEST_ERROR
 from sabench.scoring.summary import NOTABLE_BIAS, findings, pool_inputs, remarks
@@ -57,7 +57,7 @@ def render_page(
         equal_cost=all(series["size_means"] == "model_runs" for series in planned),
         seeds=sorted({series["seed"] for series in planned}),
         boards=boards,
-        words=words,
+        words=standings,
         best_error=f"{BEST_ERROR:g}",
         focus=stored.focus,
         introduction=placing([board for board, _ in boards], stored.focus) if stored.focus else [],
@@ -70,7 +70,7 @@ def render_page(
         paper=paper,
         verdicts=verdicts,
         tally=tally(verdicts),
-        standings=standings(verdicts),
+        standings=standing_counts(verdicts),
         all_seeds=SEEDS,
         nearly_all_seeds=NEARLY_ALL_SEEDS,
         by_name={shown.spec.name: shown for section in figures.values() for shown in section},

@@ -264,7 +264,7 @@ def tally(verdicts: list[Verdict]) -> dict[str, int]:
     return {word: words.count(word) for word in (REPRODUCED, NOT_REPRODUCED, NOT_TESTABLE)}
 
 
-def standings(verdicts: list[Verdict]) -> dict[str, int]:
+def standing_counts(verdicts: list[Verdict]) -> dict[str, int]:
     """The number of claims with each standing over the seeds."""
     words = [verdict.standing for verdict in verdicts]
     return {word: words.count(word) for word in (HOLDS, DEPENDS, FAILS, UNTESTED)}
