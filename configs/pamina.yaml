@@ -33,19 +33,18 @@ sweeps:
       - &EFAST-spread {method: efast, frequencies: spread, label: EFAST-spread}
       - &RBD {method: rbd, label: RBD}
 
-  # Section 5.1 names neither its Sobol' points nor the bins of its total effects. These are other readings.
-  - cases: [ishigami]
+  # Section 5 does not name its Sobol' points. Those of Joe and Kuo are another reading.
+  - cases: [ishigami, switch]
     methods:
       - {method: sobol, estimator: sobol_2007, scramble: false, power_of_two: true, label: Sobol-JK}
-  - cases: [ishigami]
-    sizes: [1000, 3000, 10000]
-    methods:
-      - {method: clm, bins: 10, label: CLM-10}
 
-  # Section 5.2: an even number of bins puts an edge near the jump.
+  # Section 5.2: an even number of bins puts an edge near the jump. CLM's bins follow the ranks (section 4.3).
   - cases: [switch]
     methods:
-      - {method: clm, bins: 6, partition: width, label: CLM-6}
+      - {method: clm, bins: 6, label: CLM-6}
+      # Other readings of the two bins and of the Sobol' points.
+      - {method: cr_vce, bins: 2, partition: width, label: CR2P-width}
+      - {method: sobol, estimator: sobol_2007, scramble: false, power_of_two: false, label: Sobol-JK-n}
 
   # Section 5.3: the pitfall. One fixed transform gives 1/14 for the second input in place of 13/14.
   - cases: [dependent_linear]

@@ -1,11 +1,13 @@
-"""The claims of the PAMINA report's section 5.1."""
+"""The claims of the PAMINA report's sections 4 and 5.1."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
 from sabench.methods.variance.fourier import line_spectrum
 from sabench.papers.measures import (
+    Factors,
     biased,
     clearest_bias,
     converges,
@@ -17,22 +19,34 @@ from sabench.papers.measures import (
     stalls,
     unbiased,
 )
-from sabench.papers.pamina.values import CHEAP, ECV, RATIOS, SIZES, VCE
-from sabench.scoring.bootstrap import Bootstrap, Statistic, exactly, geometric_mean, largest, smallest
+from sabench.papers.pamina.values import CHEAP, ECV, IHS, OPEN_POINTS, RATIOS, SIZES, VCE, WITH_JOE_KUO
+from sabench.scoring.bootstrap import (
+    SIGNIFICANT,
+    Bootstrap,
+    Statistic,
+    exactly,
+    geometric_mean,
+    largest,
+    smallest,
+)
 from sabench.scoring.claims import (
     ALIKE,
+    CONVERGING,
     EXACT,
     GOOD,
     MUCH,
+    NEARLY_ALL,
     OPEN_SETTING,
     Check,
+    Claim,
     alike,
     as_published,
     claim_in,
-    for_comparison,
+    other_reading,
 )
 from sabench.scoring.errors import root_mean_square
 from sabench.study.side_tables import SAMPLE
+from sabench.support.types import Floats
 
 _MAIN = ("x1", "x2")
 _LARGE = SIZES[2:]
@@ -41,31 +55,96 @@ _USUAL_BINS = tuple(method for method in RATIOS if method not in ("CR2P", "CR5S"
 _RUN_AT = {**dict.fromkeys((*CHEAP, "RBD"), SIZES), "FAST": _LARGE, "EFAST-simple": SIZES[1:]}
 
 
-def _weakest_line(e: Bootstrap) -> Statistic:
+_MAIN_LINES, _JOINT_LINES = [44, 121, 363], [117, 119, 123, 125, 361, 365]
+_EVERY_BIAS = "If every significant bias counts, even one that a box plot hides"
+
+
+def _lines(e: Bootstrap, frequencies: list[int]) -> Floats:
+    """The shares of the variance at these frequencies of the FAST curve."""
     y = e.table(SAMPLE, "ishigami-curve")[["y"]].to_numpy()
-    return exactly(line_spectrum(y, 363)[[44, 121, 363]].min() / (len(y) * np.var(y)))
+    return line_spectrum(y, max(frequencies))[frequencies] / (len(y) * np.var(y))
 
 
-def _range_of_errors(e: Bootstrap, methods: tuple[str, ...]) -> Statistic:
-    errors = [rmse(e, method, SIZES, _MAIN) for method in methods]
+def _linear_share(e: Bootstrap) -> Statistic:
+    runs = e.table(SAMPLE, "ishigami-curve")
+    return exactly(max(runs[factor].corr(runs["y"]) ** 2 for factor in ("x2", "x3")))
+
+
+def _range_of_errors(
+    e: Bootstrap, methods: Sequence[str], factors: Factors, sizes: Sequence[int] = SIZES
+) -> Statistic:
+    errors = [rmse(e, method, sizes, factors) for method in methods]
     return largest(errors) / smallest(errors)
+
+
+def _standard_errors_off(e: Bootstrap, method: str, sizes: Sequence[int], factors: Factors) -> Statistic:
+    return largest(abs(e(method, n, factors).t) for n in sizes)
+
+
+def _spread_of_totals(e: Bootstrap, methods: Sequence[str]) -> Statistic:
+    return largest(
+        root_mean_square(np.hstack([e(method, n, "x3", "ST").spread for n in _FASTS[method]]))
+        for method in methods
+    )
 
 
 _claim = partial(claim_in, "5.1", "ishigami", "ishigami")
 
 ISHIGAMI_CLAIMS = (
+    Claim(
+        "rule-of-thumb",
+        "4.1",
+        "fig08",
+        "ishigami",
+        "Tests by the participant JRC suggest that √n bins are not always the best for a correlation ratio.",
+        (),
+        comment="The report names neither the models of these tests nor the bins that did better.",
+    ),
+    Claim(
+        "ihs-out-of-range",
+        "4.4.1",
+        "fig07",
+        "ishigami",
+        "The IHS method can give negative indices, and total effects above 1.",
+        (
+            Check(
+                "by each formula, the lowest estimate of Ishigami's third index at n = 100",
+                lambda e: largest(e(method, 100, "x3").minimum for method in IHS),
+                at_most=-EXACT,
+            ),
+            Check(
+                "the highest of the switch's first total effect",
+                lambda e: smallest(
+                    e.of("switch")(method, 100, "x1", "ST").values.max(axis=1) for method in IHS
+                ),
+                at_least=1 + EXACT,
+            ),
+        ),
+    ),
     _claim(
         "regression",
         "ishigami-regression",
-        "A linear regression explains about 20% of Ishigami's variance, on values and on ranks.",
+        "A linear regression explains about 20% of Ishigami's variance, on values and on ranks. It does "
+        "not detect the second and third inputs.",
         as_published("the R² of 10,000 runs", lambda e: e("summary", 10000, index="R2").mean, 0.2),
         as_published("their R² on ranks", lambda e: e("summary", 10000, index="R2_rank").mean, 0.2),
+        Check("the squared correlation of x2 and of x3 with the output", _linear_share, at_most=EXACT),
     ),
     _claim(
         "spectrum",
         4,
-        "Along the FAST curve, Ishigami has noticeable lines at the frequencies 44, 121 and 363.",
-        Check("the share of variance in the weakest of the three lines", _weakest_line, at_least=EXACT),
+        "Along the FAST curve, Ishigami has noticeable lines at the frequencies 44, 121 and 363. Six "
+        "lines around the last two hold its interactions.",
+        Check(
+            "the share of variance in the weakest of the three lines",
+            lambda e: exactly(_lines(e, _MAIN_LINES).min()),
+            at_least=EXACT,
+        ),
+        Check(
+            "the share of the remaining variance at 117, 119, 123, 125, 361 and 365",
+            lambda e: exactly(_lines(e, _JOINT_LINES).sum() / (1 - _lines(e, _MAIN_LINES).sum())),
+            at_least=NEARLY_ALL,
+        ),
     ),
     _claim(
         "too-few-runs",
@@ -82,8 +161,16 @@ ISHIGAMI_CLAIMS = (
         "The five cheap methods perform nearly the same on Ishigami.",
         Check(
             "for x1 and x2, the error of the worst cheap method over that of the best",
-            lambda e: _range_of_errors(e, CHEAP),
+            lambda e: _range_of_errors(e, CHEAP, _MAIN),
             at_most=ALIKE,
+        ),
+        other_reading(
+            "If it must hold at each size, and not only on average over the sizes",
+            Check(
+                "the largest such ratio at any size",
+                lambda e: largest(_range_of_errors(e, CHEAP, _MAIN, [n]) for n in SIZES),
+                at_most=ALIKE,
+            ),
         ),
     ),
     _claim(
@@ -99,7 +186,8 @@ ISHIGAMI_CLAIMS = (
     _claim(
         "only-ihs-unbiased",
         6,
-        "Of the nine methods, IHS alone seems unbiased on Ishigami.",
+        "Of nine methods, only that of Ishigami, Homma and Saltelli (IHS) seems to estimate the first two "
+        "indices of the Ishigami function without bias.",
         unbiased(
             "the largest bias of IHS for x1 or x2", lambda e: clearest_bias(e, "IHS-2007", SIZES, _MAIN)
         ),
@@ -107,7 +195,23 @@ ISHIGAMI_CLAIMS = (
             "that of the least biased of the other eight",
             lambda e: smallest(clearest_bias(e, method, sizes, _MAIN) for method, sizes in _RUN_AT.items()),
         ),
-        comment="The biases of ECV and of the polynomial fit are a little smaller than their spread.",
+        other_reading(
+            _EVERY_BIAS,
+            Check(
+                "the largest bias of IHS, in standard errors,",
+                lambda e: _standard_errors_off(e, "IHS-2007", SIZES, _MAIN),
+                at_most=SIGNIFICANT,
+            ),
+            Check(
+                "that of the least biased of the other eight",
+                lambda e: smallest(
+                    _standard_errors_off(e, method, sizes, _MAIN) for method, sizes in _RUN_AT.items()
+                ),
+                at_least=SIGNIFICANT,
+            ),
+        ),
+        comment="IHS shows no bias, but it is seldom alone in that. Some of the other methods have a bias "
+        "that is smaller than their scatter, so that a box plot of 25 runs need not show it.",
     ),
     _claim(
         "ihs-wide",
@@ -131,25 +235,27 @@ ISHIGAMI_CLAIMS = (
     _claim(
         "sobol-points",
         11,
-        "Sobol' points improve IHS drastically, and give good estimates even at small sizes.",
+        "On the Ishigami function, Sobol' points in place of random ones improve the IHS method drastically, "
+        "and give good estimates even from small samples.",
         Check(
             "the error on random points over that on Sobol' points",
             lambda e: rmse_ratio(e, "IHS-2007", "Sobol-pow2", SIZES),
             at_least=MUCH,
         ),
         Check("the error with 128 Sobol' points", lambda e: e("Sobol-pow2", 100).rmse, at_most=GOOD),
-        for_comparison(
+        other_reading(
+            WITH_JOE_KUO,
             Check(
-                "with the newer Sobol' points of Joe and Kuo, that error",
-                lambda e: e("Sobol-JK", 100).rmse,
-                at_most=GOOD,
-            )
+                "the error on random points over that on these",
+                lambda e: rmse_ratio(e, "IHS-2007", "Sobol-JK", SIZES),
+                at_least=MUCH,
+            ),
+            Check("the error with 128 of them", lambda e: e("Sobol-JK", 100).rmse, at_most=GOOD),
         ),
-        comment="The gain is drastic, but the first 128 points are unlucky for x3. From 512 the estimates "
-        "are good.",
+        comment="The gain is drastic, but with 128 points the index of the third input, which is zero, comes "
+        "out as 0.13. From 512 points the estimates are good.",
         cause=OPEN_SETTING,
-        choice="Section 5 does not name its Sobol' points. We take those of Bratley and Fox, which section "
-        "6.1 names.",
+        choice=OPEN_POINTS,
     ),
     _claim(
         "rbd-no-better",
@@ -166,8 +272,8 @@ ISHIGAMI_CLAIMS = (
         8,
         "Random and Latin hypercube samples give about the same correlation ratios on Ishigami.",
         Check(
-            "for x1 and x2, the error on the worst of the three kinds of sample over that on the best",
-            lambda e: _range_of_errors(e, (VCE, "CR-LHS", "CR-LHS-M")),
+            "the error on the worst of the three kinds of sample over that on the best",
+            lambda e: _range_of_errors(e, (VCE, "CR-LHS", "CR-LHS-M"), None),
             at_most=ALIKE,
         ),
     ),
@@ -196,6 +302,15 @@ ISHIGAMI_CLAIMS = (
             lambda e: smallest(
                 clearest_bias(e, method, SIZES, "x3") for method in RATIOS if method not in (ECV, "CR2P")
             ),
+        ),
+        other_reading(
+            _EVERY_BIAS,
+            Check(
+                "the largest bias with two bins, in standard errors,",
+                lambda e: _standard_errors_off(e, "CR2P", SIZES, "x3"),
+                at_most=SIGNIFICANT,
+            ),
+            replaces=1,
         ),
     ),
     _claim(
@@ -240,44 +355,61 @@ ISHIGAMI_CLAIMS = (
     _claim(
         "cheap-totals",
         10,
-        "The cheap estimates of Ishigami's third total effect are biased but consistent.",
+        "The two regression methods seem to estimate the total effect of the Ishigami function's third input "
+        "with a bias that vanishes as the sample grows.",
         biased(
             "the largest bias of the polynomial and of the piecewise linear fit",
             lambda e: smallest(clearest_bias(e, method, SIZES, "x3", "ST") for method in ("FIT", "CLM")),
         ),
         converges("the error of the polynomial fit", lambda e: shrinkage(e, "FIT", "x3", "ST")),
-        converges(
-            "with five bins an input, the error of the piecewise linear fit",
-            lambda e: shrinkage(e, "CLM", "x3", "ST"),
+        converges("the error of the piecewise linear fit", lambda e: shrinkage(e, "CLM", "x3", "ST")),
+        other_reading(
+            "If the error need only fall from the smallest sample to the largest",
+            Check(
+                "the error of the piecewise linear fit at n = 10,000, as a share of that at 100,",
+                lambda e: rmse(e, "CLM", [10000], "x3", "ST") / rmse(e, "CLM", [100], "x3", "ST"),
+                at_most=CONVERGING,
+            ),
+            replaces=2,
         ),
-        for_comparison(converges("with ten bins, its error", lambda e: shrinkage(e, "CLM-10", "x3", "ST"))),
-        comment="Five straight pieces cannot follow the sine of x2, so a bias stays at any size.",
-        cause=OPEN_SETTING,
-        choice="The report does not give the number of bins here. We keep our default of five.",
+        comment="It is true of the polynomial fit. The piecewise linear fit keeps the 25 cells of the "
+        "report's section 4.3 at every size, and they cannot follow the sine of the second input. Its bias "
+        "changes sign near 1,000 runs and then grows, to 0.02 at 10,000. That is small beside the −0.15 at "
+        "100 runs, and easy to miss in a plot of both.",
     ),
     _claim(
         "ihs-totals",
         10,
-        "IHS is unbiased for Ishigami's third total effect, but so wide that some estimates at n = 100 are "
-        "negative.",
+        "The IHS method estimates the total effect of the Ishigami function's third input without bias, but "
+        "scatters so widely that some estimates from samples of 100 are negative.",
         unbiased("the largest bias of IHS", lambda e: clearest_bias(e, "IHS-2007", SIZES, "x3", "ST")),
         Check(
-            "the lowest estimate that a sample of 100 can be expected to give",
-            lambda e: e("IHS-2007", 100, "x3", "ST").lowest_likely,
+            "the lowest of the estimates at n = 100, by either formula,",
+            lambda e: smallest(e(method, 100, "x3", "ST").minimum for method in IHS),
             at_most=0,
         ),
+        other_reading(
+            "If a negative estimate need only be within reach",
+            Check(
+                "the value 3.5 standard deviations below the mean of the formula of Sobol' et al. 2007",
+                lambda e: e("IHS-2007", 100, "x3", "ST").lowest_likely,
+                at_most=0,
+            ),
+            replaces=1,
+        ),
+        comment="There is no bias, but a negative estimate is rare. The formula that the report prints "
+        "cannot give one, and that of Sobol' et al. 2007 seldom does in 25 runs. The report says that many "
+        "variants are in use. Those that do not subtract the output's mean first scatter more, and its codes "
+        "may have used one.",
     ),
     _claim(
         "fast-totals",
         10,
-        "The FAST variants' estimates of Ishigami's third total effect hardly depend on the random shift, "
-        "or on the variant.",
+        "For the total effect of the Ishigami function's third input, the Fourier methods FAST and EFAST "
+        "hardly depend on the random shift of their curves, and their implementations differ little.",
         Check(
             "the spread of each variant, over all sizes at which it runs,",
-            lambda e: largest(
-                root_mean_square(np.hstack([e(method, n, "x3", "ST").spread for n in sizes]))
-                for method, sizes in _FASTS.items()
-            ),
+            lambda e: _spread_of_totals(e, tuple(_FASTS)),
             at_most=EXACT,
         ),
         Check(
@@ -290,9 +422,20 @@ ISHIGAMI_CLAIMS = (
             ),
             at_most=EXACT,
         ),
-        comment="Spread EFAST varies at n = 100 and 300, where its slow frequencies are few and low. The "
-        "report does not give Facilia's. From n = 1,000 no variant depends on the shift.",
+        other_reading(
+            "With only the two variants whose frequencies the report gives",
+            Check(
+                "the spread of FAST and of simple EFAST",
+                lambda e: _spread_of_totals(e, ("FAST", "EFAST-simple")),
+                at_most=EXACT,
+            ),
+            replaces=0,
+        ),
+        comment="Only our stand-in for the EFAST of the participant Facilia depends on the shift, and only "
+        "at 100 and 300 runs a curve, where few frequencies are free.",
         cause=OPEN_SETTING,
+        choice="The report gives neither Facilia's frequencies nor its number of harmonics. We follow "
+        "Saltelli, Tarantola and Chan (1999).",
     ),
     _claim(
         "power-of-two",

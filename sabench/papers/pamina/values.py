@@ -12,6 +12,15 @@ IHS = ("IHS-corr", "IHS-2007")
 """The stand-ins of Facilia and of TU Clausthal."""
 SOBOL = ("Sobol-pow2", "Sobol-n")
 
+WITH_JOE_KUO = "With the newer Sobol' points of Joe and Kuo"
+WITH_EQUAL_COUNT = "With bins that hold equal numbers of runs"
+WITH_PRINTED_IHS = "With the formula for IHS that the report prints"
+"""Other readings that several claims have."""
+OPEN_POINTS = (
+    "Section 5 does not name its Sobol' points. We take those of the GNU Scientific Library, by Bratley and "
+    "Fox, since section 6.1 uses that library."
+)
+
 LEVEL_E, PRINTED_GRID = "level_e", "level_e_printed"
 SMALL_SIZES = (100, 300, 1000)
 FOUR_METHODS = ("IHS-corr", "EFAST-spread", "RBD", "EASI")
