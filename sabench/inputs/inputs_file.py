@@ -14,8 +14,8 @@ from sabench.inputs.written_distributions import number, read_distribution, writ
 from sabench.support.errors import FieldError, InputError, quoted, require_printable, unknown_name
 from sabench.support.names import folded
 from sabench.support.options import located, refuse_unknown
-from sabench.support.types import Floats
-from sabench.support.yaml_reader import ValueBuilder, _decode, read_yaml
+from sabench.support.types import Distribution, Floats
+from sabench.support.yaml_reader import read_yaml
 
 _PADDED = re.compile(r"0[0-9]+")
 
@@ -45,14 +45,12 @@ class DescribedInputs(Inputs):
                 if folded(name) in seen:
                     raise FieldError(f"{name!r} differs from another input only in letter case or spaces")
                 seen.add(folded(name))
-                if padded := _padded_levels(entry):
-                    self.spellings[column] = {float(text): text for text in padded.values()}
-                    levels = [int(one) if i in padded else one for i, one in enumerate(entry["values"])]
-                    entry = entry | {"values": levels}
                 try:
-                    distributions[name], labels = read_distribution(entry)
+                    distributions[name], labels, spellings = _read_with_codes(entry)
                 except FieldError as error:
                     raise FieldError(f"input {name!r}: {error}", error.location) from None
+            if spellings:
+                self.spellings[column] = spellings
             if labels:
                 self.labels = {**self.labels, column: labels}
         self.nominal = frozenset(self.labels)
@@ -92,29 +90,27 @@ def read_inputs(path: str | os.PathLike[str]) -> DescribedInputs:
             return salib_inputs(problem)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
-    document = read_yaml(Path(path))
+    document = read_yaml(Path(path), codes_in="values")
     with document.blame():
-        inputs = DescribedInputs(document.content)
-        typed = _AsTyped(Path(path), _decode(Path(path), Path(path).read_bytes())).document().value
-        padded = [(name, _padded_levels(entry)) for name, entry in typed["inputs"].items()]
-        for name, levels in padded:
-            for i, text in levels.items():
-                inputs.content["inputs"][name]["values"][i] = text
-        return DescribedInputs(inputs.content) if any(levels for _, levels in padded) else inputs
+        return DescribedInputs(document.content)
 
 
-class _AsTyped(ValueBuilder):
-    """Reads every value as text, where the usual reading turns 007 into 7."""
+def _read_with_codes(entry: Any) -> tuple[Distribution, tuple[str, ...], dict[float, str]]:
+    """An input's distribution, its labels, and the spellings of its codes, such as 007, by their values.
 
-    def _node(self, event: Any, level: int, as_text: bool) -> Any:
-        return super()._node(event, level, as_text=True)
-
-
-def _padded_levels(entry: Any) -> dict[int, str]:
-    """The listed values of an input that are whole numbers with leading zeros, by their positions."""
+    A code is a number among numbers. Among words it is a word, and so are the whole numbers beside it.
+    """
     values = entry.get("values") if isinstance(entry, dict) else None
-    listed = enumerate(values if isinstance(values, list) else [])
-    return {i: value for i, value in listed if isinstance(value, str) and _PADDED.fullmatch(value)}
+    listed = values if isinstance(values, list) else []
+    codes = [one for one in listed if isinstance(one, str) and _PADDED.fullmatch(one)]
+    if not codes:
+        return *read_distribution(entry), {}
+    if all(one in codes or not isinstance(one, str) for one in listed):
+        numbers = [int(one) if one in codes else one for one in listed]
+        return *read_distribution(entry | {"values": numbers}), {float(code): code for code in codes}
+    # These are spared the rule that a label starts with a letter.
+    words = [f"code {one}" if str(one).isdecimal() else one for one in listed]
+    return read_distribution(entry | {"values": words})[0], tuple(str(one).strip() for one in listed), {}
 
 
 def salib_inputs(problem: Mapping[str, Any]) -> DescribedInputs:

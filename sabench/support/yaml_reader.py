@@ -22,6 +22,7 @@ _WORDS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "o
 _WORDS_FOR_NOTHING = frozenset({"", "~", "null"})
 _DIGITS = r"[0-9]+(?:[_ \u00a0\u202f][0-9]{3}|_[0-9]+)*"
 _WHOLE = re.compile(rf"[-+]?{_DIGITS}")
+_CODE = re.compile(r"0[0-9]+")
 _DECIMAL = re.compile(rf"[-+]?(?:{_DIGITS}\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 
 
@@ -58,7 +59,8 @@ class Document:
         return node.line
 
 
-def read_yaml(path: Path) -> Document:
+def read_yaml(path: Path, codes_in: str | None = None) -> Document:
+    """In a list under the key `codes_in`, a whole number with leading zeros stays text, as 007 does."""
     try:
         with path.open("rb") as stream:
             raw = stream.read(MAX_BYTES + 1)
@@ -68,7 +70,7 @@ def read_yaml(path: Path) -> Document:
         raise InputError(f"{path} is larger than the limit of {MAX_BYTES:,} bytes")
     text = _decode(path, raw)
     try:
-        return Document(path, ValueBuilder(path, text).document())
+        return Document(path, ValueBuilder(path, text, codes_in).document())
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         line = mark.line + 1 if mark else 1
@@ -115,8 +117,8 @@ def _plain_value(text: str) -> Any:
 class ValueBuilder:
     """Builds values from parser events, so that a limit stops the reading as soon as it is passed."""
 
-    def __init__(self, path: Path, text: str) -> None:
-        self._path = path
+    def __init__(self, path: Path, text: str, codes_in: str | None = None) -> None:
+        self._path, self._codes_in = path, codes_in
         self._events: Iterator[Any] = yaml.parse(text, Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader))
         self._anchors: dict[str, _Node] = {}
 
@@ -124,14 +126,14 @@ class ValueBuilder:
         root = _Node(None, 1)
         for event in self._events:
             if isinstance(event, yaml.NodeEvent):
-                node = self._node(event, 0, as_text=False)
+                node = self._node(event, ())
                 if root.value is not None and node.value is not None:
                     raise _fault(self._path, node.line, "a second YAML document starts here; one is allowed")
                 root = root if node.value is None else node
         return root
 
-    def _node(self, event: Any, level: int, as_text: bool) -> _Node:
-        line = event.start_mark.line + 1
+    def _node(self, event: Any, location: Location) -> _Node:
+        line, level = event.start_mark.line + 1, len(location)
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
                 raise _fault(self._path, line, f"the alias *{event.anchor} has no finished anchor above it")
@@ -141,16 +143,22 @@ class ValueBuilder:
         if event.tag and event.tag != "tag:yaml.org,2002:str":
             raise _fault(self._path, line, f"YAML tags such as {quoted(event.tag)} are not supported")
         if isinstance(event, yaml.ScalarEvent):
-            literal = event.style or event.tag or (as_text and event.value)
+            literal = event.style or event.tag or self._stays_text(event.value, location)
             node = _Node(event.value if literal else _plain_value(event.value), line)
         else:
             self._check_depth(level + 1, line)
-            node = self._collection(isinstance(event, yaml.MappingStartEvent), level + 1, line)
+            node = self._collection(isinstance(event, yaml.MappingStartEvent), location, line)
         if event.anchor:
             self._anchors[event.anchor] = node
         return node
 
-    def _collection(self, is_mapping: bool, level: int, line: int) -> _Node:
+    def _stays_text(self, text: str, location: Location) -> bool:
+        *_, outer, key = "", "", *location
+        if isinstance(key, int):
+            return outer == self._codes_in and bool(_CODE.fullmatch(text))
+        return key in _TEXT_KEYS and bool(text)
+
+    def _collection(self, is_mapping: bool, location: Location, line: int) -> _Node:
         node = _Node(None, line, depth=1)
         event: Any
         while not isinstance(event := next(self._events), yaml.CollectionEndEvent):
@@ -165,7 +173,7 @@ class ValueBuilder:
                     raise _fault(
                         self._path, key_line, f"the key {quoted(key)} is already given on line {first}"
                     )
-            child = node.children[key] = self._node(event, level, as_text=key in _TEXT_KEYS)
+            child = node.children[key] = self._node(event, (*location, key))
             child.line = key_line
             node.size += child.size
             node.depth = max(node.depth, child.depth + 1)

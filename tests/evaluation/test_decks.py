@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from programs import evaluate, outputs, script
 
@@ -63,11 +64,25 @@ def test_a_case_folder_is_copied_with_its_layout(design, cli):
     assert "that no template has" in evaluate(cli, *arguments, command="./Allrun").stderr
 
 
+def test_codes_and_words_may_be_levels_of_one_input(study, cli):
+    """The program prints the length of the level that it got: 007 has three characters, and 7 has one."""
+    cli("sample", study("inputs: {soil: {values: [007, A123, 12]}}", "inputs.yaml"), "-n", 32)
+    script(text='echo "${#1}"')
+    evaluate(cli, command="./model.sh {{soil}}")
+    levels = pd.read_csv("design.csv", dtype=str)["soil"]
+    assert set(zip(levels, outputs()["y"], strict=True)) == {("007", 3), ("A123", 4), ("12", 2)}
+
+
 @pytest.mark.parametrize("source", ["table", "design"])
 def test_a_level_reaches_the_program_as_typed(study, cli, source):
     if source == "table":
         study("soil\n007\n010\n", "design.csv")
     else:
-        cli("sample", study("inputs: {soil: {values: ['007', '010']}}", "inputs.yaml"), "-n", 32)
+        cli(
+            "sample",
+            study("inputs: {soil: {values: ['007', 010], weights: [01, 1]}}", "inputs.yaml"),
+            "-n",
+            32,
+        )
     evaluate(cli, command="echo y = 1.{{soil}}")
     assert set(outputs()["y"]) == {1.007, 1.01}
