@@ -8,16 +8,20 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from sabench.evaluation.program import STDOUT
 from sabench.support.errors import InputError, on_one_line, option, quoted
 from sabench.support.files import marked_encoding
 from sabench.tables.cells import any_number, number
 from sabench.tables.read import Table, read_table
+from sabench.tables.units import Quantities, quantities, quantities_in_text
 
 _ASSIGNMENT = re.compile(
-    r"(?m)^[ \t]*([^\W\d][^=:\n]{0,60}?)[ \t]*[=:][ \t]*([^\s,;]+)(?: +([^\s\d=:]+))?[ \t]*$"
+    r"(?m)^[ \t]*([^\W\d][^=:\n]{0,60}?)[ \t]*[=:][ \t]*([^\s,;]+)"
+    r"(?: +([^\s\d=:#!;][^\s=:;]*))?[ \t]*(?:[ \t][#!].*|;[^=\n]*)?$"
 )
+"""A name, a value, perhaps a unit, and perhaps a comment."""
 _NEXT_ON_A_LINE = re.compile(r"(?<=\d)[,;]?[ \t]+(?=\w+ ?=)")
 _STARTS_WITH_NUMBER = re.compile(r"(?m)^\s*[-+.]?\d")
 _MESSAGE = re.compile(r".*(?:\b\d+\b.* | .*\b\d+\b|[.:!]$)")
@@ -36,8 +40,8 @@ class FileEnd(NamedTuple):
     is_time: bool
     line_end: bool
     """Whether its last line is complete."""
-    units: dict[str, str]
-    """Those written after the values of lines such as `dose = 1.5 mSv`."""
+    quantities: Quantities
+    """The units that the file gives its outputs, which must be the same in all runs."""
 
 
 def advice_to_parse() -> str:
@@ -63,9 +67,9 @@ def collected(path: Path) -> tuple[Output, FileEnd]:
     what = described(path.name)
     if not path.is_file() or not path.stat().st_size:
         raise InputError(f"{what} is empty" if path.is_file() else f"it left no {what}")
-    text, units = _text(path), dict[str, str]()
+    text = _text(path)
     try:
-        output = _from_json(text, path) or _assignments(text, units) or _columns(path, text)
+        output, stated = _from_json(text, path) or _assignments(text) or _columns(path, text)
         require_numbers(output)
     except InputError as error:
         cause = str(error).removeprefix(str(path)).lstrip(":, ").rstrip(".")
@@ -77,7 +81,7 @@ def collected(path: Path) -> tuple[Output, FileEnd]:
     is_time = len(output) > 1 and rises(first)
     last = first[-1] if is_time else max(map(len, output.values()))
     line_end = text.rstrip(" \t\x1a").endswith(("\n", "}", "]")) or "\n" not in text
-    return output, FileEnd(last, is_time, line_end, units)
+    return output, FileEnd(last, is_time, line_end, quantities_in_text(output) | stated)
 
 
 def require_numbers(output: Output) -> None:
@@ -102,21 +106,22 @@ def _text(path: Path) -> str:
     return "" if "\0" in text else text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _from_json(text: str, path: Path) -> Output:
+def _from_json(text: str, path: Path) -> tuple[Output, Quantities] | None:
     """Nested names are joined with points, a list of numbers is a series, and a list of objects a table."""
     is_meant = path.suffix.lower() == ".json" or text.lstrip().startswith("{")
     if not (is_meant or text.lstrip().startswith("[")):
-        return {}
+        return None
     try:
         output = dict(_flattened("", json.loads(text)))
     except (ValueError, RecursionError) as error:
         if is_meant:
             raise InputError(f"it is no complete JSON ({error})") from None
-        return {}
+        return None
     require_numbers(output)
     # A list of messages is no series.
     numeric = {len(cells) for cells in output.values() if not any(isinstance(cell, str) for cell in cells)}
-    return {name: cells for name, cells in output.items() if len(cells) in {1, *numeric}}
+    output = {name: cells for name, cells in output.items() if len(cells) in {1, *numeric}}
+    return output, quantities(pd.DataFrame({name: cells[:1] for name, cells in output.items()}), {})
 
 
 def _flattened(name: str, value: Any) -> Iterator[tuple[str, list[Any]]]:
@@ -138,22 +143,21 @@ def _json_cell(cell: Any) -> Any:
 
 
 def _named_values(text: str) -> list[tuple[str, float, str]]:
-    found = _ASSIGNMENT.findall(_NEXT_ON_A_LINE.sub("\n", text))
+    found = _ASSIGNMENT.findall(_NEXT_ON_A_LINE.sub("\n", text.replace("\u00a0", " ")))
     return [(name, value, unit) for name, cell, unit in found if (value := number(cell, ".")) is not None]
 
 
-def _assignments(text: str, units: dict[str, str]) -> Output:
+def _assignments(text: str) -> tuple[Output, Quantities] | None:
     """Lines such as `dose = 1.5`, from a short text in which no line starts with a number."""
-    if len(text) >= _SHORT or _STARTS_WITH_NUMBER.search(text):
-        return {}
-    values = _named_values(text)
+    if len(text) >= _SHORT or _STARTS_WITH_NUMBER.search(text) or not (values := _named_values(text)):
+        return None
     if repeated := [name for name, count in Counter(name for name, *_ in values).items() if count > 1]:
         raise InputError(f"it has several values of {repeated[0]!r}, and a series must be a table")
-    units |= {name: unit for name, _, unit in values if unit}
-    return {name: [value] for name, value, _ in values}
+    stated = {name: [f"{value:g} {unit}"] for name, value, unit in values if unit}
+    return {name: [value] for name, value, _ in values}, stated
 
 
-def _columns(path: Path, text: str) -> Output:
+def _columns(path: Path, text: str) -> tuple[Output, Quantities]:
     table = read_table(path)
     for name in table.frame.columns:
         table.require_sound(name)
@@ -161,7 +165,7 @@ def _columns(path: Path, text: str) -> Output:
         _require_clean(table, text.split("\n"), is_log=path.name == STDOUT)
     columns = {name: column.tolist() for name, column in table.frame.items()}
     alone = len(columns) == 1 and (not table.has_header or _MESSAGE.match(next(iter(columns))))
-    return {"y" if alone else name: values for name, values in columns.items()}
+    return {"y" if alone else name: values for name, values in columns.items()}, table.quantities
 
 
 def _require_clean(table: Table, lines: list[str], is_log: bool) -> None:

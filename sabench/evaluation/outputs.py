@@ -10,8 +10,9 @@ import pandas as pd
 
 from sabench.evaluation.collect import FileEnd, advice_to_parse, described
 from sabench.evaluation.store import RunRecord
-from sabench.support.errors import RunsFailedError, counted, some, the_first
+from sabench.support.errors import RunsFailedError, counted, some
 from sabench.tables.read import stem
+from sabench.tables.units import unit_faults
 
 Records = Mapping[str, RunRecord]
 
@@ -23,13 +24,20 @@ def unlike_the_others(records: Records, sample: Callable[[str], str] | None) -> 
     so that they cannot be mistaken. Raises `RunsFailedError` if it is unclear which runs are the good ones.
     """
     good = {key: record for key, record in records.items() if not record.cause}
+    _require_same_units(good)
     causes = dict(_lacking_columns(good, sample))
     good = {key: record for key, record in good.items() if key not in causes}
-    for file in dict.fromkeys(chain(*(record.endings or () for record in good.values()))):
-        ends = {key: FileEnd(*one.endings[file]) for key, one in good.items() if one.endings}
-        _require_same_units(described(file), list(ends.values()))
+    for file, ends in _ends_by_file(good).items():
         causes |= _cut_short(described(file), ends)
     return causes
+
+
+def _ends_by_file(records: Records) -> dict[str, dict[str, FileEnd]]:
+    ends = defaultdict[str, dict[str, FileEnd]](dict)
+    for key, record in records.items():
+        for file, end in (record.endings or {}).items():
+            ends[file][key] = FileEnd(*end)
+    return ends
 
 
 def _lacking_columns(good: Records, sample: Callable[[str], str] | None) -> Iterator[tuple[str, str]]:
@@ -62,15 +70,12 @@ def _lacking_columns(good: Records, sample: Callable[[str], str] | None) -> Iter
             yield from ((key, cause) for key in keys)
 
 
-def _require_same_units(file: str, ends: Sequence[FileEnd]) -> None:
-    units = defaultdict[str, set[str]](set)
-    for name, unit in chain(*(end.units.items() for end in ends)):
-        units[name].add(unit)
-    for name, found in units.items():
-        if len(found) > 1:
+def _require_same_units(good: Records) -> None:
+    for file, ends in _ends_by_file(good).items():
+        for name, fault in unit_faults(end.quantities for end in ends.values()).items():
             raise RunsFailedError(
-                f"from run to run, {file} gives {name!r} in different units: {the_first(sorted(found), 4)}. "
-                f"{advice_to_parse()}, and convert them there"
+                f"in {described(file)}, the runs do not agree on {name!r}: {fault}. {advice_to_parse()}. "
+                "The runs are kept, and need not be made again for that"
             )
 
 

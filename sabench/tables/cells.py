@@ -27,6 +27,8 @@ _SPELLINGS = str.maketrans(
 )
 _ONE_GROUP = re.compile(r"\D?[1-9]\d{0,2}[.,]\d{3}\s?%?")
 CLOCK = re.compile(r"\d+:[0-5]\d(?::[0-5]\d(?:\.\d+)?)?")
+_AMOUNT = r"\d[\d.,]*(?:[eE][-+]?\d+)?"
+_MARKED_NUMBER = re.compile(rf"\({_AMOUNT}\)|{_AMOUNT} ?[-−$€£]|-?[$€£] ?-?{_AMOUNT}|[<>~] ?\d*[.,]{_AMOUNT}")
 PADDED = re.compile(r"0[0-9]+")
 """A whole number with leading zeros, which is more often a code than a quantity."""
 
@@ -87,7 +89,13 @@ def is_number(cell: Cell) -> bool:
 
 
 def is_text(cell: Cell) -> bool:
-    return any_number(cell) is None
+    """Whether a cell could be a name. (5.2), 5.2-, $5 and <0.1 are values, though they are not read."""
+    return any_number(cell) is None and not _MARKED_NUMBER.fullmatch(str(cell))
+
+
+def is_value(cell: Cell) -> bool:
+    """Whether a cell is a number, or is meant as one."""
+    return is_number(cell) if any_number(cell) is not None else not is_text(cell)
 
 
 def is_ambiguous(cell: str) -> bool:

@@ -221,7 +221,11 @@ def _find_delimiter(source: Source, text: str, first: int, decimal: str | None) 
         return _NO_DELIMITER if spaced is None else " "
     words = [str(cell) for cells in splits[" "] for cell in cells]
     if (spaced or 0) > scores[best] and not any(is_text(w) for w in words if best in w or best == "\t"):
-        return " "
+        # "1,900 uSv" is two cells either way, and then the header decides.
+        top = lines[0][1]
+        fits = {mark: len(_split(top, mark)) == len(splits[mark][-1]) for mark in (best, " ")}
+        if fits[" "] or not fits[best] or not any(map(is_text, words)):
+            return " "
     if best != "," or not all(_ONE_OR_TWO.fullmatch(line.strip()) for line in sample if "," in line):
         return best
     pairs = [(number, line) for number, line in lines if len(_split(line, ",")) == 2]

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from sabench.support.errors import Detail, option, quoted
-from sabench.tables.cells import CLOCK, any_number, is_number, is_text, tidy
+from sabench.tables.cells import CLOCK, any_number, is_number, is_text, is_value, tidy
 from sabench.tables.columns import DATE
 from sabench.tables.dialects import cut_at, word_ends
 from sabench.tables.identifiers import names_runs
@@ -59,7 +59,7 @@ class _Shape:
     """What a run looks like, judged from rows well past any titles."""
 
     def __init__(self, rows: list[Row]) -> None:
-        with_numbers = [row for row in rows[:2_000] if any(map(is_number, row.cells))] or rows[:2_000]
+        with_numbers = [row for row in rows[:2_000] if any(map(is_value, row.cells))] or rows[:2_000]
         later = with_numbers[len(with_numbers) // 3 :]
         late, overall = (Counter(len(row.cells) for row in part) for part in (later, rows[:2_000]))
         self.width = max(late, key=lambda width: (late[width], overall[width]))
@@ -68,13 +68,13 @@ class _Shape:
         columns = [[row.cells[i] for row in self.runs if row.cells[i] != ""] for i in range(self.width)]
         self.used = [i for i, cells in enumerate(columns) if 4 * len(cells) > len(self.runs)] or [0]
         self.numeric = [
-            i for i in self.used if sum(map(is_text, columns[i])) <= sum(map(is_number, columns[i]))
+            i for i in self.used if sum(map(is_text, columns[i])) <= sum(map(is_value, columns[i]))
         ]
 
     def split(self, row: Row) -> tuple[list[Cell], list[float]]:
         """The words and the numbers that a row has where runs have numbers."""
         cells = [row.cells[i] for i in self.numeric if i < len(row.cells)]
-        return list(filter(is_text, cells)), [any_number(cell) or 0.0 for cell in cells if is_number(cell)]
+        return list(filter(is_text, cells)), [any_number(cell) or 0.0 for cell in cells if is_value(cell)]
 
     def is_run(self, row: Row) -> bool:
         words, numbers = self.split(row)
@@ -131,7 +131,7 @@ def find_layout(source: Source, rows: list[Row], header: bool | None, spaced: bo
     first = next(filter(shape.is_run, plain), None)
     if first is None:  # No run is all numbers: the cells' own faults are reported later.
         top = next(filter(shape.spans, plain), plain[0])
-        above = [top] if header or not any(map(is_number, top.cells)) else []
+        above = [top] if header or not any(map(is_value, top.cells)) else []
         first = plain[min(plain.index(top) + len(above), len(plain) - 1)]
     else:
         above = [row for row in rows if preamble <= row.line < first.line and row.filled]
@@ -146,6 +146,11 @@ def find_layout(source: Source, rows: list[Row], header: bool | None, spaced: bo
         units = next((i for i, row in enumerate(below) if not _is_units(row)), len(below))
         for row in below[:units]:
             source.skip(f"units ({quoted(row.text)})", row.line)
+        if units:
+            source.units = {
+                tidy(as_text(name, ".")): as_text(unit, ".")
+                for name, unit in zip(names.cells, below[0].cells, strict=False)
+            }
         begin = [names, *below[:units]][-1].line + 1
     start = next((i for i, row in enumerate(rows) if row.line >= begin), len(rows))
     for row in rows[:start]:

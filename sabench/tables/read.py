@@ -5,7 +5,6 @@ import stat
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +17,7 @@ from sabench.tables.delimited import read_delimited
 from sabench.tables.excel import read_excel
 from sabench.tables.identifiers import counts_rows, job_records, why_identifier, why_mixed_identifier
 from sabench.tables.source import MAX_BYTES, NamedColumns, Source
-from sabench.tables.units import UNIT, mixed_units
+from sabench.tables.units import Quantities, mixed_units, quantities, unit_faults
 
 _OTHER_FORMATS = {
     rb"\xd0\xcf\x11\xe0": "an .xls workbook, or one with a password",
@@ -44,6 +43,8 @@ class Table:
     """What `lines` counts: lines or rows."""
     faults: dict[str, InputError]
     """Why a column cannot be an input or an output. It is in `frame` as text."""
+    quantities: Quantities
+    """The units that stand beside or above its numbers, to compare with those of other tables."""
 
     def require_sound(self, name: str) -> None:
         if name in self.faults:
@@ -173,7 +174,8 @@ def _table(source: Source, columns: NamedColumns) -> Table:
         elif is_first and counts_rows(values):
             source.notes.append(f"Column {name!r} counts the rows. Leave it out if it is a run number.")
     frame = pd.DataFrame(series, copy=False)
-    _refuse_mixed_units(source, frame)
+    stated = quantities(frame, source.units)
+    source.faults |= {name: source.fault(fault, column=name) for name, fault in unit_faults([stated]).items()}
     return Table(
         source.path,
         frame,
@@ -183,23 +185,8 @@ def _table(source: Source, columns: NamedColumns) -> Table:
         columns.header is not None,
         source.unit,
         source.faults,
+        stated,
     )
-
-
-def _refuse_mixed_units(source: Source, frame: pd.DataFrame) -> None:
-    """Give a fault to numbers whose units differ, where those stand in the next column: 900 uSv, 1.5 mSv."""
-    for name, beside in pairwise(frame.columns):
-        if (
-            re.fullmatch(r"(?i)c\d+|(?:.*[ _])?units?", beside)
-            and frame[beside].dtype == object != frame[name].dtype
-        ):
-            first = frame[[name, beside]].dropna().drop_duplicates(beside)
-            # Single letters are more often levels.
-            are_units = all(map(UNIT.fullmatch, first[beside])) and any(
-                len(unit) > 1 for unit in first[beside]
-            )
-            if are_units and (mixed := mixed_units(f"{value:g} {unit}" for value, unit in first.to_numpy())):
-                source.faults[name] = source.fault(mixed, column=name)
 
 
 _NUMBER = r"\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"

@@ -56,6 +56,8 @@ class Source:
     notes: list[str] = field(default_factory=list)
     faults: dict[str, InputError] = field(default_factory=dict)
     """By column. They are raised only if that column is used."""
+    units: dict[str, str] = field(default_factory=dict)
+    """By column, from a row of units below the header."""
     _skipped: dict[str, list[int]] = field(default_factory=dict)
 
     def fault(self, cause: str, line: int | None = None, column: str | None = None) -> InputError:

@@ -13,12 +13,14 @@ from sabench.support.errors import InputError, the_first
 from sabench.support.types import Progress
 from sabench.tables.identifiers import LABEL
 from sabench.tables.read import Table, read_table
+from sabench.tables.units import unit_faults
 
 
 def stacked(tables: Sequence[Table], path: Path) -> Table:
     """The rows of all, each still with its file and line."""
     if len(tables) == 1:
         return tables[0]
+    mixed = unit_faults(table.quantities for table in tables)
     return Table(
         path,
         pd.concat([table.frame for table in tables], ignore_index=True),
@@ -31,7 +33,9 @@ def stacked(tables: Sequence[Table], path: Path) -> Table:
         },
         tables[0].has_header,
         tables[0].unit,
-        {name: fault for table in tables for name, fault in table.faults.items()},
+        {name: InputError(f"{path}, column {name!r}: {fault}") for name, fault in mixed.items()}
+        | {name: fault for table in tables for name, fault in table.faults.items()},
+        tables[0].quantities,
     )
 
 

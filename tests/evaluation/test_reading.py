@@ -24,6 +24,7 @@ def read(study, **files):
         ("converged after 12 steps\n3.5\n", {"y": [3.5]}),
         ("dose [Sv]\n 1.0D-03\n", {"dose [Sv]": [0.001]}),
         ("Starting\ndose=1.5, time=3\npeak flux: 2 Bq\n", {"dose": [1.5], "time": [3], "peak flux": [2]}),
+        ("dose\u00a0= 1.5  # at the well\nflow = 2 m3/s;\n", {"dose": [1.5], "flow": [2]}),
         ("# t dose\n0 1.5\n1 2.5\n", {"t": [0, 1], "dose": [1.5, 2.5]}),
         ("a b\n 1.0E+00-5.678E-01\n", {"a": [1], "b": [-0.5678]}),
         ('{"dose": 1.5, "well": {"flux": 2, "ok": true}}', {"dose": [1.5], "well.flux": [2], "well.ok": [1]}),
@@ -105,9 +106,28 @@ def test_an_error_with_a_number_never_outvotes_the_results(design, cli, good, fa
         assert not Path("outputs.csv").exists()
 
 
-def test_units_that_differ_between_runs_are_refused(design, cli):
-    script(text='case "$1" in *_3) echo "dose = 900 uSv";; *) echo "dose = $2 mSv";; esac')
-    assert "mSv, uSv" in evaluate(cli).stderr
+@pytest.mark.parametrize(
+    "form",
+    [
+        "dose = %s %s",
+        "%s %s",
+        "t,dose\n1,%s %s",
+        "dose,unit\n%s,%s",
+        '{"dose": {"value": %s, "unit": "%s"}}',
+        '{"x": 1, "dose": "%s %s"}',
+        "t,dose\ns,UNIT\n1,NaN\n2,%s%.0s",
+        "t,dose [UNIT]\n1,%s%.0s",
+    ],
+)
+def test_units_that_differ_between_runs_are_refused(design, cli, form):
+    """900 uSv is less than 1.5 mSv. Without their units, that run would have the largest dose by far."""
+    prints = [
+        f"printf '{form.replace('UNIT', unit)}\\n' {value} {unit}"
+        for value, unit in ((900, "uSv"), (1.5, "mSv"))
+    ]
+    script(text=f'case "$1" in *_3) {prints[0]};; *) {prints[1]};; esac')
+    assert "'1.5 mSv' and '900 uSv' are in different units" in evaluate(cli).stderr
+    assert not Path("outputs.csv").exists()
 
 
 def test_a_table_that_was_cut_short_is_a_failed_run_and_a_column_without_values_is_none(design, cli):

@@ -10,6 +10,7 @@ from commands import analyze, estimates, inputs_file, refusal, succeed
 import sabench
 from sabench.support.errors import InputError
 from sabench.tables.read import numbers, read_table
+from sabench.tables.stacking import stacked
 from sabench.tables.times import read_times
 
 VALUES = np.random.default_rng(0).uniform(-9, 9, (40, 3)).round(3)
@@ -42,6 +43,24 @@ def rows(form):
 )
 def test_touching_fields_are_parted(line, expected):
     assert table_of(f"{line}\n" * 3, header=False).frame.iloc[1].tolist() == expected
+
+
+@pytest.mark.parametrize("header", ["", "a,b,y\n"])
+@pytest.mark.parametrize("first", ["(1.5),2.0,(3.1)", "(1.5),(2.0),(3.1)", "1.5-,2.0-,3.1-", "<0.1,$2,3"])
+def test_a_first_run_with_marked_numbers_is_neither_names_nor_units(header, first):
+    """All 41 runs are there, and the cell that cannot be read is refused where it stands."""
+    table = table_of(f"{header}{first}\n" + rows("{},{},{}"))
+    assert (len(table.frame), table.has_header) == (41, bool(header))
+    with pytest.raises(InputError, match=f"line {1 + bool(header)}, .* is not a number"):
+        numbers(table, table.frame.iloc[:, 0])
+
+
+def test_files_that_are_stacked_must_share_their_units():
+    tables = [table_of(f"t,dose\ns,{unit}\n1,{dose}\n2,0\n") for dose, unit in ((900, "uSv"), (1.5, "mSv"))]
+    whole = stacked(tables, Path("runs"))
+    assert numbers(whole, whole.frame["t"]).tolist() == [1, 2, 1, 2]
+    with pytest.raises(InputError, match=r"'900 uSv' and '1\.5 mSv'"):
+        numbers(whole, whole.frame["dose"])
 
 
 def test_a_range_stays_a_level():
