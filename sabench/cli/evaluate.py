@@ -139,13 +139,14 @@ def _say_found(found: "Evaluated", design: Path, out: Path, gathered: bool) -> N
 
 
 def _columns_to_analyse(outputs: "pd.DataFrame", runs: int) -> list[str]:
-    """The last column of numbers. Of a series, the first column that changes within a run is the time."""
+    """The column with the most different numbers, or the last of these.
+
+    Of a series, the first column that changes within a run is the time.
+    """
     ids, *names = outputs.columns
     changing = [
         name for name in names if len(outputs) > runs and outputs.groupby(ids)[name].nunique().max() > 1
     ]
-    numbers = [
-        name for name in changing or names if outputs[name].dtype.kind in "if" and outputs[name].count()
-    ]
-    output = ["--output", (numbers or names)[-1]]
-    return [*output, "--time", changing[0]] if len(changing) > 1 else output
+    numbers = [name for name in changing[1:] or names if outputs[name].dtype.kind in "if"]
+    output = ["--output", max(reversed(numbers or names), key=lambda name: outputs[name].nunique())]
+    return [*output, "--time", changing[0]] if changing else output

@@ -44,6 +44,8 @@ class ProgramRuns:
         """The runs that were last read in another way. None is made again because this way fails on it."""
         self._provisional: set[str] = set()
         """The runs that were made by hand, and so may still be under way."""
+        self._not_yet_readable: dict[str, str] = {}
+        """The runs that were started by hand and cannot be read, with the causes."""
 
     def make(self, start: Start, asked: int | None, at_once: bool, progress: Progress | None) -> int:
         """Check the stored runs, make those that are missing or failed, and give their number.
@@ -73,6 +75,7 @@ class ProgramRuns:
         if store.folder != before:
             unreadable = self._read_folders()
         self._require_readable(unreadable)
+        self._judge()
         due = {key: self._points[key] for key in self._due()}
         if due:
             watch = Watch(self._program, store)
@@ -91,7 +94,7 @@ class ProgramRuns:
         A folder that waits for its job, or whose job has started, is left as it is.
         """
         self._require_readable(self._read_folders())
-        self.records()  # Some failures show only beside the other runs.
+        self._judge()
         due = self._due()
         for key in due:
             folder = self._store.folder / key
@@ -104,17 +107,26 @@ class ProgramRuns:
     def gather(self) -> None:
         """Read the folders as they are."""
         self._require_readable(self._read_folders(afresh=True))
+        for key, cause in list(self._not_yet_readable.items())[:1]:
+            self._tell(
+                f"new files cannot be read in {counted(len(self._not_yet_readable), 'folder')}, whose runs "
+                f"stay pending. In {self._store.folder / key}, {cause}"
+            )
 
     def records(self) -> dict[str, RunRecord | None]:
         """The record of each run of the design, judged beside the others. None for a pending run."""
+        self._judge()
+        return {key: self._store.records.get(key) for key in self._points}
+
+    def _judge(self) -> None:
+        """Some failures show only beside the other runs. A run by hand that has one may not have ended."""
         store = self._store
         found = {key: store.records[key] for key in self._points if key in store.records}
         causes = unlike_the_others(found, None if self._reader.parser else self._sample)
-        odd = {key: found.pop(key)._replace(output=None, cause=cause) for key, cause in causes.items()}
-        if failed := {key: record for key, record in odd.items() if key not in self._provisional}:
-            store.add(failed)
-        found |= failed
-        return {key: found.get(key) for key in self._points}
+        for key in causes.keys() & self._provisional:
+            del causes[key], store.records[key]
+        if causes:
+            store.add({key: found[key]._replace(output=None, cause=cause) for key, cause in causes.items()})
 
     def command(self, key: str) -> list[str]:
         return self._program.command(dict(self._points[key]))
@@ -132,44 +144,52 @@ class ProgramRuns:
         If a new way reads no folder at all, the fault is its own. Its failures are then returned, and the
         store keeps what it had.
         """
-        store, updates = self._store, dict[str, RunRecord]()
-        self._read_anew, self._provisional, first_tries = set(), set(), set()
+        store, updates, on_trial = self._store, dict[str, RunRecord](), set[str]()
+        self._read_anew, self._provisional, self._not_yet_readable = set(), set(), {}
         for key, point in {**store.about.get("examples", {}), **self._points}.items():
             folder, old = store.folder / key, store.records.get(key)
-            is_same = old is not None and store.reading_of(old) == self._reader.name
-            if old and is_same and old.reading and not (old.cause or afresh or self._reader.parser):
+            was_read_otherwise = old is not None and store.reading_of(old) != self._reader.name
+            if old and not (afresh or was_read_otherwise) and self._stands(old, folder):
                 continue
             if has_finished(folder):
-                if old and old.cause and is_same and not (afresh or batch.is_prepared(folder)):
-                    continue
                 updates[key] = self._reader.read(folder, dict(point), old.seconds if old else None)
-                if old and not is_same:
+                if was_read_otherwise:
                     self._read_anew.add(key)
-                elif (old and not old.cause) or (not old and batch.is_prepared(folder)):
-                    first_tries.add(key)
+                # The program ended well, and this way of reading has not yet failed on the folder.
+                if was_read_otherwise or (not old.cause if old else batch.is_prepared(folder)):
+                    on_trial.add(key)
             elif (status := batch.exit_status(folder)) is not None:
                 updates[key] = RunRecord(None, failure_cause(status, folder), None, self._reader.name)
             elif batch.is_prepared(folder):
-                store.records.pop(key, None)
-                if batch.was_run_by_hand(folder, self._program.launch(key, dict(point))):
-                    self._take_provisionally(key, self._reader.read(folder, dict(point), None))
-            elif old and not (is_same or old.cause):  # Its folder is gone, so only a new run can be read.
-                del store.records[key]
-        tried = {key: updates[key] for key in updates if key in self._read_anew or key in first_tries}
-        works = any(
-            not record.cause for key in self._points if (record := updates.get(key, store.records.get(key)))
-        )
-        if tried and not works:
-            return tried
+                self._read_unfinished(key, dict(point))
+            elif old and was_read_otherwise and not old.cause:
+                del store.records[key]  # Its folder is gone, so only a new run can be read.
+        records = store.records | updates
+        if on_trial and all(records[key].cause for key in self._points if key in records):
+            return {key: record for key, record in updates.items() if key in on_trial}
+        # As JSON, a NaN equals itself and a tuple the list that it was stored as.
         if news := {
-            k: one for k, one in updates.items() if json.dumps(one) != json.dumps(store.records.get(k))
+            key: new for key, new in updates.items() if json.dumps(new) != json.dumps(store.records.get(key))
         }:
             store.add(news)
         return {}
 
-    def _take_provisionally(self, key: str, record: RunRecord) -> None:
-        """It stays out of the journal, so that the folder is read again the next time."""
-        if not record.cause:
+    def _stands(self, record: RunRecord, folder: Path) -> bool:
+        """Whether a record that was read in the present way needs no second look at its folder."""
+        if record.cause:  # The job of a prepared run may have been submitted again.
+            return not batch.is_prepared(folder)
+        # Version 1 did not keep where files end, and the user's function may depend on anything.
+        return bool(record.reading) and not self._reader.parser
+
+    def _read_unfinished(self, key: str, values: Values) -> None:
+        """Take a run that was made by hand. It stays out of the journal, and so is read again next time."""
+        folder = self._store.folder / key
+        self._store.records.pop(key, None)
+        if not batch.was_run_by_hand(folder, self._program.launch(key, values)):
+            return
+        if (record := self._reader.read(folder, values, None)).cause:
+            self._not_yet_readable[key] = record.cause
+        else:
             self._store.records[key] = record
             self._provisional.add(key)
 

@@ -56,7 +56,8 @@ def verify(
     if not changed:
         return (
             "the stored runs could not be checked by repeating them, since the model is noisy: it gives "
-            "other outputs each time that it runs at one point. They are used on trust"
+            f"other values of {the_first(differing[last], 4)} each time that it runs at one point. They are "
+            "used on trust"
         )
     old = store.folder
     made = {key: record for key, record in fresh.items() if not record.cause}

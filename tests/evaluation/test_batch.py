@@ -51,6 +51,11 @@ def test_a_run_by_hand_is_pending_until_its_table_is_whole(design, cli):
     result = evaluate(cli, "--collect", "out.csv", "--gather")
     assert (result.exit_code, "12 pending" in result.stdout) == (0, True)
     assert outputs().query("t == 3")["c"].tolist() == design["a"][:20].tolist()
+    assert "new files cannot be read in 1 folder," in result.stderr
+    # The run whose table is short is as pending to the other commands as it is to --gather.
+    assert "lines 21-32" in evaluate(cli, "--collect", "out.csv", "--prepare").stdout
+    assert "Made 12 runs" in evaluate(cli, "--collect", "out.csv").stdout
+    assert outputs().query("t == 3")["c"].tolist() == design["a"].tolist()
 
 
 def test_a_rebuilt_program_is_named_and_other_decks_are_refused(design, cli):
