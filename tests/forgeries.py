@@ -76,6 +76,12 @@ def without_bias(rows):
     return rows["estimate"] - over_replicates(rows, rows["estimate"], "median") + truth(rows)
 
 
+def without_interactions(rows):
+    """The indices of the inputs add up to 1."""
+    together = rows.groupby(["method", "n", "replicate", "time"], dropna=False)["estimate"]
+    return rows["estimate"] / together.transform("sum")
+
+
 def inputs_moved(step):
     """Each input gets the estimates of another."""
 
@@ -113,6 +119,7 @@ OF_ESTIMATES = [
     estimates(without_bias),
     estimates(lambda rows: truth(rows) + 1e-6 * (-1) ** rows["replicate"]),  # Right, and without bias.
     *map(inputs_moved, (1, -1)),
+    estimates(without_interactions),
     column("status", lambda rows: "ok"),
     column("status", lambda rows: "skipped"),
 ]
