@@ -67,6 +67,8 @@ class Style(NamedTuple):
     colour: str
     marker: str
     dash: str
+    name: str = ""
+    """What readers see in place of a method's label, if anything."""
 
 
 Styles = Mapping[str, Style]
@@ -78,16 +80,27 @@ def method_style(label: str) -> Style:
     return STUDY_STYLES.get()[label]
 
 
-def method_styles(methods: Mapping[str, Mapping[str, Any]], focus: str | None = None) -> Styles:
+def method_name(label: str) -> str:
+    """What a method is called in the study whose figures are being drawn."""
+    return method_style(label).name or label
+
+
+def method_styles(
+    methods: Mapping[str, Mapping[str, Any]], focus: str | None = None, names: Mapping[str, str] | None = None
+) -> Styles:
     """A colour for each method, the same in every study. Its further variants get unlike ones.
 
-    With a `focus`, that method alone has a warm colour.
+    With a `focus`, that method alone has a warm colour. `names` are shown in place of their labels.
     """
+    names = names or {}
     if focus:
-        return {label: Style(FOCUS if label == focus else "#5b7590", "o", "-") for label in methods}
-    names = list(dict.fromkeys([*METHODS, *(settings["method"] for settings in methods.values())]))
+        return {
+            label: Style(FOCUS if label == focus else "#5b7590", "o", "-", names.get(label, ""))
+            for label in methods
+        }
+    kinds = list(dict.fromkeys([*METHODS, *(settings["method"] for settings in methods.values())]))
     families: dict[str, list[str]] = {
-        settings["method"]: [PALETTE[names.index(settings["method"]) % len(PALETTE)]]
+        settings["method"]: [PALETTE[kinds.index(settings["method"]) % len(PALETTE)]]
         for settings in methods.values()
     }
     seen: Counter[str] = Counter()
@@ -97,7 +110,10 @@ def method_styles(methods: Mapping[str, Mapping[str, Any]], focus: str | None = 
         if variant:
             family.append(_furthest(family, list(chain(*families.values()))))
         styles[label] = Style(
-            family[variant], MARKERS[position % len(MARKERS)], DASHES[variant % len(DASHES)]
+            family[variant],
+            MARKERS[position % len(MARKERS)],
+            DASHES[variant % len(DASHES)],
+            names.get(label, ""),
         )
         seen[settings["method"]] += 1
     return styles

@@ -4,7 +4,7 @@ from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
-from sabench.plotting.style import method_styles
+from sabench.plotting.style import Styles, method_styles
 from sabench.report.board_figures import leaderboard_figures
 from sabench.report.comparison import for_a_paper
 from sabench.report.own_files import OWN_TABLES, FigureFolder, own_report_page
@@ -62,7 +62,8 @@ def build_report(
                 write_bytes(folder / name, to_csv(table), OWN_TABLES[name])
         for name, text in for_a_paper(stored, contests).items() if stored.focus else ():
             write_bytes(folder / name, text.encode(), OWN_TABLES[name])
-        shown = _draw(specs[:MAX_FIGURES], lookup, FigureFolder(folder / "figures"), jobs, progress)
+        styles = method_styles(stored.study["methods"], stored.focus, paper.names if paper else None)
+        shown = _draw(specs[:MAX_FIGURES], lookup, styles, FigureFolder(folder / "figures"), jobs, progress)
         figures = {
             heading: [shown[spec.name] for spec in of_section if spec.name in shown]
             for heading, of_section in sections.items()
@@ -80,11 +81,12 @@ def build_report(
 def _draw(
     specs: list[FigureSpec | TableSpec],
     lookup: Lookup,
+    styles: Styles,
     folder: FigureFolder,
     jobs: int | None,
     progress: Progress | None,
 ) -> dict[str, Shown]:
-    styles, drawings, shown = method_styles(lookup.stored.study["methods"], lookup.stored.focus), [], {}
+    drawings, shown = [], {}
     for spec in specs:
         if isinstance(spec, TableSpec):
             cells = spec.cells(lookup)

@@ -110,6 +110,8 @@ class Paper:
     """The labels of the methods, spelt out."""
     conclusions: str | None = None
     """The number of the section whose claims stand together, and not beside a figure."""
+    names: Mapping[str, str] = field(default_factory=dict)
+    """By label, what figures and the page call a method. The results and the CSV files keep the label."""
     changed: tuple[str, ...] = ()
     """What had to be changed, recalled or replaced to rebuild it, a sentence each."""
     terms: Mapping[str, str] = field(default_factory=dict)

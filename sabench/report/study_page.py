@@ -47,7 +47,7 @@ def render_page(
     return template("paper.html" if paper else "index.html").render(
         study=stored.study,
         versions=stored.versions,
-        styles=method_styles(stored.study["methods"], stored.focus),
+        styles=method_styles(stored.study["methods"], stored.focus, paper.names if paper else None),
         case_and_output=case_and_output,
         counts={column: pooled[column].nunique() for column in ("method", "case", "n")},
         estimates={status: int(summary[status].sum()) for status in ("ok", "skipped", "failed")},

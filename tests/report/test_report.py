@@ -11,6 +11,7 @@ import sabench
 from sabench.plotting.style import STUDY_STYLES, Style, method_styles
 from sabench.report.build import build_report
 from sabench.report.figures.boxes import Boxes
+from sabench.report.figures.traces import Traces
 from sabench.scoring.summary import findings, pool_inputs, summarise
 from sabench.study.reader import read_study
 from sabench.study.store import read_results
@@ -82,6 +83,32 @@ def test_a_box_has_quartiles_a_median_and_outliers_past_three_ranges():
     assert by_kind[LineCollection].get_segments()[0][:, 1].tolist() == [1, 18]
     marks = {line.get_marker(): list(line.get_ydata()) for line in axes.lines}
     assert (marks["o"], marks["+"], marks["None"], len(marks["x"])) == ([5], [20], [4, 4], 1)
+
+
+def test_boxes_show_a_methods_name_a_level_and_one_size_close_up():
+    numbers = pd.DataFrame({"estimate": [1, 5, 9, 4.9, 5, 5.1], "n": [10] * 3 + [20] * 3, "status": "ok"})
+    numbers = numbers.assign(method="m-2", index="S1", factor="x1", reference=5.0, reference_se=0.0)
+    STUDY_STYLES.set(method_styles({"m-2": {"method": "easi"}}, names={"m-2": "Plain name"}))
+    boxes = Boxes("case", (("S1", "x1"),), ("m-2",), columns=2, close_up_at=20, levels={"x1": 4.0})
+    whole, close = boxes.draw(numbers).axes
+    assert {text.get_text() for text in whole.texts} == {"Plain name", "n = 10", "n = 20"}
+    assert {text.get_text() for text in close.texts} == {"Plain name", "n = 20"}
+    low, high = close.get_ylim()
+    assert 3.5 < low < 4  # Just below the level.
+    assert 5.1 < high < 5.5  # Just above the largest estimate of that size.
+
+
+def test_the_sum_of_the_traces_includes_the_grey_ones():
+    numbers = pd.DataFrame(
+        {"factor": list("aabbcc"), "time": [1, 10] * 3, "mean": [0.4, 0.1, 0.2, 0.1, 0.1, 0.1], "position": 0}
+    )
+    numbers = numbers.assign(case="case", method="m-2", index="S1", reference=np.nan, reference_se=np.nan)
+    STUDY_STYLES.set(method_styles({"m-2": {"method": "easi"}}, names={"m-2": "Plain name"}))
+    traces = Traces("case", ("m-2",), "time", ("method",), ("factor",), emphasis=("a",), with_sum=True)
+    [axes] = traces.draw(numbers).axes
+    [total] = [line for line in axes.lines if line.get_linestyle() == ":"]
+    assert list(total.get_ydata()) == pytest.approx([0.7, 0.3])
+    assert axes.get_title("left") + axes.get_title() == "Plain name"
 
 
 def test_every_label_of_the_main_study_has_its_own_colour():

@@ -1,8 +1,9 @@
 """Box plots over the replicates, grouped by size."""
 
 import math
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,12 +11,13 @@ from matplotlib.axes import Axes
 from matplotlib.cbook import boxplot_stats
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.transforms import ScaledTranslation
 
 from sabench.methods.registry import index_name
 from sabench.plotting.base import Plot
 from sabench.plotting.canvas import WIDTH, canvas, shortened, text_width
-from sabench.plotting.marks import entitle, point_key, reference_key, reference_line
-from sabench.plotting.style import INK, method_style
+from sabench.plotting.marks import entitle, line_key, point_key, reference_key, reference_line
+from sabench.plotting.style import INK, method_name, method_style
 from sabench.scoring.lookup import Lookup
 from sabench.study.cell import FAILED, SKIPPED
 from sabench.support.text import in_words, sentence_case
@@ -23,13 +25,22 @@ from sabench.support.text import in_words, sentence_case
 OUTLIER_RANGES = 3.0
 """As in the PAMINA report, an outlier lies more than this many interquartile ranges outside the box."""
 
-_GAP, _HALF_WIDTH, _LABEL_POINTS = 1.0, 0.34, 7.5
-_CUT = "#555d66"
+_GAP, _HALF_WIDTH = 1.0, 0.34
+_CUT, _LEVEL = "#555d66", "#b00020"
 _STATUS_MARKS = {SKIPPED: ("x", "#666666"), FAILED: ("X", "#b00020")}
 
 Panel = tuple[str, str | None]
 """An index and its input."""
 _Slots = dict[tuple[int, str], float]
+
+
+class _View(NamedTuple):
+    """What one pair of axes shows."""
+
+    title: str
+    rows: pd.DataFrame
+    slots: _Slots
+    limits: tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -42,6 +53,11 @@ class Boxes(Plot[Lookup]):
     columns: int = 1
     close_up: bool = False
     """Repeat each panel on the scale of its typical box, where a few others flatten the rest."""
+    close_up_at: int | None = None
+    """Repeat each panel for this size alone."""
+    levels: Mapping[str, float] = field(default_factory=dict, hash=False)
+    """By input, a value to compare with besides the reference."""
+    levels_name: str = "published value"
 
     def numbers(self, results: Lookup) -> pd.DataFrame:
         parts = [
@@ -58,39 +74,48 @@ class Boxes(Plot[Lookup]):
         return pd.concat(parts, ignore_index=True).drop(columns=["time", "seconds"])
 
     def draw(self, numbers: pd.DataFrame) -> Figure:
-        slots = _slots(numbers, self.methods)
-        panels = [
-            (index, factor, rows, close)
-            for index, factor in self.panels
-            if len(
-                rows := numbers[(numbers["index"] == index) & (factor is None or numbers["factor"] == factor)]
-            )
-            for close in (False, True)[: 1 + self.close_up]
-        ]
-        limits = [_limits(rows, close) for _, _, rows, close in panels]
-        cut = any(
-            not rows["estimate"].dropna().between(*span).all()
-            for (_, _, rows, _), span in zip(panels, limits, strict=True)
-        )
-        names = {method: shortened(method) for _, method in slots}
+        views = list(self._views(numbers.assign(level=numbers["factor"].map(self.levels).astype(float))))
+        legend = _legend(numbers)
+        if self.levels:
+            legend.insert(1, line_key(self.levels_name, _LEVEL, ":"))
+        if any(not view.rows["estimate"].dropna().between(*view.limits).all() for view in views):
+            legend.append(point_key("^", "more beyond the axis", _CUT))
+        names = {method: shortened(method_name(method)) for method in numbers["method"].unique()}
+        points = _name_points(views, self.columns)
+        below = 0.5 + text_width(names.values(), points)
+        name_all = self.close_up and len(self.panels) == 1  # Or a close-up parts the boxes from their names.
         figure, all_axes = canvas(
-            len(panels),
+            len(views),
             columns=self.columns,
-            height=3.2 if len(panels) == 1 else 2.0 if len(panels) <= 4 * self.columns else 1.3,
-            legend=_legend(numbers) + [point_key("^", "more beyond the axis", _CUT)] * cut,
-            below=0.5 + text_width(names.values(), _LABEL_POINTS),
-            between=0.05,
+            height=3.2 if len(views) == 1 else 2.0 if len(views) <= 4 * self.columns else 1.3,
+            legend=legend,
+            below=below,
+            between=below if name_all else 0.05,
         )
-        for position, (axes, (index, factor, rows, close)) in enumerate(zip(all_axes, panels, strict=True)):
+        for position, (axes, (title, rows, slots, limits)) in enumerate(zip(all_axes, views, strict=True)):
             axes.set_ylabel(
                 "Estimate" if self.output == "y" else f"Estimate, {shortened(in_words(self.output), 16)}"
             )
             _draw_panel(axes, rows, slots)
-            _cut_off(axes, rows, slots, *limits[position])
-            title = sentence_case(index_name(index)) + (f" of {shortened(factor)}" if factor else "")
-            entitle(axes, title + ", close up" * close)
-            _mark_sizes(axes, slots, names if position >= len(panels) - self.columns else {})
+            _cut_off(axes, rows, slots, *limits)
+            entitle(axes, title)
+            named = name_all or position >= len(views) - self.columns
+            _mark_sizes(axes, slots, names if named else {}, points)
         return figure
+
+    def _views(self, numbers: pd.DataFrame) -> Iterator[_View]:
+        slots = _slots(numbers, self.methods)
+        for index, factor in self.panels:
+            rows = numbers[(numbers["index"] == index) & (factor is None or numbers["factor"] == factor)]
+            if rows.empty:
+                continue
+            title = sentence_case(index_name(index)) + (f" of {shortened(factor)}" if factor else "")
+            yield _View(title, rows, slots, _limits(rows, close=False))
+            if self.close_up:
+                yield _View(f"{title}, close up", rows, slots, _limits(rows, close=True))
+            if len(alone := rows[rows["n"] == self.close_up_at]):
+                own_slots = _slots(alone, self.methods)
+                yield _View(f"{title}, close up", alone, own_slots, _limits(alone, close=False))
 
 
 def _slots(numbers: pd.DataFrame, methods: tuple[str, ...]) -> _Slots:
@@ -102,6 +127,13 @@ def _slots(numbers: pd.DataFrame, methods: tuple[str, ...]) -> _Slots:
             if (n, method) in present:
                 slots[n, method] = len(slots) + group * _GAP
     return slots
+
+
+def _name_points(views: list[_View], columns: int) -> float:
+    """The font size of the boxes' names: that of the other text, or less if they would touch."""
+    places = max(max(view.slots.values()) for view in views) + 1 + _GAP
+    panel_width = WIDTH / columns - 1  # An inch goes to the axis.
+    return float(np.clip(0.9 * 72 * panel_width / places, 7.5, 9))
 
 
 def _legend(numbers: pd.DataFrame) -> list[Any]:
@@ -150,6 +182,8 @@ def _draw_panel(axes: Axes, rows: pd.DataFrame, slots: _Slots) -> None:
         axes.scatter(x_values, y_values, s=18, c=fills, marker="D", edgecolors=INK, linewidths=0.5, zorder=4)
     if len(known := rows.dropna(subset="reference")):
         reference_line(axes, known["reference"].iloc[0], known["reference_se"].iloc[0])
+    for level in rows["level"].dropna().unique():
+        axes.axhline(level, color=_LEVEL, linestyle=":", zorder=1.5)
     axes.margins(y=0.09)
     axes.autoscale_view()
     for status, (mark, colour) in _STATUS_MARKS.items():
@@ -173,7 +207,8 @@ def _limits(rows: pd.DataFrame, close: bool) -> tuple[float, float]:
         return -math.inf, math.inf
     ends = np.array([[box[key] for key in ("whislo", "q1", "med", "q3", "whishi")] for box in boxes])
     centre = known["reference"].fillna(np.median(ends[:, 2])).iloc[0]
-    low, high = min(ends.min(), centre), max(ends.max(), centre)
+    needed = [ends.min(), ends.max(), centre, *rows["level"].dropna().unique()]
+    low, high = min(needed), max(needed)
     reach = 3 * np.median(np.abs(ends[:, [1, 3]] - centre).max(axis=1))
     if close and reach > 0:
         return max(low, centre - reach), min(high, centre + reach)
@@ -182,7 +217,7 @@ def _limits(rows: pd.DataFrame, close: bool) -> tuple[float, float]:
 
 def _cut_off(axes: Axes, rows: pd.DataFrame, slots: _Slots, low: float, high: float) -> None:
     """End the axis at a limit that estimates pass, and mark their boxes there."""
-    shown = pd.concat([rows["estimate"].clip(low, high), rows["reference"]])
+    shown = pd.concat([rows["estimate"].clip(low, high), rows["level"].clip(low, high), rows["reference"]])
     if not rows["estimate"].dropna().between(low, high).all():
         axes.set_ylim(
             shown.min() - 0.06 * (shown.max() - shown.min()), shown.max() + 0.06 * (shown.max() - shown.min())
@@ -205,17 +240,17 @@ def _cut_off(axes: Axes, rows: pd.DataFrame, slots: _Slots, low: float, high: fl
             )
 
 
-def _mark_sizes(axes: Axes, slots: _Slots, names: dict[str, str]) -> None:
-    """Shade every other size. Under the last panel, name each box and each size."""
+def _mark_sizes(axes: Axes, slots: _Slots, names: dict[str, str], points: float) -> None:
+    """Shade every other size. If there are `names`, write each box's and each size under the panel."""
     margin = (1 + _GAP) / 2
     spare = max(0.0, (5 - len(slots)) / 2)  # A few boxes would otherwise be drawn absurdly wide.
     axes.set_xlim(-margin - spare, max(slots.values()) + margin + spare)
     axes.set_xticks([])
-    anchor: dict[str, Any] = {
-        "xycoords": axes.get_xaxis_transform(),
-        "textcoords": "offset points",
-        "va": "top",
-    }
+
+    def write(text: str, x: float, inches_below: float, **style: Any) -> None:
+        shift = ScaledTranslation(0, -inches_below, axes.figure.dpi_scale_trans)
+        axes.text(x, 0, text, transform=axes.get_xaxis_transform() + shift, ha="center", va="top", **style)
+
     sizes = dict.fromkeys(n for n, _ in slots)
     crowded = axes.get_position().width * WIDTH / len(sizes) < 0.9
     for group, n in enumerate(sizes):
@@ -223,15 +258,7 @@ def _mark_sizes(axes: Axes, slots: _Slots, names: dict[str, str]) -> None:
         if group % 2:
             axes.axvspan(places[0] - margin, places[-1] + margin, color="#f4f4f4", linewidth=0, zorder=0)
         if names:
-            depth = 12 + 72 * text_width(names.values(), _LABEL_POINTS)
-            axes.annotate(
-                f"{n:,}" if group and crowded else f"n = {n:,}",
-                (float(np.mean(places)), 0),
-                (0, -depth),
-                ha="center",
-                **anchor,
-            )
+            size = f"{n:,}" if group and crowded else f"n = {n:,}"
+            write(size, float(np.mean(places)), 0.17 + text_width(names.values(), points))
     for (_, method), x in slots.items() if names else ():
-        axes.annotate(
-            names[method], (x, 0), (0, -4), ha="center", rotation=90, fontsize=_LABEL_POINTS, **anchor
-        )
+        write(names[method], x, 0.055, rotation=90, fontsize=points)

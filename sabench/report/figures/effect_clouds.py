@@ -45,7 +45,7 @@ class EffectClouds(Plot[Lookup]):
         right, top = 1.06 * numbers[["mu_star", "sigma"]].max()
         for place, (axes, ((method, n), rows)) in enumerate(zip(all_axes, panels, strict=True)):
             for factor, points in rows.groupby("factor", sort=False):
-                colour, marker, _ = looks[factor]
+                colour, marker = looks[factor].colour, looks[factor].marker
                 axes.plot(points["mu_star"], points["sigma"], marker, color=colour, ms=3, mew=0, alpha=0.55)
             axes.set(
                 title=f"{shortened(method, 16)}, {n:,} blocks",

@@ -8,13 +8,13 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
-from sabench.methods.core.ranks import RankedInput, sqrt_bins
+from sabench.methods.core.ranks import Partition, RankedInput, sqrt_bins
 from sabench.methods.variance.easi import along_plough_track
 from sabench.methods.variance.fourier import harmonic_digits, line_spectrum
 from sabench.methods.variance.polynomial import orthonormal_polynomials
 from sabench.plotting.base import Plot
 from sabench.plotting.canvas import canvas
-from sabench.plotting.marks import line_key, logarithmic, point_key
+from sabench.plotting.marks import entitle, line_key, logarithmic, point_key
 from sabench.plotting.style import INK, PALETTE
 from sabench.sampling.design import Sample
 from sabench.scoring.lookup import Lookup
@@ -37,6 +37,7 @@ class FittedScatter(Plot[Lookup]):
     fit_name: str
     degree: int
     bins: int | Literal["sqrt"]
+    partition: Partition = "width"
 
     def numbers(self, results: Lookup) -> pd.DataFrame:
         runs = results.side_table(SAMPLE, self.sample)
@@ -45,9 +46,8 @@ class FittedScatter(Plot[Lookup]):
         pieces = []
         for factor in self.factors:
             [ranked] = RankedInput.each_of(Sample(x=runs[[factor]].to_numpy()))
-            starts = ranked.bin_starts(sqrt_bins(len(runs)) if self.bins == "sqrt" else self.bins, "width")[
-                1:
-            ]
+            bins = sqrt_bins(len(runs)) if self.bins == "sqrt" else self.bins
+            starts = ranked.bin_starts(bins, self.partition)[1:]
             in_bins = zip(
                 np.split(ranked.x, starts), np.split(runs["y"].to_numpy()[ranked.order], starts), strict=True
             )
@@ -65,7 +65,8 @@ class FittedScatter(Plot[Lookup]):
             axes.plot(rows["x"], rows["y"], ".", color=_POINTS, markersize=3)
             for _, piece in rows.groupby("bin"):
                 axes.plot(piece["x"], piece["fit"], color=INK, linewidth=2.2, solid_capstyle="butt")
-            axes.set(title=f"Explained: {rows['fit'].var() / rows['y'].var():.2f}", xlabel=factor)
+            axes.set_xlabel(factor)
+            entitle(axes, f"Share of variance: {rows['fit'].var() / rows['y'].var():.2f}")
         all_axes[0].set_ylabel("y")
         return figure
 
@@ -108,11 +109,8 @@ class SignalsAndSpectrum(Plot[Lookup]):
         for axes, column in zip(all_axes, [*factors, "y"], strict=False):
             # Thousands of points would make the vector copy heavy and no sharper.
             axes.plot(numbers[column], ".", color=INK, markersize=1.8, mew=0, rasterized=True)
-            axes.set(
-                title=f"{'Output' if column == 'y' else 'Input'} {column} along the curve, by run",
-                ylabel=column,
-            )
-            axes.set_xlim(0, len(numbers))
+            axes.set(xlim=(0, len(numbers)), ylabel=column)
+            entitle(axes, f"{'Output' if column == 'y' else 'Input'} {column} along the curve, by run")
         axes, floor = all_axes[-1], self.floor
         for inputs, (_, colour, marker) in _ORDERS.items():
             lines = numbers[(numbers["inputs"] == inputs) & (numbers["share"] > floor)]

@@ -13,7 +13,7 @@ from sabench.methods.registry import index_name
 from sabench.plotting.base import Plot
 from sabench.plotting.canvas import canvas, shortened
 from sabench.plotting.marks import entitle, line_key, logarithmic, reference_band, reference_key
-from sabench.plotting.style import DASHES, INK, MARKERS, MUTED, Style, input_style, method_style
+from sabench.plotting.style import DASHES, INK, MARKERS, MUTED, Style, input_style, method_name, method_style
 from sabench.scoring.lookup import Lookup
 from sabench.support.text import in_words, sentence_case
 
@@ -44,11 +44,13 @@ class Traces(Plot[Lookup]):
     or replicate 0 alone."""
     columns: int = 1
     titles: Mapping[str, str] = field(default_factory=dict, hash=False)
-    """Words to show in place of a panel's own title."""
+    """Words to show in place of a panel's own title, or of a line's name."""
     emphasis: tuple[str, ...] = ()
     """Of lines for many inputs, those that are not grey. By default the five largest."""
     scale_with: tuple[str, ...] = ()
     """The methods of a figure that this one is compared with. Both get the scale that holds all of them."""
+    with_sum: bool = False
+    """Add the sum of a panel's lines. What first-order indices lack of 1 is due to interactions."""
 
     def numbers(self, results: Lookup) -> pd.DataFrame:
         if self.scale_with:
@@ -110,6 +112,8 @@ class Traces(Plot[Lookup]):
                 axes.sharey(first)
             for of, of_line in rows.groupby(list(self.lines), sort=False):
                 self._draw_line(axes, of_line.sort_values("x"), looks[of])
+            if self.with_sum:
+                axes.plot(rows.groupby("x")["mean"].sum(), ":", color=INK)
             if self.show != "spread":
                 for _, truth in rows.groupby([key for key in ("index", "factor") if key != self.along]):
                     truth = truth.drop_duplicates("x").sort_values("x")
@@ -126,9 +130,17 @@ class Traces(Plot[Lookup]):
             if self.scale_with:
                 low, high = rows[["axis_from", "axis_to"]].iloc[0]
                 axes.set_ylim(low - 0.04 * (high - low), high + 0.04 * (high - low))
-            title = _name(self.panels, values)
-            self._label(axes, self.titles.get(title, title), rows, factors)
+            self._label(axes, self._name(self.panels, values), rows, factors)
         return figure
+
+    def _name(self, keys: tuple[Grouping, ...], values: tuple[Any, ...]) -> str:
+        wording: dict[str, Any] = {
+            "n": "n = {:,}".format,
+            "index": index_name,
+            "method": lambda label: shortened(method_name(label)),
+        }
+        name = ", ".join(wording.get(key, shortened)(value) for key, value in zip(keys, values, strict=True))
+        return self.titles.get(name, name)
 
     def _in_background(self, numbers: pd.DataFrame) -> list[str]:
         if self.lines != ("factor",):
@@ -164,7 +176,7 @@ class Traces(Plot[Lookup]):
                 line_key("minimum and maximum", dash=":"),
             ]
             legend += [
-                line_key(_name(self.lines, values), look.colour, "-", look.marker)
+                line_key(self._name(self.lines, values), look.colour, "-", look.marker)
                 for values, look in looks.items()
                 if look is not _BACKGROUND
                 and len(looks) > 1
@@ -172,12 +184,14 @@ class Traces(Plot[Lookup]):
             ]
         else:
             legend = [
-                line_key(_name(self.lines, values), look.colour, self._dash(look), look.marker)
+                line_key(self._name(self.lines, values), look.colour, self._dash(look), look.marker)
                 for values, look in looks.items()
                 if look is not _BACKGROUND
             ]
         if others := sum(look is _BACKGROUND for look in looks.values()):
             legend.append(line_key(f"the other {others} inputs", MUTED, width=0.8))
+        if self.with_sum:
+            legend.append(line_key("sum over all inputs", dash=":"))
         if self.show != "spread" and numbers["reference"].notna().any():
             legend.append(reference_key((numbers["reference_se"] > 0).any(), self.lines == ("factor",)))
         return legend
@@ -248,8 +262,3 @@ def _spaced(sizes: list[int], gaps: int) -> list[int]:
         if kept[-1] / n >= (sizes[-1] / sizes[0]) ** (1 / gaps) and n < kept[-1]:
             kept.append(n)
     return kept
-
-
-def _name(keys: tuple[Grouping, ...], values: tuple[Any, ...]) -> str:
-    wording: dict[str, Any] = {"n": "n = {:,}".format, "index": index_name}
-    return ", ".join(wording.get(key, shortened)(value) for key, value in zip(keys, values, strict=True))
