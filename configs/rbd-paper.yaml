@@ -5,8 +5,8 @@ seed: 1
 replicates: 50
 size_means: base_sample  # Saltelli's method costs n(k + 2) runs, the others n.
 
-# The paper's equations have no random phases. It gives M = 6 for RBD only: its 8,377 runs of FAST imply
-# M = 4, and so does the level at which HFR settles in its table 2.
+# The paper's equations have no random phases. It gives M = 6 for RBD, "4 or 6" for FAST and none for HFR.
+# Its 8,377 runs of FAST imply M = 4, and so does the level at which HFR settles in its table 2.
 sweeps:
   # Section 4: Level E. At n = 550 Saltelli's method costs 7,700 runs here; 1,021 matches the paper's 14,300.
   - cases: [level_e]
@@ -15,6 +15,7 @@ sweeps:
     methods:
       - &RBD {method: rbd, label: RBD}
       - {method: hfr, frequencies: [11, 27, 39], shift: false, label: HFR-3}
+      - {method: hfr, frequencies: [11, 27, 39], shift: false, harmonics: 6, label: HFR-3-M6}
   - cases: [level_e]
     sizes: [550, 1021]
     replicates: 25
@@ -27,6 +28,7 @@ sweeps:
     methods:
       - *RBD
       - {method: hfr, frequencies: [11, 35], shift: false, label: HFR-2}
+      - {method: hfr, frequencies: [11, 35], shift: false, harmonics: 6, label: HFR-2-M6}
 
   # Section 3.2: 100 inputs. Saltelli's method gets 10,200 runs in the text and 20,000 in the caption.
   - cases: &hundred
@@ -56,13 +58,10 @@ sweeps:
     methods:
       - &FAST {method: classic_fast, shift: false, label: FAST}
       - &FAST-shifted {method: classic_fast, label: FAST-shifted}  # Random phases miss the corners.
-  - cases:
+  - cases: &fifteen
       - {case: sobol_g, a: [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 99, 99, 99, 99, 99], label: g15-of-20}
     sizes: [10000]
     methods: [*RBD, *HFR-5, *FAST, *FAST-shifted]
-
-  # Beside table 2: the hybrid with as many harmonics as RBD.
-  - cases: [sobol_g]
-    sizes: [500, 1000, 2000]
-    methods:
-      - {method: hfr, frequencies: [11, 35], shift: false, harmonics: 6, label: HFR-2-M6}
+  - cases: *fifteen  # The values of RBD in table 4 fit half of the runs that the paper states.
+    sizes: [5000]
+    methods: [{method: rbd, label: RBD-5000}]

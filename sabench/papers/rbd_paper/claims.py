@@ -15,7 +15,9 @@ from sabench.papers.rbd_paper.values import (
     FAST_SHIFTED,
     FIFTEEN,
     HFR_2,
+    HFR_2_SIX_HARMONICS,
     HFR_3,
+    HFR_3_SIX_HARMONICS,
     HFR_5,
     HUNDRED,
     LEADING,
@@ -24,6 +26,7 @@ from sabench.papers.rbd_paper.values import (
     MEANS,
     MINOR,
     RBD,
+    RBD_HALF_SIZE,
     SALTELLI,
     SINGLE_RUNS,
     SPREADS,
@@ -41,7 +44,7 @@ from sabench.scoring.bootstrap import (
     largest,
     smallest,
 )
-from sabench.scoring.claims import AS_PUBLISHED, GOOD, Check, Claim, alike, for_comparison
+from sabench.scoring.claims import ERROR_IN_PAPER, GOOD, Check, Claim, Reading, alike, other_reading
 
 Run = tuple[str, int]
 """A method and its size."""
@@ -49,13 +52,14 @@ Run = tuple[str, int]
 _NEGLIGIBLE = inputs(5, 8)
 _PAPERS_YEARS = (2e4, 9e6)
 _MOST_OF_24 = 13
-_PHASES = (
-    "The paper gives no phases for FAST. We draw them at random, which gives its printed values. Without "
-    "phases the curve passes two corners of the cube, where the g-function peaks, and the estimates fall far "
-    "too low."
+_PRINTED_REPLICATES = 50
+_CORNERS = (
+    "The curve that the paper prints has no phases. It passes two corners of the inputs' range, where the "
+    "function peaks, and FAST then finds less than a third of the exact indices. With a random phase for "
+    "each input it comes near the printed values, so the authors' program may have had such phases."
 )
-_WORDS = {FAST_SHIFTED: "FAST", FAST: "FAST without phases", HFR_2: "HFR", HFR_5: "HFR", RBD: "RBD"}
-_UNRESOLVED = "The two methods differ by less than 25 replicates can resolve; the paper judges from 10."
+_WORDS = {FAST_SHIFTED: "FAST", FAST: "FAST", HFR_2: "HFR", HFR_5: "HFR", RBD: "RBD"}
+_UNRESOLVED = "The methods differ by less than our 25 replicates can resolve, and the paper has {}."
 _RBD_RUN, _HFR_RUN = (RBD, LEVEL_E_RUNS), (HFR_3, LEVEL_E_RUNS)
 
 
@@ -98,16 +102,47 @@ def _better(what: str, measure: Measure) -> Check:
     return Check(what, measure, at_most=1)
 
 
-def _hybrid_wins(of: Callable[[Replicates], Statistic]) -> Measure:
-    return lambda e: np.hstack([of(e(HFR_2, n)) < of(e(RBD, n)) for n in MEANS]).sum(axis=1).astype(float)
+def _with_either_hfr(checks: Callable[[str], Iterable[Check]], hfr: str) -> tuple[Check | Reading, ...]:
+    """The paper gives no number of harmonics for HFR. Four decide, since they give its table 2."""
+    with_six = {HFR_2: HFR_2_SIX_HARMONICS, HFR_3: HFR_3_SIX_HARMONICS}[hfr]
+    return (*checks(hfr), other_reading("With six harmonics for HFR in place of four", *checks(with_six)))
+
+
+def _with_either_fast(checks: Callable[[str], Iterable[Check]]) -> tuple[Check | Reading, ...]:
+    return (*checks(FAST), other_reading("With random phases on FAST's curve", *checks(FAST_SHIFTED)))
+
+
+def _hybrid_wins(of: Callable[[Replicates], Statistic]) -> Check:
+    return Check(
+        "the number of those 24 cases that HFR wins",
+        lambda e: np.hstack([of(e(HFR_2, n)) < of(e(RBD, n)) for n in MEANS]).sum(axis=1).astype(float),
+        at_least=_MOST_OF_24,
+    )
+
+
+def _deviations(printed: float | Sequence[float], of_runs: Statistic) -> Statistic:
+    """How far a value printed for one run is from our runs, in their standard deviations."""
+    return np.abs(printed - of_runs.mean(axis=1)) / of_runs.std(axis=1, ddof=1)
+
+
+def _distance_from_table_1(method: str, e: Bootstrap) -> Statistic:
+    return largest(_deviations(SINGLE_RUNS[n][method], e(method, n).values) for n in SINGLE_RUNS)
 
 
 def _spread_over_published(method: str, e: Bootstrap) -> Statistic:
     return geometric_mean(e(method, n).spread / SPREADS[n][method] for n in SPREADS)
 
 
-def _distance_from_published(method: str, e: Bootstrap) -> Statistic:
-    return largest(np.abs(e(method, n).mean - MEANS[n][method]) for n in MEANS)
+def _distance_from_table_2(method: str, e: Bootstrap) -> Statistic:
+    """In standard errors of the difference, since the printed means have an error too."""
+
+    def distance(n: int) -> Statistic:
+        found = e(method, n)
+        ours = found.spread[0] ** 2 / len(found.replicates)
+        theirs = np.square(SPREADS[n][method]) / _PRINTED_REPLICATES
+        return np.abs(found.mean - MEANS[n][method]) / np.sqrt(ours + theirs)
+
+    return largest(map(distance, MEANS))
 
 
 def _among_twenty(
@@ -143,27 +178,60 @@ def _mean_of_important(setting: TwentyInputs, method: str, base: float | None = 
     return _on(setting.case, measure)
 
 
-def _with_either_fast(checks: Callable[[str], Iterable[Check]]) -> tuple[Check, ...]:
-    return (*checks(FAST_SHIFTED), *map(for_comparison, checks(FAST)))
-
-
 def _among(setting: TwentyInputs) -> str:
     return f"with {len(setting.important)} important inputs"
 
 
-def _as_printed(setting: TwentyInputs, method: str) -> Check:
-    """These indices are no larger than AS_PUBLISHED, so a distance would pass anything."""
-    printed = setting.of_important[FAST if method == FAST_SHIFTED else method].mean
-    return alike(
-        f"the mean of {_WORDS[method]} over the printed one", _mean_of_important(setting, method, printed)
+def _as_printed(setting: TwentyInputs, run: Run, moment: str = "mean") -> Check:
+    """These indices are so small that the usual distance from a printed one would pass anything."""
+    method = RBD if run[0] == RBD_HALF_SIZE else run[0]
+    kinds = ((setting.important, setting.of_important), (setting.others, setting.of_others))
+
+    def across_inputs(found: Replicates) -> Statistic:
+        return found.values.mean(axis=2) if moment == "mean" else found.values.var(axis=2, ddof=1)
+
+    return Check(
+        f"the distance of each printed {moment} of {_WORDS[method]} from ours, in standard deviations of a "
+        "run,",
+        lambda e: largest(
+            _deviations(getattr(printed[method], moment), across_inputs(e(*run, factors)))
+            for factors, printed in kinds
+        ),
+        at_most=SIGNIFICANT,
     )
 
 
-def _level_e(id: str, figure: str, statement: str, *checks: Check, comment: str = "") -> Claim:
-    return Claim(id, "4", figure, LEVEL_E, statement, checks, "dose", comment)
+def _level_e(id: str, figure: str, statement: str, *criteria: Check | Reading, comment: str = "") -> Claim:
+    return Claim(id, "4", figure, LEVEL_E, statement, criteria, "dose", comment)
+
+
+def _rbd_closer(factors: Sequence[str], hfr: str = HFR_2) -> list[Check]:
+    return [
+        _better(
+            f"for {' and '.join(factors)} at n = {n:,}, the error of RBD over that of HFR",
+            _ratio((RBD, n), (hfr, n), factors),
+        )
+        for n in SINGLE_RUNS
+    ]
+
+
+def _saltelli_closer(words: str, factors: Sequence[str]) -> Check:
+    return _better(
+        f"for {words}, the error of Saltelli's method with 10,200 runs over that of RBD with 2,000",
+        _ratio((SALTELLI, 100), (RBD, 2000), factors),
+    )
 
 
 _EIGHT_INPUTS = (
+    Claim(
+        "either-grouping",
+        "2",
+        "table-1",
+        EIGHT,
+        "On six inputs, HFR does as well with two groups of three as with three groups of two.",
+        (),
+        comment="The paper names no model for this and shows no result.",
+    ),
     Claim(
         "rbd-converges",
         "3.1",
@@ -214,16 +282,33 @@ _EIGHT_INPUTS = (
         "3.1",
         "table-1",
         EIGHT,
-        "RBD comes closer than HFR for the important inputs.",
-        tuple(
-            _better(
-                f"for x1 and x2 at n = {n:,}, the error of RBD over that of HFR",
-                _ratio((RBD, n), (HFR_2, n), inputs(1, 2)),
-            )
-            for n in SINGLE_RUNS
+        "Among eight inputs, RBD comes closer than HFR to the indices of the important ones.",
+        (
+            *_with_either_hfr(partial(_rbd_closer, inputs(1, 2)), HFR_2),
+            other_reading("For the most important input alone", *_rbd_closer(["x1"])),
         ),
-        comment="It holds at n = 10,000, where HFR's four harmonics leave x1 too low. At n = 1,000 the two "
-        "errors are equal within their uncertainty.",
+        comment="With 10,000 runs RBD is closer, since HFR's four harmonics leave the largest index too low. "
+        "With 1,000 it leads only for the most important input, and not clearly for the two largest "
+        "together. The paper has one run of each size.",
+    ),
+    Claim(
+        "table-1-values",
+        "3.1",
+        "table-1",
+        EIGHT,
+        "Single runs of RBD and HFR on eight inputs give the 32 estimates of table 1.",
+        tuple(
+            Check(
+                f"the distance of each printed value of {_WORDS[method]} from our mean, in standard "
+                "deviations of a run,",
+                partial(_distance_from_table_1, method),
+                at_most=SIGNIFICANT,
+            )
+            for method in (RBD, HFR_2)
+        ),
+        comment="One value is far off: 0.0210 by HFR for the sixth input with 1,000 runs. We get about "
+        "0.006, and so does the paper's table 2, with a standard deviation of 0.003. It may be a rare run "
+        "or a misprint, since the same digits stand in RBD's column.",
     ),
     Claim(
         "hfr-closer-means",
@@ -231,13 +316,7 @@ _EIGHT_INPUTS = (
         "table-2",
         EIGHT,
         "The mean of HFR is the closer one for most inputs and sizes: 21 of 24 in the paper.",
-        (
-            Check(
-                "the number of those 24 cases that HFR wins",
-                _hybrid_wins(lambda found: np.abs(found.bias)),
-                at_least=_MOST_OF_24,
-            ),
-        ),
+        (_hybrid_wins(lambda found: np.abs(found.bias)),),
     ),
     Claim(
         "hfr-smaller-spread",
@@ -245,13 +324,7 @@ _EIGHT_INPUTS = (
         "table-2",
         EIGHT,
         "HFR has the smaller standard deviation for most inputs and sizes: 18 of 24 in the paper.",
-        (
-            Check(
-                "the number of those 24 cases that HFR wins",
-                _hybrid_wins(lambda found: found.spread),
-                at_least=_MOST_OF_24,
-            ),
-        ),
+        (_hybrid_wins(lambda found: found.spread),),
     ),
     Claim(
         "table-2-values",
@@ -264,9 +337,10 @@ _EIGHT_INPUTS = (
             for method in (RBD, HFR_2)
             for check in (
                 Check(
-                    f"the distance of each mean of {_WORDS[method]} from the printed one",
-                    partial(_distance_from_published, method),
-                    at_most=AS_PUBLISHED,
+                    f"the distance of each mean of {_WORDS[method]} from the printed one, in standard "
+                    "errors,",
+                    partial(_distance_from_table_2, method),
+                    at_most=SIGNIFICANT,
                 ),
                 alike(
                     f"the typical ratio of a standard deviation of {_WORDS[method]} to the printed one",
@@ -284,9 +358,11 @@ _MANY_INPUTS = (
         HUNDRED,
         "Among 100 inputs, Saltelli's method estimates the less important ones better than RBD.",
         (
-            _better(
-                "for x9 to x100, the error of Saltelli's method with 10,200 runs over that of RBD with 2,000",
-                _ratio((SALTELLI, 100), (RBD, 2000), inputs(9, 100)),
+            _saltelli_closer("x9 to x100", inputs(9, 100)),
+            other_reading(
+                "For just the two inputs that the paper's set-up calls less important, without the 90 "
+                "irrelevant ones",
+                _saltelli_closer("x9 and x10", inputs(9, 10)),
             ),
         ),
     ),
@@ -325,13 +401,15 @@ _MANY_INPUTS = (
         "fig02",
         TEN.case,
         "Classic FAST estimates the negligible inputs better than RBD and HFR.",
-        tuple(
-            _better(
-                f"{_among(setting)}, the error of FAST for the others over that of {_WORDS[other]}",
-                _among_twenty(setting, FAST_SHIFTED, other, setting.others),
+        _with_either_fast(
+            lambda fast: (
+                _better(
+                    f"{_among(setting)}, the error of FAST for the others over that of {_WORDS[other]}",
+                    _among_twenty(setting, fast, other, setting.others),
+                )
+                for setting in (TEN, FIFTEEN)
+                for other in (RBD, HFR_5)
             )
-            for setting in (TEN, FIFTEEN)
-            for other in (RBD, HFR_5)
         ),
     ),
     Claim(
@@ -339,18 +417,35 @@ _MANY_INPUTS = (
         "3.3",
         "fig02",
         TEN.case,
-        "Classic FAST overestimates the important inputs.",
+        "Among 20 inputs, classic FAST overestimates the indices of the important ones.",
         _with_either_fast(
             lambda fast: (
                 Check(
-                    f"{_among(setting)}, the mean estimate of {_WORDS[fast]} over the exact index",
+                    f"{_among(setting)}, the mean estimate of FAST over the exact index",
                     _mean_of_important(setting, fast),
                     at_least=1,
                 )
                 for setting in (TEN, FIFTEEN)
             )
         ),
-        choice=_PHASES,
+        comment=_CORNERS,
+    ),
+    Claim(
+        "fast-values",
+        "3.3",
+        "table-3",
+        TEN.case,
+        "Classic FAST gives the important inputs the mean indices of tables 3 and 4: 0.0221 and 0.0063.",
+        _with_either_fast(
+            lambda fast: (
+                alike(
+                    f"{_among(setting)}, the mean of FAST over the printed one",
+                    _mean_of_important(setting, fast, setting.of_important[FAST].mean),
+                )
+                for setting in (TEN, FIFTEEN)
+            )
+        ),
+        comment=_CORNERS,
     ),
     Claim(
         "hfr-beats-rbd-on-ten",
@@ -366,6 +461,7 @@ _MANY_INPUTS = (
             for kind, factors in (("important", TEN.important), ("negligible", TEN.others))
             for what, of in (("variance across", _variance_across_inputs), ("error for", _error))
         ),
+        comment="HFR leads clearly for the negligible inputs, and only slightly for the important ones.",
     ),
     Claim(
         "hfr-best-on-fifteen",
@@ -373,36 +469,47 @@ _MANY_INPUTS = (
         "table-4",
         FIFTEEN.case,
         "With 15 important inputs HFR estimates them best of the three methods.",
+        _with_either_fast(
+            lambda fast: (
+                _better(
+                    f"the error of HFR over that of {_WORDS[other]}",
+                    _among_twenty(FIFTEEN, HFR_5, other, FIFTEEN.important),
+                )
+                for other in (RBD, fast)
+            )
+        ),
+        choice="HFR's clear lead over FAST comes from the printed curve, on which FAST falls far too low.",
+    ),
+    Claim(
+        "table-3-values",
+        "3.3",
+        "table-3",
+        TEN.case,
+        "With 10 important inputs of 20, the mean estimates of RBD and HFR are those of table 3.",
         (
-            _better(
-                "the error of HFR over that of RBD", _among_twenty(FIFTEEN, HFR_5, RBD, FIFTEEN.important)
-            ),
-            *_with_either_fast(
-                lambda fast: [
-                    _better(
-                        f"the error of HFR over that of {_WORDS[fast]}",
-                        _among_twenty(FIFTEEN, HFR_5, fast, FIFTEEN.important),
-                    )
-                ]
+            *(_as_printed(TEN, TEN.run(method)) for method in (RBD, HFR_5)),
+            other_reading(
+                "If the table's variances across inputs must agree too",
+                *(_as_printed(TEN, TEN.run(method), "variance") for method in (RBD, HFR_5)),
+                replaces=(),
             ),
         ),
-        comment="HFR and FAST are level here. The paper has one run of each.",
-        choice=_PHASES,
     ),
-    *(
-        Claim(
-            f"table-{number}-values",
-            "3.3",
-            f"table-{number}",
-            setting.case,
-            f"The mean estimates of the important inputs are those of table {number}.",
-            (
-                *(_as_printed(setting, method) for method in (RBD, HFR_5, FAST_SHIFTED)),
-                for_comparison(_as_printed(setting, FAST)),
-            ),
-            choice=_PHASES,
-        )
-        for number, setting in ((3, TEN), (4, FIFTEEN))
+    Claim(
+        "table-4-values",
+        "3.3",
+        "table-4",
+        FIFTEEN.case,
+        "With 15 important inputs of 20 and 10,000 runs, the mean estimates of RBD and HFR are those of "
+        "table 4.",
+        (
+            *(_as_printed(FIFTEEN, FIFTEEN.run(method)) for method in (RBD, HFR_5)),
+            other_reading("With 5,000 runs for RBD", _as_printed(FIFTEEN, (RBD_HALF_SIZE, 5000)), replaces=0),
+        ),
+        comment="The table has 0.0025 by RBD for the negligible inputs, and we get 0.0012. RBD with six "
+        "harmonics gives such inputs about 12 over the number of runs, as in the paper's other three tables. "
+        "So this column fits 5,000 runs, and not the 10,000 that are stated.",
+        cause=ERROR_IN_PAPER,
     ),
 )
 _LEVEL_E = (
@@ -419,7 +526,8 @@ _LEVEL_E = (
     _level_e(
         "rbd-beats-saltelli-over-time",
         "fig03",
-        "For these two, 4,000 runs of RBD come closer than 14,300 of Saltelli's method.",
+        "For the water's velocity v1 and the stream flow W, 4,000 runs of RBD come closer than 14,300 of "
+        "Saltelli's method.",
         *(
             _better(
                 f"the error of RBD over that of Saltelli's method at n = {n:,}",
@@ -431,48 +539,77 @@ _LEVEL_E = (
     _level_e(
         "hfr-worse-on-leading",
         "fig04",
-        "HFR is worse than RBD for the two most important inputs.",
-        *(
-            _better(f"for {x}, the error of RBD over that of HFR", _ratio(_RBD_RUN, _HFR_RUN, [x]))
-            for x in LEADING
+        "HFR is worse than RBD for the two most important inputs, the water's velocity v1 and the stream "
+        "flow W.",
+        *_with_either_hfr(
+            lambda hfr: (
+                _better(
+                    f"for {x}, the error of RBD over that of HFR", _ratio(_RBD_RUN, (hfr, LEVEL_E_RUNS), [x])
+                )
+                for x in LEADING
+            ),
+            HFR_3,
         ),
+        comment=_UNRESOLVED.format("one run of each"),
     ),
     _level_e(
         "alike-on-minor",
         "fig04",
-        "The two methods do equally well for inputs without influence.",
-        *(
-            alike(f"for {x}, the error of HFR over that of RBD", _ratio(_HFR_RUN, _RBD_RUN, [x]))
-            for x in MINOR
+        "RBD and HFR do equally well for two inputs without influence, the chain's leach rate k_C and the "
+        "second layer's length l2.",
+        *_with_either_hfr(
+            lambda hfr: (
+                alike(
+                    f"for {x}, the error of HFR over that of RBD", _ratio((hfr, LEVEL_E_RUNS), _RBD_RUN, [x])
+                )
+                for x in MINOR
+            ),
+            HFR_3,
         ),
+        comment="For the leach rate HFR has the smaller error, by about as much as we allow for “equal”.",
     ),
     _level_e(
         "hfr-varies-less",
         "fig06",
-        "HFR varies less between replicates than RBD, notably at 100,000 years.",
+        "For the water's velocity v1 and the stream flow W, HFR varies less between replicates than RBD, "
+        "notably at 100,000 years.",
         _better(
             "for v1 and W, the standard deviation of HFR over that of RBD",
             _ratio(_HFR_RUN, _RBD_RUN, LEADING, _spread),
         ),
         _better("that ratio at 100,000 years", _ratio(_HFR_RUN, _RBD_RUN, LEADING, _spread, (1e5, 1e5))),
-        comment=_UNRESOLVED,
+        comment=_UNRESOLVED.format(10),
     ),
     _level_e(
         "rbd-mean-closer-on-v1",
         "fig07",
-        "For v1 the mean over replicates of RBD is closer than that of HFR.",
-        _better(
-            "the error of RBD's mean over that of HFR's", _ratio(_RBD_RUN, _HFR_RUN, ["v1"], error_of_means)
+        "For the water's velocity v1, the mean over replicates of RBD is closer to the truth than that of "
+        "HFR.",
+        *_with_either_hfr(
+            lambda hfr: [
+                _better(
+                    "the error of RBD's mean over that of HFR's",
+                    _ratio(_RBD_RUN, (hfr, LEVEL_E_RUNS), ["v1"], error_of_means),
+                )
+            ],
+            HFR_3,
         ),
+        comment=_UNRESOLVED.format(10),
     ),
     _level_e(
         "hfr-mean-closer-on-w",
         "fig07",
-        "For W the mean over replicates of HFR is closer than that of RBD.",
-        _better(
-            "the error of HFR's mean over that of RBD's", _ratio(_HFR_RUN, _RBD_RUN, ["W"], error_of_means)
+        "For the stream flow W, the mean over replicates of HFR is closer to the truth than that of RBD.",
+        *_with_either_hfr(
+            lambda hfr: [
+                _better(
+                    "the error of HFR's mean over that of RBD's",
+                    _ratio((hfr, LEVEL_E_RUNS), _RBD_RUN, ["W"], error_of_means),
+                )
+            ],
+            HFR_3,
         ),
-        comment=_UNRESOLVED,
+        comment=_UNRESOLVED.format(10),
     ),
 )
 _CONCLUSIONS = (
@@ -493,6 +630,7 @@ _CONCLUSIONS = (
             ),
             alike("on Level E, that ratio", _on(LEVEL_E, _ratio(_HFR_RUN, _RBD_RUN, None), "dose")),
         ),
+        comment="With eight inputs HFR has the smaller error, by nearly as much as we allow for “the same”.",
     ),
     Claim(
         "cheapest-of-all",

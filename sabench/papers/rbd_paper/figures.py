@@ -14,6 +14,7 @@ from sabench.papers.rbd_paper.values import (
     HFR_2,
     HFR_2_SIX_HARMONICS,
     HFR_3,
+    HFR_3_SIX_HARMONICS,
     HFR_5,
     HUNDRED,
     LEADING,
@@ -21,6 +22,7 @@ from sabench.papers.rbd_paper.values import (
     MEANS,
     MINOR,
     RBD,
+    RBD_HALF_SIZE,
     SALTELLI,
     SINGLE_RUNS,
     SPREADS,
@@ -33,10 +35,10 @@ from sabench.report.spec import FigureSpec, Paper, TableSpec, figure
 from sabench.scoring.lookup import Lookup
 from sabench.support.text import number
 
-_FIVE_GROUPS = "HFR-5 has five groups of four consecutive inputs, with the frequencies 11, 21, 27, 35 and 39."
+_FIVE_GROUPS = "HFR has five groups of four consecutive inputs, with the frequencies 11, 21, 27, 35 and 39."
 _ACROSS_INPUTS = (
     "Mean and variance are taken across the inputs of one run. The paper has one run; for the random designs "
-    "we average both over 50. It gives no phases for FAST, so both readings stand beside its value."
+    "we average both over 50. Its equation for FAST has no phases. We show FAST with random ones too."
 )
 _PARTS = {
     "v1": "(a) v1, velocity in the first layer",
@@ -44,7 +46,20 @@ _PARTS = {
     "k_C": "(c) k_C, leach rate of the chain",
     "l2": "(d) l2, length of the second layer",
 }
+_NAMES = {
+    RBD_HALF_SIZE: "RBD, 5,000 runs",
+    HFR_2: "HFR, 2 groups",
+    HFR_3: "HFR, 3 groups",
+    HFR_5: "HFR, 5 groups",
+    HFR_2_SIX_HARMONICS: "HFR, 2 groups, 6 harmonics",
+    HFR_3_SIX_HARMONICS: "HFR, 3 groups, 6 harmonics",
+    FAST_SHIFTED: "FAST, random phases",
+}
 _REPLICATES = "25 replicates of 4,000 runs, where the paper has 10."
+
+
+def _name(method: str) -> str:
+    return _NAMES.get(method, method)
 
 
 def _decimals(value: float) -> str:
@@ -81,8 +96,10 @@ def _single_runs(results: Lookup) -> pd.DataFrame:
     for n, published in SINGLE_RUNS.items():
         columns = _eight_rows(results, n)
         for method, values in published.items():
-            columns[f"{method}, published"] = list(map(_decimals, values))
-            columns[f"{method}, computed"] = list(map(_decimals, _by_input(results, method, n)["single"]))
+            columns[f"{_name(method)}, published"] = list(map(_decimals, values))
+            columns[f"{_name(method)}, computed"] = list(
+                map(_decimals, _by_input(results, method, n)["single"])
+            )
         blocks.append(pd.DataFrame(columns))
     return pd.concat(blocks, ignore_index=True)
 
@@ -93,11 +110,13 @@ def _replicated(results: Lookup) -> pd.DataFrame:
         columns = _eight_rows(results, n)
         for method in (RBD, HFR_2, HFR_2_SIX_HARMONICS):
             if method in published:
-                columns[f"{method}, published"] = list(
+                columns[f"{_name(method)}, published"] = list(
                     map(_with_spread, published[method], SPREADS[n][method])
                 )
             computed = _by_input(results, method, n)
-            columns[f"{method}, computed"] = list(map(_with_spread, computed["mean"], computed["spread"]))
+            columns[f"{_name(method)}, computed"] = list(
+                map(_with_spread, computed["mean"], computed["spread"])
+            )
         blocks.append(pd.DataFrame(columns))
     return pd.concat(blocks, ignore_index=True)
 
@@ -114,7 +133,7 @@ def _across_inputs(setting: TwentyInputs, results: Lookup) -> pd.DataFrame:
             runs = rows.groupby("replicate")["estimate"]
             lines.append(
                 {
-                    "Inputs and method": f"{kind}, {method}",
+                    "Inputs and method": f"{kind}, {_name(method)}",
                     "Exact": _index(rows["reference"].mean()),
                     "Mean, published": _index(printed.mean),
                     "Mean, computed": _index(runs.mean().mean()),
@@ -133,7 +152,7 @@ _EIGHT_INPUTS = [
     TableSpec(
         "table-1",
         "Table 1. Eight inputs, single runs",
-        "First-order indices of the g-function. HFR-2 gives the frequency 11 to x1 to x4 and 35 to the "
+        "First-order indices of the g-function. HFR gives the frequency 11 to x1 to x4 and 35 to the "
         "rest. Each column is one random run, so they agree only within the spread of table 2.",
         _single_runs,
     ),
@@ -141,7 +160,7 @@ _EIGHT_INPUTS = [
         "table-2",
         "Table 2. Eight inputs, 50 replicates",
         "Means, with standard deviations in brackets. RBD reads 6 harmonics. The paper does not say how many "
-        "HFR reads; its mean for x1 settles at 0.706, the part that 4 harmonics hold, so HFR-2 reads 4. "
+        "HFR reads; its mean for x1 settles at 0.706, the part that 4 harmonics hold, so ours reads 4. "
         "The last column has 6 on the same runs.",
         _replicated,
     ),
@@ -152,7 +171,7 @@ _MANY_INPUTS: list[FigureSpec | TableSpec] = [
         "g-function with 100 inputs",
         "One run in each panel. Saltelli's method costs 102n runs: 10,200 at n = 100, as in the paper's "
         "text, and 19,992 at n = 196, for the 20,000 of its caption. It uses scrambled Sobol' points and "
-        "centred outputs.",
+        "centred outputs, and takes the variance from both samples.",
         Traces(HUNDRED, (RBD, SALTELLI), "factor", ("method", "n"), ("method",), show="first", columns=2),
     ),
     figure(
@@ -161,7 +180,7 @@ _MANY_INPUTS: list[FigureSpec | TableSpec] = [
         "One run of each method. Above, 10 inputs are important, and FAST has 8,377 runs against 5,000. "
         f"Below, 15 are, and all have 10,000. {_FIVE_GROUPS} The frequencies of FAST rise with the input's "
         "number; the paper does not give their order. FAST follows the printed curve, which passes two "
-        "corners of the cube where the function peaks; FAST-shifted has random phases.",
+        "corners of the cube where the function peaks. With random phases it misses them.",
         Traces(
             (TEN.case, FIFTEEN.case),
             (RBD, HFR_5, FAST, FAST_SHIFTED),
@@ -192,7 +211,7 @@ _LEVEL_E = [
     figure(
         4,
         "Dose over time, RBD and HFR",
-        "One run of 4,000 each, for the paper's factors 4, 12, 3 and 9 on the grid of figure 3. HFR-3 has "
+        "One run of 4,000 each, for the paper's factors 4, 12, 3 and 9 on the grid of figure 3. HFR has "
         "three groups of four consecutive inputs, with the frequencies 11, 27 and 39.",
         replace(_OVER_TIME, factors=(*LEADING, *MINOR), show="first"),
     ),
@@ -223,12 +242,37 @@ PAPER = Paper(
     conclusions="5",
     key={
         RBD: "Random balance design",
+        RBD_HALF_SIZE: "The same with half of the runs that table 4 states",
         HFR_2: "The hybrid of FAST and RBD, with two groups of inputs",
         HFR_3: "The hybrid with three groups",
         HFR_5: "The hybrid with five groups",
         HFR_2_SIX_HARMONICS: "The hybrid with two groups, and six harmonics in place of four",
+        HFR_3_SIX_HARMONICS: "The hybrid with three groups, and six harmonics in place of four",
         FAST: "Classic Fourier amplitude sensitivity test, without phases",
         FAST_SHIFTED: "The same with random phases",
-        SALTELLI: "Pick-freeze on Sobol' points",
+        SALTELLI: "Saltelli's method, which compares runs that share one input, on Sobol' points",
+    },
+    names=_NAMES,
+    changed=(
+        "The paper gives no number of harmonics for HFR, and we take the four that its table 2 implies.",
+        "Level E is our own program, with some constants of its neptunium chain recalled from memory.",
+        "Our numerical reference replaces the paper's asymptotic values, and we judge by 25 or 50 replicates "
+        "where it mostly has one run.",
+    ),
+    terms={
+        "First-order index": "The share of the output's variance that one input explains alone",
+        "FAST": "Fourier amplitude sensitivity test: each input oscillates at its own frequency along a "
+        "curve",
+        "RBD": "Random balance design: all inputs have one frequency, and each is shuffled in its own way",
+        "HFR": "The hybrid of FAST and RBD: each group of inputs has a frequency, and is shuffled within",
+        "Harmonics": "The multiples of an input's frequency at which its effect is read",
+        "Phase": "The point of its cycle at which an input starts",
+        "n": "The number of model runs. Saltelli's method needs n for each input, and 2n more",
+        "Replicate": "A repetition of a whole analysis with new random numbers",
+        "Error": "The root mean square distance from the true index, over the replicates",
+        "g-function": "A test function with known indices. Its inputs x1, x2, … fall in importance",
+        "Level E": "A model of the dose from a nuclear waste repository, through two layers of rock",
+        "v1, W": "Level E's water velocity in the first layer, and its stream flow",
+        "k_C, l2": "The leach rate of Level E's neptunium chain, and the length of its second layer",
     },
 )

@@ -6,7 +6,9 @@ EIGHT, HUNDRED, LEVEL_E = "sobol_g", "g100", "level_e"
 RBD, FAST, SALTELLI = "RBD", "FAST", "Saltelli"
 HFR_2, HFR_3, HFR_5 = "HFR-2", "HFR-3", "HFR-5"
 """By the number of groups."""
-HFR_2_SIX_HARMONICS, FAST_SHIFTED = "HFR-2-M6", "FAST-shifted"
+HFR_2_SIX_HARMONICS, HFR_3_SIX_HARMONICS, FAST_SHIFTED = "HFR-2-M6", "HFR-3-M6", "FAST-shifted"
+RBD_HALF_SIZE = "RBD-5000"
+"""For table 4. Its own label keeps it out of figure 2."""
 LEVEL_E_RUNS = 4000
 LEADING, MINOR = ("v1", "W"), ("k_C", "l2")
 """The paper's Level E factors 4 and 12, and 3 and 9."""
