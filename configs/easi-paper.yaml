@@ -16,6 +16,14 @@ sweeps:
       - {method: efast, frequencies: simple, label: EFAST-simple}
       - {method: efast, frequencies: spread, label: EFAST-spread}  # For comparison, at 8n runs.
 
+  # The paper says that M is usually 4 or 6, and not which of them figure 4 has.
+  - cases: [sobol_g]
+    replicates: 150
+    sizes: [100, 300, 10000]
+    methods:
+      - {method: easi, sampling: lhs, harmonics: 4, label: EASI-4}
+      - {method: rbd, harmonics: 4, label: RBD-4}
+
   # Figure 5, and the pair indices of the PAMINA report's sections 4.1 and 4.4.2 beside EASI's.
   - cases: [ishigami]
     replicates: 25
@@ -33,7 +41,7 @@ sweeps:
     sizes: [32768]
     methods:
       - *EASI
-      - {method: easi, sampling: lhs, pairs: true, bias_correction: true, label: EASI-pairs}
+      - {method: easi, sampling: lhs, pairs: true, label: EASI-pairs}
 
 # The runs behind figure 5.
 samples:

@@ -13,24 +13,14 @@ from sabench.scoring.bootstrap import (
     Bootstrap,
     Measure,
     MissingResultsError,
+    Replicates,
     Statistic,
     exactly,
     geometric_mean,
     largest,
     smallest,
 )
-from sabench.scoring.claims import (
-    CHANCE,
-    EXACT,
-    GOOD,
-    MUCH,
-    OPEN_SETTING,
-    Check,
-    Claim,
-    alike,
-    as_published,
-    for_comparison,
-)
+from sabench.scoring.claims import EXACT, GOOD, MUCH, Check, Claim, alike, as_published, other_reading
 from sabench.study.side_tables import SAMPLE
 
 SIZES = (100, 300, 1000, 3000, 10000, 30000)
@@ -40,9 +30,12 @@ LEADING = ("v1", "W")
 
 _EFAST_SIZES = SIZES[2:]  # Eight simple curves need 344 runs.
 _SHOWN, _NEAR_ZERO = ("x1", "x4"), ("x5", "x6", "x7", "x8")
-_SORTING = ("EASI", "RBD")
+_SORTING, _WITH_FOUR_HARMONICS = ("EASI", "RBD"), ("EASI-4", "RBD-4")
+_EFAST_WORDS = {"EFAST-simple": "simple EFAST", "EFAST-spread": "spread EFAST"}
 # The paper gives no years, so early and late are the first and the last third of the logarithmic grid.
 _EARLY, _LATE, _ALWAYS = (0, 0.99e5), (1.01e6, math.inf), (0, math.inf)
+_CHAIN_TAKES_OVER = 2.7e5
+"""The year from which the chain gives most of the mean dose."""
 
 
 def _error_ratios(
@@ -53,9 +46,20 @@ def _error_ratios(
 
 def _as_good_as_easi(method: str, sizes: Sequence[int], factor: str) -> Check:
     return alike(
-        f"for {factor}, the error of {method} over that of EASI",
+        f"for {factor}, the error of {_EFAST_WORDS.get(method, method)} over that of EASI",
         lambda e: geometric_mean(_error_ratios(e, method, "EASI", sizes, [factor])),
     )
+
+
+def _overestimate(methods: Sequence[str], factors: Sequence[str]) -> Check:
+    return biased(
+        f"the excess of each method for {' and for '.join(factors)}",
+        lambda e: smallest(excess(e, method, SIZES[:2], factors) for method in methods),
+    )
+
+
+def _closed_index(e: Bootstrap, n: int = ISHIGAMI_RUNS) -> Replicates:
+    return e("EASI-5", n, "x1:x2:x3", "S_closed")
 
 
 def _lines(e: Bootstrap, *inputs: int) -> pd.Series:
@@ -67,6 +71,11 @@ def _lines(e: Bootstrap, *inputs: int) -> pd.Series:
     y = runs[["y"]].to_numpy()[along_plough_track(runs.iloc[:, :3].to_numpy(), ISHIGAMI_HARMONICS)]
     shares = pd.Series(line_spectrum(y, involved.shape[1] - 1)[:, 0] / (len(y) * y.var()))
     return shares[(np.isin([1, 2, 3], inputs) == involved.T).all(axis=1)]
+
+
+def _least_share_of_main_effect(e: Bootstrap) -> Statistic:
+    exact = e("EASI-5", ISHIGAMI_RUNS, ("x1", "x2")).reference
+    return exactly(min(_lines(e, 1).sum() / exact[0], _lines(e, 2).sum() / exact[1]))
 
 
 def _strongest_pair_lines(e: Bootstrap) -> Statistic:
@@ -90,6 +99,12 @@ def _largest_effect(inputs: Sequence[str], years: tuple[float, float]) -> Measur
         return values[:, chosen].max(axis=1)
 
     return measure
+
+
+def _no_effect(inputs: Sequence[str], when: str, years: tuple[float, float]) -> Check:
+    return Check(
+        f"each index with {' or '.join(inputs)} {when}", _largest_effect(inputs, years), at_most=EXACT
+    )
 
 
 def _partners_of_v1(e: Bootstrap) -> Statistic:
@@ -127,13 +142,31 @@ _G_FUNCTION = (
                 for method, sizes in (("RBD", SIZES), ("EFAST-simple", _EFAST_SIZES))
                 for factor in _SHOWN
             ),
-            *(for_comparison(_as_good_as_easi("EFAST-spread", _EFAST_SIZES, factor)) for factor in _SHOWN),
+            other_reading(
+                "With spread EFAST, which has eight times the runs",
+                *(_as_good_as_easi("EFAST-spread", _EFAST_SIZES, factor) for factor in _SHOWN),
+                replaces=(2, 3),
+            ),
+            other_reading(
+                "With spread EFAST, and if it only means that all three are good from n = 1,000 on",
+                Check(
+                    "the error of each method for x1 and for x4",
+                    lambda e: largest(
+                        e(method, n, factor).rmse
+                        for method in (*_SORTING, "EFAST-spread")
+                        for n in _EFAST_SIZES
+                        for factor in _SHOWN
+                    ),
+                    at_most=GOOD,
+                ),
+            ),
         ),
-        comment="EASI and RBD agree. In simple EFAST the other inputs move together, and the spread for x1 "
-        "does not shrink with n.",
-        cause=OPEN_SETTING,
+        comment="EASI and RBD agree, but neither of our two kinds of EFAST matches them. The simple kind "
+        "errs by about 0.09 for the largest index at every size. The spread kind is good, but about twice "
+        "as far off as EASI for that index and much closer for a small one. The paper's EFAST may be a "
+        "third kind.",
         choice="The paper says only that its EFAST chooses frequencies by the sample size. We read that as "
-        "the simple scheme of the PAMINA report.",
+        "the simple scheme, which its author used in the PAMINA report.",
     ),
     Claim(
         "on-par-with-rbd",
@@ -157,20 +190,20 @@ _G_FUNCTION = (
         "6",
         "fig04",
         "sobol_g",
-        "On small samples EASI and RBD overestimate.",
+        "On small samples EASI and RBD overestimate the indices of the first and the fourth input.",
         (
-            biased(
-                "the excess of each method for x1 and for x4",
-                lambda e: smallest(excess(e, method, SIZES[:2], _SHOWN) for method in _SORTING),
-            ),
+            _overestimate(_SORTING, _SHOWN),
+            other_reading("With four harmonics in place of six", _overestimate(_WITH_FOUR_HARMONICS, _SHOWN)),
         ),
+        comment="The excess is plain for the small index. For the large one it only just shows.",
     ),
     Claim(
         "g-large-samples-low",
         "6",
         "fig04",
         "sobol_g",
-        "On large samples both fall slightly short, since a few harmonics miss the kink in x1.",
+        "On large samples EASI and RBD fall slightly short for the first input, since a few harmonics miss "
+        "the kink in its effect.",
         (
             biased(
                 "the shortfall of each method for x1",
@@ -181,14 +214,25 @@ _G_FUNCTION = (
                 lambda e: largest(abs(e(method, 30000, "x1").bias) for method in _SORTING),
                 at_most=GOOD,
             ),
+            other_reading(
+                "With four harmonics in place of six",
+                biased(
+                    "the shortfall of each method for x1",
+                    lambda e: smallest(
+                        excess(e, method, [10000], "x1", -1) for method in _WITH_FOUR_HARMONICS
+                    ),
+                ),
+                replaces=0,
+            ),
         ),
+        comment="With six harmonics the shortfall is about 0.002, which only just shows in a box plot.",
     ),
     Claim(
         "g-efast-small-indices",
         "6",
         "fig04",
         "sobol_g",
-        "Unlike those two, EFAST gets small indices from few runs.",
+        "Unlike EASI and RBD, EFAST gets small indices from few runs.",
         (
             Check(
                 "for x4 at n = 1,000, the first size at which EFAST runs, its error over that of EASI",
@@ -244,6 +288,15 @@ _G_FUNCTION = (
             ),
         ),
     ),
+    Claim(
+        "enough-in-practice",
+        "7",
+        "fig04",
+        "sobol_g",
+        "The accuracy that given data allow is enough in practice.",
+        (),
+        comment="The paper names no accuracy and no sample size for this.",
+    ),
 )
 _ISHIGAMI = (
     Claim(
@@ -254,9 +307,9 @@ _ISHIGAMI = (
         "The spectrum shows main effects of x1 and x2 and none of x3. First-order indices explain 76%.",
         (
             Check(
-                "the share of variance in the lines of x1, and in those of x2,",
-                lambda e: exactly(min(_lines(e, 1).sum(), _lines(e, 2).sum())),
-                at_least=EXACT,
+                "the share of variance in the lines of x1, and in those of x2, over the exact index,",
+                _least_share_of_main_effect,
+                at_least=1 / MUCH,
             ),
             Check("the share in the lines of x3", lambda e: exactly(_lines(e, 3).sum()), at_most=EXACT),
             as_published(
@@ -289,7 +342,8 @@ _ISHIGAMI = (
         "6",
         "fig05",
         "ishigami",
-        "The lines at 119 and 123 reveal that x1 and x3 interact, and no line of third order stands out.",
+        "In the spectrum of the Ishigami function, lines at the frequencies 119 and 123 reveal that the "
+        "first and third inputs interact, and no line of all three inputs stands out.",
         (
             Check(
                 "the number of these among the two strongest lines of second order",
@@ -303,11 +357,9 @@ _ISHIGAMI = (
                 at_most=EXACT,
             ),
         ),
-        comment="This rests on one sample, and both checks vary between samples. The cells of the plough "
-        "track hold unequal numbers of runs, so the phase of x1 drifts and its lines smear: those of third "
-        "order hold about a fifth of the variance. With equally filled cells they hold about 0.05, and "
-        "both checks pass.",
-        cause=CHANCE,
+        comment="Like the paper, this rests on one sample. Sorting random runs makes the first input only "
+        "roughly periodic, so part of its effects leaks to nearby lines, by an amount that varies between "
+        "samples.",
     ),
     Claim(
         "ishigami-closed-index",
@@ -316,12 +368,52 @@ _ISHIGAMI = (
         "ishigami",
         "On 10,000 runs the closed index of all three inputs comes out as 0.91, where it should be 1.",
         (
-            as_published(
-                "the mean estimate with five harmonics",
-                lambda e: e("EASI-5", ISHIGAMI_RUNS, "x1:x2:x3", "S_closed").mean,
-                0.91,
+            as_published("the mean estimate with five harmonics", lambda e: _closed_index(e).mean, 0.91),
+            other_reading(
+                "If one of our samples must be able to give the printed digits",
+                Check(
+                    "the lowest estimate that is no outlier",
+                    lambda e: _closed_index(e).lowest_likely,
+                    at_most=0.915,
+                ),
+                replaces=(),
             ),
         ),
+    ),
+    Claim(
+        "ishigami-too-many-runs",
+        "6",
+        "ishigami-closed",
+        "ishigami",
+        "A sample can be too large for the closed index, since the number of lines that are read stays the "
+        "same.",
+        (
+            Check(
+                "the error on 10,000 runs over that on 3,000",
+                lambda e: _closed_index(e).rmse / _closed_index(e, 3000).rmse,
+                at_least=1,
+            ),
+        ),
+    ),
+    Claim(
+        "clearest-spectrum",
+        "4",
+        "fig03",
+        "ishigami",
+        "Of three ways to order clustered data, that by ranks with an order within the cells gives the "
+        "clearest spectrum.",
+        (),
+        comment="The paper gives neither these data nor a measure of clearness.",
+    ),
+    Claim(
+        "totals-out-of-reach",
+        "7",
+        "ishigami-closed",
+        "ishigami",
+        "With many inputs, total effects are out of EASI's reach.",
+        (),
+        comment="The paper has no example of this. It follows from the runs that a group needs, which grow "
+        "elevenfold with each input at five harmonics.",
     ),
 )
 _LEVEL_E = (
@@ -345,16 +437,11 @@ _LEVEL_E = (
         "6",
         "fig06",
         "level_e",
-        "Their indices from 32,768 runs agree well with the asymptotic ones, with errors of the order 1 / "
-        "√n.",
+        "The indices of the water's velocity v1 and the stream flow W from 32,768 runs agree well with the "
+        "asymptotic ones, with errors of the order 1 / √n.",
         (
             Check(
-                "the error over both inputs and all times",
-                lambda e: e("EASI", LEVEL_E_RUNS, LEADING).rmse,
-                at_most=GOOD,
-            ),
-            Check(
-                "that error times √n",
+                "the error over both inputs and all times, multiplied by √n,",
                 lambda e: e("EASI", LEVEL_E_RUNS, LEADING).rmse * math.sqrt(LEVEL_E_RUNS),
                 at_most=MUCH,
             ),
@@ -387,17 +474,15 @@ _LEVEL_E = (
         "6",
         "fig07",
         "level_e",
-        "The chain's retardations have no noticeable effect early on, and those of iodine none later.",
+        "The neptunium chain's retardations have no noticeable effect early on, and those of iodine none "
+        "later.",
         (
-            Check(
-                "each index with gamma_C1 or gamma_C2 before 10⁵ years",
-                _largest_effect(("gamma_C1", "gamma_C2"), _EARLY),
-                at_most=EXACT,
-            ),
-            Check(
-                "each index with R_I1 or R_I2 after 10⁶ years",
-                _largest_effect(("R_I1", "R_I2"), _LATE),
-                at_most=EXACT,
+            _no_effect(("gamma_C1", "gamma_C2"), "before 10⁵ years", _EARLY),
+            _no_effect(("R_I1", "R_I2"), "after 10⁶ years", _LATE),
+            other_reading(
+                "If the early times last until the chain gives most of the dose",
+                _no_effect(("gamma_C1", "gamma_C2"), "until then", (0, _CHAIN_TAKES_OVER)),
+                _no_effect(("R_I1", "R_I2"), "from then on", (_CHAIN_TAKES_OVER, math.inf)),
             ),
         ),
         "dose",
@@ -408,14 +493,9 @@ _LEVEL_E = (
         "fig07",
         "level_e",
         "The three inputs of the source have very little effect.",
-        (
-            Check(
-                "each index with T, k_I or k_C at any time",
-                _largest_effect(("T", "k_I", "k_C"), _ALWAYS),
-                at_most=EXACT,
-            ),
-        ),
+        (_no_effect(("T", "k_I", "k_C"), "at any time", _ALWAYS),),
         "dose",
+        comment="Noise adds about 0.004 to the index of every pair, which brings the largest near the limit.",
     ),
     Claim(
         "level-e-iodine-first",

@@ -83,8 +83,8 @@ _LEVEL_E = [
         7,
         "Level E, first- and second-order indices",
         "The runs of figure 6, with one matrix for each time in years (a): first-order indices on the "
-        "diagonal, pairs off it, and the largest entry in black. The estimates are corrected for bias, or "
-        "noise would add about 0.004 to every pair. Negative ones are white.",
+        "diagonal, pairs off it, and the largest entry in black. As in the paper there is no correction for "
+        "bias, so noise adds about 0.004 to every pair.",
         Matrices("level_e", "EASI-pairs", "dose", LEVEL_E_RUNS),
     ),
     replace(overview_figures("level_e")[0], name="level-e-doses", title="The doses"),
@@ -108,15 +108,61 @@ PAPER = Paper(
     key={
         "EASI": "EASI with six harmonics, on a Latin hypercube",
         "EASI-corrected": "The same, corrected for its degrees of freedom",
+        "EASI-4": "EASI with four harmonics",
         "EASI-24": "EASI with 24 harmonics",
         "EASI-5": "EASI with five harmonics, also for pairs and groups",
         "EASI-5-corrected": "The same, corrected for its degrees of freedom",
-        "EASI-pairs": "Corrected EASI for every pair of inputs",
-        "RBD": "Random balance design",
+        "EASI-pairs": "EASI with six harmonics, for every pair of inputs",
+        "RBD": "Random balance design, with six harmonics",
+        "RBD-4": "The same with four",
         "FAST": "Fourier amplitude sensitivity test, with one curve for all indices",
         "EFAST-simple": "Extended FAST in which all other inputs have the frequency 1",
         "EFAST-spread": "Extended FAST with several slow frequencies",
         "VCE": "Correlation ratio from the variance of the bin means",
         "ECV": "Correlation ratio from the mean of the bin variances",
+    },
+    names={
+        "EASI-corrected": "EASI, corrected",
+        "EASI-4": "EASI, 4 harmonics",
+        "EASI-24": "EASI, 24 harmonics",
+        "EASI-5": "EASI, 5 harmonics",
+        "EASI-5-corrected": "EASI, 5 harmonics, corrected",
+        "EASI-pairs": "EASI for pairs",
+        "RBD-4": "RBD, 4 harmonics",
+        "EFAST-simple": "Simple EFAST",
+        "EFAST-spread": "Spread EFAST",
+    },
+    changed=(
+        "For the g-function the paper gives neither its number of harmonics nor EFAST's frequencies, so we "
+        "take six harmonics and try two kinds of EFAST.",
+        "Level E is our own program, with some constants of its neptunium chain recalled from memory.",
+        "Our numerical reference replaces the paper's asymptotic values, and figure 3 has data of our own.",
+    ),
+    terms={
+        "First-order index": "The share of the output's variance that one input explains alone",
+        "Second-order index": "The further share that two inputs explain only together",
+        "Closed index": "The share that a group of inputs explains, alone and together",
+        "EASI": "Sorts existing runs so that an input rises and falls once, and reads the output's spectrum",
+        "RBD": "Random balance design: the same analysis on runs that were planned for it",
+        "FAST, EFAST": "The Fourier amplitude sensitivity test and its extension, which give inputs "
+        "frequencies",
+        "Simple, spread": "Kinds of EFAST, in which the other inputs share one slow frequency or have "
+        "several",
+        "Line": "The share of the variance at one frequency of the spectrum",
+        "Harmonics, M": "The multiples of an input's frequency at which its effect is read, and their number",
+        "Plough track": "A path back and forth through the cells of a grid, which sorts runs by several "
+        "inputs",
+        "Latin hypercube": "A random sample that covers the range of each input evenly",
+        "n": "The number of model runs",
+        "Replicate": "A repetition of a whole analysis with new random numbers",
+        "Error, bias": "The root mean square and the mean of the replicates' differences from the true index",
+        "g-function, Ishigami": "Test functions with known indices, of the inputs x1 to x8 and x1 to x3",
+        "Level E": "A model of the dose from a repository of iodine and a neptunium chain, through two rock "
+        "layers",
+        "v1, W": "Level E's water velocity in the first layer, and its stream flow",
+        "R_I1, R_I2": "The retardation of iodine, which is how much each layer slows it",
+        "gamma_C1, gamma_C2": "The factors of the chain's retardation in each layer",
+        "T, k_I, k_C": "The source's inputs: the time of containment, and the leach rates of iodine and the "
+        "chain",
     },
 )
