@@ -26,6 +26,8 @@ from sabench.scoring.claims import (
     other_reading,
 )
 
+_NOISE = 8 / 9999
+"""The expected R² of k inputs that have no effect, k / (n - 1)."""
 _INERT = ("x5", "x6", "x7", "x8")
 _OTHERS = (*CHEAP, "IHS-2007", "RBD")
 _EIGHT_RATIOS = (ECV, VCE, VCE, "CR2P", "VCE", "CR5S", "CR-LHS", "CR-LHS-M")
@@ -62,9 +64,9 @@ G_FUNCTION_CLAIMS = (
         "g-regression",
         "A linear regression explains nothing of the g-function, on values or on ranks.",
         Check(
-            "the R² of 10,000 runs, on values and on ranks,",
-            lambda e: largest(e("summary", 10000, index=index).mean for index in ("R2", "R2_rank")),
-            at_most=EXACT,
+            "the R² of 10,000 runs, on values and on ranks, over the R² that pure noise would have,",
+            lambda e: largest(e("summary", 10000, index=index).mean for index in ("R2", "R2_rank")) / _NOISE,
+            at_most=MUCH,
         ),
     ),
     _claim(
@@ -161,10 +163,9 @@ G_FUNCTION_CLAIMS = (
                 at_least=NEARLY_ALL,
             ),
         ),
-        comment="Six of the eight always show a bias, which is just short of our four in five. The other two "
-        "are those that the report itself finds unbiased at zero on the Ishigami function, so six may be all "
-        "that it means.",
-        cause=OPEN_SETTING,
+        comment="Six of the eight always show a bias, which is just short of our four in five. The small one "
+        "of the variant with two bins shows on some seeds only. On the Ishigami function the report itself "
+        "counts six, so that may be all that it means.",
         choice="The report does not say what the trouble is. We take it for a bias, as in its section 5.1.",
     ),
     _claim(

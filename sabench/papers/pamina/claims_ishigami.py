@@ -56,7 +56,6 @@ _RUN_AT = {**dict.fromkeys((*CHEAP, "RBD"), SIZES), "FAST": _LARGE, "EFAST-simpl
 
 
 _MAIN_LINES, _JOINT_LINES = [44, 121, 363], [117, 119, 123, 125, 361, 365]
-_EVERY_BIAS = "If every significant bias counts, even one that a box plot hides"
 
 
 def _lines(e: Bootstrap, frequencies: list[int]) -> Floats:
@@ -77,14 +76,16 @@ def _range_of_errors(
     return largest(errors) / smallest(errors)
 
 
-def _standard_errors_off(e: Bootstrap, method: str, sizes: Sequence[int], factors: Factors) -> Statistic:
-    return largest(abs(e(method, n, factors).t) for n in sizes)
+def _steady_totals(what: str, methods: Sequence[str]) -> Check:
+    """The scale is the scatter that a random sample of the same size causes."""
 
+    def spread(e: Bootstrap, method: str, sizes: Sequence[int]) -> Statistic:
+        return root_mean_square(np.hstack([e(method, n, "x3", "ST").spread for n in sizes]))
 
-def _spread_of_totals(e: Bootstrap, methods: Sequence[str]) -> Statistic:
-    return largest(
-        root_mean_square(np.hstack([e(method, n, "x3", "ST").spread for n in _FASTS[method]]))
-        for method in methods
+    return Check(
+        f"over all sizes at which it runs, the spread of {what} over that of the polynomial fit",
+        lambda e: largest(spread(e, one, _FASTS[one]) / spread(e, "FIT", _FASTS[one]) for one in methods),
+        at_most=1 / MUCH,
     )
 
 
@@ -195,23 +196,8 @@ ISHIGAMI_CLAIMS = (
             "that of the least biased of the other eight",
             lambda e: smallest(clearest_bias(e, method, sizes, _MAIN) for method, sizes in _RUN_AT.items()),
         ),
-        other_reading(
-            _EVERY_BIAS,
-            Check(
-                "the largest bias of IHS, in standard errors,",
-                lambda e: _standard_errors_off(e, "IHS-2007", SIZES, _MAIN),
-                at_most=SIGNIFICANT,
-            ),
-            Check(
-                "that of the least biased of the other eight",
-                lambda e: smallest(
-                    _standard_errors_off(e, method, sizes, _MAIN) for method, sizes in _RUN_AT.items()
-                ),
-                at_least=SIGNIFICANT,
-            ),
-        ),
-        comment="IHS shows no bias, but it is seldom alone in that. Some of the other methods have a bias "
-        "that is smaller than their scatter, so that a box plot of 25 runs need not show it.",
+        comment="IHS passes as unbiased, but it is seldom alone in that. Some of the other methods have a "
+        "bias that is smaller than their scatter, so that a box plot of 25 runs need not show it.",
     ),
     _claim(
         "ihs-wide",
@@ -304,10 +290,10 @@ ISHIGAMI_CLAIMS = (
             ),
         ),
         other_reading(
-            _EVERY_BIAS,
+            "If every significant bias counts, even one that a box plot hides",
             Check(
                 "the largest bias with two bins, in standard errors,",
-                lambda e: _standard_errors_off(e, "CR2P", SIZES, "x3"),
+                lambda e: largest(abs(e("CR2P", n, "x3").t) for n in SIZES),
                 at_most=SIGNIFICANT,
             ),
             replaces=1,
@@ -397,21 +383,17 @@ ISHIGAMI_CLAIMS = (
             ),
             replaces=1,
         ),
-        comment="There is no bias, but a negative estimate is rare. The formula that the report prints "
-        "cannot give one, and that of Sobol' et al. 2007 seldom does in 25 runs. The report says that many "
-        "variants are in use. Those that do not subtract the output's mean first scatter more, and its codes "
-        "may have used one.",
+        comment="There is no bias, but no estimate was negative in 25 runs on any of ten seeds. The formula "
+        "that the report prints cannot give one, and that of Sobol' et al. 2007 rarely does. The report says "
+        "that many variants are in use. Those that do not subtract the output's mean first scatter more, and "
+        "its codes may have used one.",
     ),
     _claim(
         "fast-totals",
         10,
         "For the total effect of the Ishigami function's third input, the Fourier methods FAST and EFAST "
         "hardly depend on the random shift of their curves, and their implementations differ little.",
-        Check(
-            "the spread of each variant, over all sizes at which it runs,",
-            lambda e: _spread_of_totals(e, tuple(_FASTS)),
-            at_most=EXACT,
-        ),
+        _steady_totals("each variant", tuple(_FASTS)),
         Check(
             "the distance between the means of either EFAST and FAST",
             lambda e: largest(
@@ -424,11 +406,7 @@ ISHIGAMI_CLAIMS = (
         ),
         other_reading(
             "With only the two variants whose frequencies the report gives",
-            Check(
-                "the spread of FAST and of simple EFAST",
-                lambda e: _spread_of_totals(e, ("FAST", "EFAST-simple")),
-                at_most=EXACT,
-            ),
+            _steady_totals("FAST and of simple EFAST", ("FAST", "EFAST-simple")),
             replaces=0,
         ),
         comment="Only our stand-in for the EFAST of the participant Facilia depends on the shift, and only "

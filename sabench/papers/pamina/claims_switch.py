@@ -97,14 +97,6 @@ SWITCH_CLAIMS = (
                 excess(e, method, [10000], "x1", -1) for method in ("FIT", "EASI", "RBD", "FAST")
             ),
         ),
-        other_reading(
-            "If a method copes as long as its error keeps falling",
-            converges(
-                "for x1, the error of each of the five",
-                lambda e: largest(shrinkage(e, method, "x1") for method in _COPING),
-            ),
-            replaces=0,
-        ),
         comment="The five do far better than the others. But the bins of the piecewise linear fit hold equal "
         "numbers of runs, so an edge only comes near the jump, and at 10,000 runs it is still about 0.01 too "
         "low.",
