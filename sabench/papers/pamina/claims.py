@@ -1,6 +1,8 @@
 """The claims of the PAMINA benchmark report, with the lessons of its section 7."""
 
-from sabench.papers.measures import rmse, rmse_ratio, shrinkage, stalls
+from collections.abc import Sequence
+
+from sabench.papers.measures import converges, rmse, rmse_ratio, shrinkage, stalls
 from sabench.papers.pamina.claims_dependent import DEPENDENT_CLAIMS
 from sabench.papers.pamina.claims_g_function import G_FUNCTION_CLAIMS
 from sabench.papers.pamina.claims_ishigami import ISHIGAMI_CLAIMS
@@ -8,9 +10,20 @@ from sabench.papers.pamina.claims_level_e import LEVEL_E_CLAIMS
 from sabench.papers.pamina.claims_switch import SWITCH_CLAIMS
 from sabench.papers.pamina.values import CHEAP, ECV, LEVEL_E, RATIOS, SIZES, VCE, WHOLE_SAMPLE
 from sabench.scoring.bootstrap import Bootstrap, Statistic, average, geometric_mean, largest, smallest
-from sabench.scoring.claims import ALIKE, EXACT, GOOD, NEARLY_ALL, Check, Claim, alike
+from sabench.scoring.claims import (
+    ALIKE,
+    CONVERGING,
+    EXACT,
+    GOOD,
+    NEARLY_ALL,
+    Check,
+    Claim,
+    alike,
+    other_reading,
+)
 
 _INDEPENDENT = ("ishigami", "switch", "sobol_g")
+_ELABORATE = ("IHS-2007", "RBD", "EFAST-spread", "Sobol-n")
 _RANDOM_ON_G = (
     *RATIOS,
     "FIT",
@@ -27,6 +40,38 @@ _RANDOM_ON_G = (
 
 def _over_cases(e: Bootstrap, method: str, to: str, sizes: tuple[int, ...] = SIZES) -> Statistic:
     return geometric_mean(rmse_ratio(e.of(case), method, to, sizes) for case in _INDEPENDENT)
+
+
+def _average_error(e: Bootstrap, methods: Sequence[str]) -> Statistic:
+    return geometric_mean(rmse(e.of(case), method, SIZES) for case in _INDEPENDENT for method in methods)
+
+
+def _comparable(what: str, cheap: Sequence[str], elaborate: Sequence[str]) -> Check:
+    return alike(what, lambda e: _average_error(e, cheap) / _average_error(e, elaborate))
+
+
+def _harder_than_ishigami(what: str, case: str, output: str, leading: tuple[str, str]) -> Check:
+    return Check(
+        f"up to n = 3,000, the error for the two leading inputs of {what}, over that for the two of "
+        "Ishigami, which has 3,",
+        lambda e: (
+            rmse(e.of(case, output), "Sobol-n", SIZES[:4], leading)
+            / rmse(e.of("ishigami", "y"), "Sobol-n", SIZES[:4], ("x1", "x2"))
+        ),
+        at_least=1,
+    )
+
+
+def _error_exceeds_index(factor: str, size: str) -> Check:
+    return Check(
+        f"the share of {len(_RANDOM_ON_G)} methods whose error for the g-function's {factor} at n = 10,000 "
+        f"exceeds the index itself, {size},",
+        lambda e: average(
+            1.0 * (e(method, 10000, factor).rmse > e(method, 10000, factor).reference)
+            for method in _RANDOM_ON_G
+        ),
+        at_least=NEARLY_ALL,
+    )
 
 
 def _sum_of_indices(e: Bootstrap, output: str) -> Statistic:
@@ -50,14 +95,18 @@ _CONCLUSIONS = (
         "ishigami",
         "Cheap methods give results comparable to those of the more elaborate ones.",
         (
-            alike(
-                "on the three cases with independent inputs, the error of ECV over the average error of "
-                "IHS, RBD and spread EFAST at the same n",
-                lambda e: geometric_mean(
-                    _over_cases(e, ECV, other) for other in ("IHS-2007", "RBD", "EFAST-spread")
-                ),
+            _comparable(
+                "on the three cases with independent inputs, the average error of the five cheap methods "
+                "over that of IHS, RBD, spread EFAST and the Sobol' method at the same n",
+                CHEAP,
+                _ELABORATE,
             ),
+            other_reading("Against IHS alone", _comparable("that ratio", CHEAP, ["IHS-2007"])),
+            other_reading("With ECV for the cheap methods", _comparable("that ratio", [ECV], _ELABORATE)),
         ),
+        comment="They are comparable to the average of IHS, RBD and EFAST. The Sobol' method decides: at the "
+        "same n it has about a sixth of their error, for 4 to 10 times the runs. The report notes its "
+        "precision too, and may not have meant to include it.",
     ),
     Claim(
         "pitfall-1-random-pick-freeze",
@@ -71,7 +120,16 @@ _CONCLUSIONS = (
                 lambda e: _over_cases(e, "IHS-2007", ECV),
                 at_least=1,
             ),
+            other_reading(
+                "Against the average of the five cheap methods",
+                Check(
+                    "that ratio",
+                    lambda e: _average_error(e, ["IHS-2007"]) / _average_error(e, CHEAP),
+                    at_least=1,
+                ),
+            ),
         ),
+        choice="The sentence names no cheap method. We take ECV, whose performance the report singles out.",
     ),
     Claim(
         "pitfall-2-power-of-two",
@@ -95,17 +153,19 @@ _CONCLUSIONS = (
         LEVEL_E,
         "Pitfall 3: with many inputs, the Sobol' method needs many runs.",
         (
-            Check(
-                "up to n = 3,000, the error for the two leading inputs of Level E's peak dose, which has "
-                "12, over that for the two of Ishigami, which has 3,",
-                lambda e: (
-                    rmse(e, "Sobol-n", SIZES[:4], ("v1", "W"))
-                    / rmse(e.of("ishigami", "y"), "Sobol-n", SIZES[:4], ("x1", "x2"))
-                ),
-                at_least=1,
+            _harder_than_ishigami("Level E's peak dose, which has 12", LEVEL_E, "peak_dose", ("v1", "W")),
+            other_reading(
+                "On the logarithm of the peak dose",
+                _harder_than_ishigami("that output, which has 12", LEVEL_E, "log_peak_dose", ("v1", "W")),
+            ),
+            other_reading(
+                "On the g-function",
+                _harder_than_ishigami("that function, which has 8", "sobol_g", "y", ("x1", "x2")),
             ),
         ),
         "peak_dose",
+        choice="We judge on the peak dose, where the report finds 4,096 points too few. The other readings "
+        "suggest that its skewness matters more than the number of inputs.",
     ),
     Claim(
         "pitfall-4-fixed-resolution",
@@ -119,6 +179,11 @@ _CONCLUSIONS = (
                 lambda e: smallest(
                     shrinkage(e, method, "x1") for method in ("EASI", "RBD", "EFAST-spread", "CLM")
                 ),
+            ),
+            other_reading(
+                "With six bins, which put an edge near the jump",
+                stalls("the error of CLM", lambda e: shrinkage(e, "CLM-6", "x1")),
+                replaces=(),
             ),
         ),
     ),
@@ -183,16 +248,21 @@ _CONCLUSIONS = (
         "sobol_g",
         "Pitfall 8: nearly all methods converge badly on small indices.",
         (
-            Check(
-                "the share of 16 methods whose error for the g-function's x5 at n = 10,000 exceeds the "
-                "index itself",
-                lambda e: average(
-                    1.0 * (e(method, 10000, "x5").rmse > e(method, 10000, "x5").reference)
-                    for method in _RANDOM_ON_G
+            _error_exceeds_index("x5", "0.00007"),
+            other_reading("For a small index that is not tiny", _error_exceeds_index("x4", "0.007")),
+            other_reading(
+                "If converging badly means slowly",
+                Check(
+                    "the share whose error for x5 does not halve from n = 1,000 to 10,000",
+                    lambda e: average(
+                        1.0 * (shrinkage(e, method, "x5") > CONVERGING) for method in _RANDOM_ON_G
+                    ),
+                    at_least=NEARLY_ALL,
                 ),
-                at_least=NEARLY_ALL,
             ),
         ),
+        choice="We read this as an error that stays large beside the index, for the one small index that the "
+        "report plots.",
     ),
     Claim(
         "pitfall-9-efast-or-cheap",
@@ -231,6 +301,45 @@ _CONCLUSIONS = (
                 lambda e: smallest(e.of("sobol_g").skipped(method, SIZES, "ST") for method in ("FIT", "CLM")),
                 5,
                 5,
+            ),
+        ),
+    ),
+    Claim(
+        "cheap-dependent",
+        "7",
+        "fig19",
+        "dependent_linear",
+        "Cheap methods give consistent results when the inputs depend on each other.",
+        (
+            Check(
+                "the error of each of the five at n = 1,000",
+                lambda e: largest(e(method, 1000).rmse for method in CHEAP),
+                at_most=GOOD,
+            ),
+            other_reading(
+                "If consistent means that each converges",
+                converges("the error of each", lambda e: largest(shrinkage(e, method) for method in CHEAP)),
+            ),
+        ),
+        choice="We read consistent as agreeing with the true values, since section 5.3 finds a small lasting "
+        "bias in some of these methods.",
+    ),
+    Claim(
+        "ecv-on-ranks",
+        "7",
+        "fig08",
+        "ishigami",
+        "ECV performs well with bins that follow the ranks.",
+        (
+            Check(
+                "on each of the three cases with independent inputs, its error at n = 1,000",
+                lambda e: largest(e.of(case)("ECV", 1000).rmse for case in _INDEPENDENT),
+                at_most=GOOD,
+            ),
+            Check(
+                "over all sizes, its error over that of VCE with the same bins",
+                lambda e: _over_cases(e, "ECV", "VCE"),
+                at_most=1,
             ),
         ),
     ),
