@@ -136,6 +136,7 @@ OF_SIDE_TABLES = [
         column("peak_time", lambda table, factor=factor: table["peak_time"] * factor)
         for factor in (MUCH, 1 / MUCH)
     ),
+    column("dose at 10000", lambda table: table.filter(like="dose at").iloc[:, 4]),  # Twice as late.
     column("runs", lambda table: table["runs"].to_numpy()[::-1]),
     column("mean", lambda table: table["mean"] * np.where(table["part"] == "total", 1, 1 / MUCH)),
 ]
