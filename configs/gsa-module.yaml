@@ -30,3 +30,12 @@ sweeps:
       - {<<: *janon, sampling: lhs, label: LHS Janon/Jansen}
       - {<<: *saltelli, method: sobol, power_of_two: false, label: Sobol Saltelli/Homma}
       - {<<: *janon, method: sobol, power_of_two: false, label: Sobol Janon/Jansen}
+
+  # The built-in estimators centre the outputs. The manual does not, and its comparisons are judged on these.
+  - cases: [ishigami, sobol_g_star]
+    replicates: 50
+    sizes: [100, 300, 1000, 3000, 10000]
+    methods:
+      - &uncentred {black_box: "sabench.papers.gsa_module.formulas:saltelli_homma", points: random, label: SRS uncentred}
+      - {<<: *uncentred, points: latin, label: LHS uncentred}
+      - {<<: *uncentred, points: sobol, label: Sobol uncentred}

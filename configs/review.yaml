@@ -28,6 +28,14 @@ sweeps:
     methods:
       - {method: classic_fast, label: FAST-shifted}
 
+  # The review does not say which input has which frequency. Each replicate deals them anew.
+  - cases:
+      - {case: level_e_iodine, times: printed, time_series: false, label: level_e_peak}
+    replicates: 25
+    sizes: [646]
+    methods:
+      - {black_box: "sabench.papers.review.designs:fast_in_any_order", label: FAST-any-order}
+
   # Section 4.3.2: four trajectories.
   - cases: [morris_20]
     replicates: 50
@@ -42,10 +50,15 @@ sweeps:
     sizes: [1000]
     size_means: base_sample
     methods:
-      - {method: ihs, estimator: sobol_homma, pairs: true, label: Sobol}
+      - {method: ihs, estimator: sobol_homma, groups: [[x1, x2], [x1, x3], [x2, x3]], pairs: true, label: Sobol}
       - {method: ihs, estimator: saltelli_2002, label: Saltelli}
       - {method: efast, frequencies: spread, label: EFAST}
       - {method: rbd, label: RBD}
+  - cases: [ishigami]
+    replicates: 1
+    sizes: [1000]
+    methods:
+      - {black_box: "sabench.papers.review.designs:efast_as_in_r", label: EFAST-R}
 
 # The runs behind the scatter, cobweb and CSM plots.
 samples:

@@ -1,5 +1,7 @@
 """The gallery of the gsa-module manual. It does not number its figures."""
 
+from itertools import product
+
 import pandas as pd
 
 from sabench.methods.registry import index_name
@@ -8,11 +10,13 @@ from sabench.papers.gsa_module.claims import (
     FORMULAS,
     GRIDS,
     PICK_FREEZE,
+    POINTS,
     PRINTED_RADIAL,
     PRINTED_REFERENCE,
     QUADRATIC_BLOCKS,
     RADIAL,
     SCHEMES,
+    UNCENTRED,
 )
 from sabench.report.figures.boxes import Boxes
 from sabench.report.figures.effect_clouds import EffectClouds
@@ -43,9 +47,29 @@ def _convergence(prefix: str, title: str, case: str, factor: str) -> FigureSpec:
     return FigureSpec(
         f"{prefix}-convergence",
         f"{title}, convergence of the Sobol' indices of {factor}",
-        "A label names the points, the first-order formula and the total one. Both pairs of formulas are as "
-        "in the manual, but on centred outputs, and the Sobol' points are scrambled.",
+        "A name gives the points, the first-order formula and the total one. Here the outputs are centred, "
+        "which the manual's are not.",
         Boxes(case, (("S1", factor), ("ST", factor)), PICK_FREEZE),
+    )
+
+
+def _spread(prefix: str, title: str, case: str, factors: tuple[str, ...]) -> FigureSpec:
+    methods = tuple(f"{scheme} {formulas}" for scheme, formulas in product(SCHEMES, (UNCENTRED, FORMULAS[1])))
+    return FigureSpec(
+        f"{prefix}-spread",
+        f"{title}, spread of the Sobol' indices of {', '.join(factors)}",
+        "Standard deviations over the replicates, with the outputs as they are, as in the manual.",
+        Traces(
+            case,
+            methods,
+            "n",
+            ("index", "factor"),
+            ("method",),
+            indices=("S1", "ST"),
+            factors=factors,
+            show="spread",
+            columns=max(2, len(factors)),
+        ),
     )
 
 
@@ -66,6 +90,13 @@ def _radial_table(results: Lookup) -> pd.DataFrame:
     return pd.DataFrame(lines)
 
 
+_FORMULAS = {
+    FORMULAS[0]: ("Saltelli/Homma, centred", "Saltelli and of Sobol' and Homma, on centred outputs"),
+    UNCENTRED: ("Saltelli/Homma", "Saltelli and of Sobol' and Homma, as the manual prints them"),
+    FORMULAS[1]: ("Janon/Jansen", "Janon and of Jansen"),
+}
+"""Each pair of formulas by its label: its short name, and its authors."""
+
 PAPER = Paper(
     "Wicaksono, gsa-module documentation, release 0.9, 2017: the gallery of applications to test functions.",
     {
@@ -79,21 +110,7 @@ PAPER = Paper(
                 "index.",
             ),
             _convergence("ishigami", "Ishigami", "ishigami", "x1"),
-            FigureSpec(
-                "ishigami-spread",
-                "Ishigami, spread of the Sobol' indices of every input",
-                "Standard deviations over the replicates.",
-                Traces(
-                    "ishigami",
-                    PICK_FREEZE,
-                    "n",
-                    ("index", "factor"),
-                    ("method",),
-                    indices=("S1", "ST"),
-                    show="spread",
-                    columns=3,
-                ),
-            ),
+            _spread("ishigami", "Ishigami", "ishigami", ("x1", "x2", "x3")),
         ],
         "The modified Morris function": [
             *_clouds(
@@ -110,7 +127,10 @@ PAPER = Paper(
                 _radial_table,
             ),
         ],
-        "The G* function": [_convergence("g-star", "G*", "sobol_g_star", "x2")],
+        "The G* function": [
+            _convergence("g-star", "G*", "sobol_g_star", "x2"),
+            _spread("g-star", "G*", "sobol_g_star", ("x2",)),
+        ],
     },
     CLAIMS,
     title="The gallery of gsa-module, redone",
@@ -122,12 +142,39 @@ PAPER = Paper(
         **{grid: f"Morris's trajectories on a grid of {grid}" for grid in GRIDS},
         RADIAL: "Steps from one Sobol' point in each block",
         **{
-            f"{scheme} {formulas}": f"Pick-freeze on {points}, with the first-order formula of "
-            + formulas.replace("/", " and the total one of ")
-            for scheme, points in zip(
-                SCHEMES, ("random points", "Latin hypercubes", "Sobol' points"), strict=True
-            )
-            for formulas in FORMULAS
+            f"{scheme} {pair}": f"Pick-freeze on {points}, with the formulas of {authors}"
+            for scheme, points in POINTS.items()
+            for pair, (_, authors) in _FORMULAS.items()
         },
+    },
+    names={
+        f"{scheme} {pair}": f"{points}, {name}"
+        for scheme, points in zip(SCHEMES, ("Random", "Latin", "Sobol'"), strict=True)
+        for pair, (name, _) in _FORMULAS.items()
+    },
+    changed=(
+        "Our own code stands in for gsa-module, and we know its figures only from the text.",
+        "Our Sobol' points are scrambled, so that they can be replicated.",
+        "Radial effects keep their signs here, which changes their σ on the Ishigami function.",
+    ),
+    terms={
+        "x1, x2, …": "The inputs of a test function. The manual counts them from 0",
+        "Ishigami, G*": "Test functions of 3 and 10 inputs, whose indices are known exactly",
+        "Modified Morris function": "A quadratic test function of 4 inputs",
+        "Elementary effect": "The change of the output over one step in one input, divided by that step",
+        "μ*": "The mean size of an input's elementary effects",
+        "σ": "Their standard deviation, which shows curvature or interaction",
+        "Levels": "The values that each input can take on Morris's grid",
+        "Trajectory": "A path on that grid, with one step in each input",
+        "Radial design": "Blocks of runs without a grid. Each block steps in every input from one point",
+        "Cloud": "An input's points (μ*, σ) over repeated designs",
+        "First-order index, S1": "The share of the output's variance that an input explains alone",
+        "Total effect, ST": "That share with all of the input's interactions",
+        "Pick-freeze": "Estimating these from pairs of runs that share some inputs",
+        "n": "The points in each of its two samples, or the number of trajectories or blocks",
+        "Latin hypercube": "A random sample that covers each input's range evenly",
+        "Sobol' points": "A sequence that fills the space of all inputs evenly",
+        "Centred": "With the mean of the outputs subtracted",
+        "Error": "The root mean square distance from the exact index, over the replicates",
     },
 )

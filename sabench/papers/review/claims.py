@@ -6,6 +6,8 @@ replicates. Its statements about that sample are judged on the mean over the rep
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -14,18 +16,23 @@ import pandas as pd
 from sabench.methods.distribution.csm import csm_curves
 from sabench.methods.registry import index_name
 from sabench.papers.review.claims_over_time import OVER_TIME_CLAIMS
+from sabench.papers.review.untestable import UNTESTABLE_CLAIMS
 from sabench.papers.review.values import (
+    ANY_ORDER,
     CASE,
     CRITICAL_DISTANCE,
+    FAST_RUNS,
     FIRST_ORDER_SUM,
     INPUTS,
     ISHIGAMI_EXAMPLE,
+    ISHIGAMI_PAIRS,
     KEPT_SAMPLE,
     LEADING,
     LEVEL,
     MEASURES,
     MORRIS,
     MORRIS_CASE,
+    PEAK_CASE,
     RANK_R2,
     RUNS,
     TABLES,
@@ -43,13 +50,39 @@ from sabench.scoring.bootstrap import (
     largest,
     smallest,
 )
-from sabench.scoring.claims import AS_PUBLISHED, MUCH, NEARLY_ALL, OPEN_SETTING, Check, Claim, as_published
+from sabench.scoring.claims import (
+    ALIKE,
+    AS_PUBLISHED,
+    CLOSE,
+    MUCH,
+    NEARLY_ALL,
+    OPEN_SETTING,
+    Check,
+    Claim,
+    Reading,
+    as_published,
+    other_reading,
+)
 from sabench.study.side_tables import SAMPLE
 
-_NAMES = {"peak_dose": "the peak dose", "peak_time": "the time of the peak"}
+_NAMES = {"peak_dose": "the peak dose", "peak_time": "the time of the peak dose"}
 _CRITICAL_SPREAD = {"peak_dose": 0.010, "peak_time": 0.004}
 """The standard deviation of the critical distance over 100 samples."""
 _HIGH = 46  # The largest tenth of the runs.
+_CHANCE_SHIFT = math.sqrt((1 - _HIGH / RUNS) / (12 * _HIGH))
+"""The standard deviation of an irrelevant input's mean quantile in a tenth of the runs."""
+_ORDER = "The review does not say which input has which frequency, and we take both in their listed order."
+_FAST_REASONS = {
+    "peak_dose": {
+        "comment": f"One of our indices is 0.03 from the printed one. {_ORDER} Other orders move "
+        "them as far.",
+        "cause": OPEN_SETTING,
+    },
+    "peak_time": {
+        "comment": f"For the water's velocity v1 we get 0.56, the review 0.50, and the true index is 0.62. "
+        f"{_ORDER} Nor does it give its time grid, whose end cuts off the late peaks.",
+    },
+}
 
 
 def _like_a_replicate(what: str, found: Callable[[Bootstrap], Replicates], printed: Sequence[float]) -> Check:
@@ -84,10 +117,31 @@ def critical_distance(runs: pd.DataFrame, output: str) -> float:
     return float(csm_curves(runs[["W"]].to_numpy(), runs[output].to_numpy()).critical[0])
 
 
-def _places(e: Bootstrap, highest: bool) -> pd.DataFrame:
-    """The inputs' quantiles in the tenth of the runs with the highest or the lowest peak dose."""
+def _tenth(e: Bootstrap, middle: float) -> pd.DataFrame:
+    """The inputs' quantiles in the tenth of the runs around this quantile of the peak dose."""
     ranks = _runs(e, "peak_dose").rank(pct=True).sort_values("peak_dose")
-    return ranks.tail(len(ranks) // 10 + 1) if highest else ranks.head(len(ranks) // 10 + 1)
+    first = round(middle * len(ranks) - _HIGH / 2)
+    return ranks.iloc[first : first + _HIGH]
+
+
+def _exceptions(e: Bootstrap) -> Statistic:
+    return exactly(_tenth(e, 0.95).eval("W > 0.5 or v1 < 0.5").sum())
+
+
+def _unevenness(e: Bootstrap, middle: float, factors: Sequence[str]) -> Statistic:
+    """For each input, the Smirnov distance of its quantiles in a tenth of the runs from an even spread."""
+    quantiles = np.sort(_tenth(e, middle)[list(factors)].to_numpy(), axis=0)
+    even = (np.arange(_HIGH)[:, None] + 0.5) / _HIGH
+    return exactly(np.abs(quantiles - even).max(axis=0) + 0.5 / _HIGH)
+
+
+def _clearer_than(e: Bootstrap, middle: float, factors: Sequence[str]) -> Statistic:
+    return _unevenness(e, 0.95, LEADING).mean(axis=1) / _unevenness(e, middle, factors).max(axis=1)
+
+
+def _nearest_order(printed: Sequence[float], e: Bootstrap) -> Statistic:
+    found = e.of(PEAK_CASE)(ANY_ORDER, FAST_RUNS, INPUTS).values
+    return np.abs(found - np.array(printed)).max(axis=2).min(axis=1)
 
 
 def _within_noise(what: str, measure: Callable[[Bootstrap], float], printed: float, error: float) -> Check:
@@ -99,7 +153,7 @@ def _within_noise(what: str, measure: Callable[[Bootstrap], float], printed: flo
 def _table_claims(output: str) -> tuple[Claim, ...]:
     printed, name, key = TABLES[output], _NAMES[output], output.replace("_", "-")
 
-    def claim(measure: str, statement: str, *checks: Check, **why: str) -> Claim:
+    def claim(measure: str, statement: str, *checks: Check | Reading, **why: str) -> Claim:
         return Claim(f"{key}-{measure}", "5.3.5.2", f"{key}-table", CASE, statement, checks, output, **why)
 
     return (
@@ -125,7 +179,7 @@ def _table_claims(output: str) -> tuple[Claim, ...]:
         ),
         claim(
             "fast",
-            f"For {name}, FAST on 323 points gives the printed indices, which sum to "
+            f"For {name}, FAST on 323 points gives the printed first-order indices, which sum to "
             f"{FIRST_ORDER_SUM[output]}.",
             Check(
                 "the distance from each printed index",
@@ -137,11 +191,15 @@ def _table_claims(output: str) -> tuple[Claim, ...]:
                 lambda e: estimates_of(e, "S1", INPUTS).mean.sum(axis=1),
                 FIRST_ORDER_SUM[output],
             ),
-            comment="The review does not say which input has which frequency, and we take both in their "
-            "listed order. Over 100 random orders the index of v1 ranges from 0.15 to 0.24 for the peak "
-            "dose, which takes in the printed one, and from 0.51 to 0.67 for its time, just above it. The "
-            "true values are 0.19 and 0.62.",
-            cause=OPEN_SETTING,
+            other_reading(
+                "If the inputs may have the frequencies in any order",
+                Check(
+                    "for the nearest of our random orders, the distance from each printed index",
+                    partial(_nearest_order, printed["S1"]),
+                    at_most=AS_PUBLISHED,
+                ),
+            ),
+            **_FAST_REASONS[output],
         ),
     )
 
@@ -152,7 +210,8 @@ _GRAPHS = (
         "5.1.1",
         "scatter-log",
         CASE,
-        "The correlation of the peak dose with W is −0.25 in values, −0.71 in ranks and −0.69 in logarithms.",
+        "The correlation of the peak dose with the stream's flow W is −0.25 in values, −0.71 in ranks and "
+        "−0.69 in logarithms.",
         (
             _like_a_replicate(
                 "the printed correlation of the values", lambda e: estimates_of(e, "pearson", ["W"]), [-0.25]
@@ -168,6 +227,8 @@ _GRAPHS = (
             ),
         ),
         "peak_dose",
+        "The printed correlation of the values is weaker than in nearly all of our samples, whose mean is "
+        "about −0.32.",
     ),
     Claim(
         "early-zeros",
@@ -190,35 +251,67 @@ _GRAPHS = (
         "5.1.2",
         "cobweb-highest",
         CASE,
-        "Nearly all of the highest tenth of peak doses have W below its median and v1 above its own.",
+        "All but one of the 46 highest peak doses have the stream's flow W below its median and the water's "
+        "velocity v1 above its own. No other input shows so clear a relation.",
         (
             Check(
-                "the share of such runs in our one sample",
-                lambda e: exactly(_places(e, highest=True).eval("W < 0.5 and v1 > 0.5").mean()),
-                at_least=NEARLY_ALL,
+                "the number of exceptions in our one sample, where a count of 1 has a standard error of 1,",
+                _exceptions,
+                at_most=math.floor(1 + SIGNIFICANT * math.sqrt(2)),
+            ),
+            Check(
+                "in those runs, the mean distance of W and v1 from an even spread over that of any other "
+                "input",
+                lambda e: _clearer_than(e, 0.95, others(*LEADING)),
+                at_least=ALIKE,
+            ),
+            other_reading(
+                "Allowing no more exceptions than the review's one sample has",
+                Check("the number of exceptions in our one sample", _exceptions, at_most=1),
+                replaces=0,
             ),
         ),
         "peak_dose",
+        "The claim is about one sample of 459 runs, and the exceptions vary from one sample to the next.",
+    ),
+    Claim(
+        "cobweb-middle",
+        "5.1.2",
+        "cobweb-middle",
+        CASE,
+        "The middle tenth of the peak doses has no clear relation with any input.",
+        (
+            Check(
+                "the mean distance of W and v1 from an even spread in the highest tenth, over that of any "
+                "input in the middle tenth,",
+                lambda e: _clearer_than(e, 0.5, INPUTS),
+                at_least=MUCH,
+            ),
+        ),
+        "peak_dose",
+        "The claim is about one sample, and in 46 runs an input can look uneven by chance.",
     ),
     Claim(
         "cobweb-lowest",
         "5.1.2",
         "cobweb-lowest",
         CASE,
-        "The lowest tenth goes with a small v1, and with a large W and R_I1.",
+        "The lowest tenth of the peak doses goes with slow water (v1), a large stream (W) and a strong "
+        "retention in the first layer (R_I1).",
         (
             Check(
                 "the mean quantile of v1 in those runs",
-                lambda e: exactly(_places(e, highest=False)["v1"].mean()),
-                at_most=0.5,
+                lambda e: exactly(_tenth(e, 0.05)["v1"].mean()),
+                at_most=0.5 - CLOSE * _CHANCE_SHIFT,
             ),
             Check(
                 "the mean quantile of W and of R_I1",
-                lambda e: exactly(_places(e, highest=False)[["W", "R_I1"]].mean().min()),
-                at_least=0.5,
+                lambda e: exactly(_tenth(e, 0.05)[["W", "R_I1"]].mean().min()),
+                at_least=0.5 + CLOSE * _CHANCE_SHIFT,
             ),
         ),
         "peak_dose",
+        "The relation with the retention is weak, and not every sample of 459 runs shows it beyond chance.",
     ),
     Claim(
         "filtering-v1",
@@ -266,6 +359,15 @@ _AGREEMENT = (
                 lambda e: _in_order(e, ["W"], ["v1"], others(*LEADING)),
                 at_least=1,
             ),
+            other_reading(
+                "With R_I1 third, as in the review's table",
+                Check(
+                    "by each of the three, the value of R_I1 over that of any lesser input",
+                    lambda e: _in_order(e, ["R_I1"], others(*LEADING, "R_I1")),
+                    at_least=1,
+                ),
+                replaces=(),
+            ),
         ),
         "peak_dose",
     ),
@@ -304,16 +406,35 @@ def _effects(e: Bootstrap, index: str, first: int, last: int) -> Statistic:
     return e(*MORRIS, [f"x{i}" for i in range(first, last + 1)], index).mean
 
 
+def _sorted_by_one_design(e: Bootstrap) -> Statistic:
+    mu_star, sigma = (
+        e(*MORRIS, [f"x{i}" for i in range(1, 21)], index).values for index in ("mu_star", "sigma")
+    )
+    negligible = mu_star[..., 10:].max(axis=2) < mu_star[..., :10].min(axis=2)
+    return share(negligible & (sigma[..., 7:10].max(axis=2) < sigma[..., :7].min(axis=2)))
+
+
 def _like_the_example(method: str, index: str) -> Check:
-    """The curves of EFAST hardly vary, so its values are held to the limit for a printed index."""
-    printed, what = np.array(ISHIGAMI_EXAMPLE[method][index]), f"each printed {index_name(index)} by {method}"
-    if method != "EFAST":
-        return _like_a_replicate(what, lambda e: e(method, 1000, index=index), printed.tolist())
+    return _like_a_replicate(
+        f"each printed {index_name(index)} by {method}",
+        lambda e: e(method, 1000, index=index),
+        ISHIGAMI_EXAMPLE[method][index],
+    )
+
+
+def _like_its_efast(method: str, index: str) -> Check:
+    """Search curves hardly vary, so their values are held to the limit for a printed index."""
     return Check(
-        f"the distance of {what} from our mean",
-        lambda e: largest([abs(e(method, 1000, index=index).mean - printed)]),
+        f"the distance from each printed {index_name(index)} by EFAST",
+        lambda e: largest([abs(e(method, 1000, index=index).mean - ISHIGAMI_EXAMPLE["EFAST-R"][index])]),
         at_most=AS_PUBLISHED,
     )
+
+
+def _interaction(pair: tuple[str, str], e: Bootstrap) -> Replicates:
+    """By the review's formula: the closed index of the pair less both first-order ones."""
+    closed, first = e("Sobol", 1000, ":".join(pair), "S_closed"), e("Sobol", 1000, pair)
+    return replace(closed, replicates=closed.replicates - first.replicates.sum(axis=1, keepdims=True))
 
 
 _EXAMPLES = (
@@ -337,6 +458,12 @@ _EXAMPLES = (
                 lambda e: smallest([_effects(e, "sigma", 1, 7)]) / largest([_effects(e, "sigma", 8, 10)]),
                 at_least=MUCH,
             ),
+            other_reading(
+                "Judged on single designs, not on their mean",
+                Check(
+                    "the share of designs that sort all 20 inputs", _sorted_by_one_design, at_least=NEARLY_ALL
+                ),
+            ),
         ),
     ),
     Claim(
@@ -346,14 +473,35 @@ _EXAMPLES = (
         "ishigami",
         "At n = 1,000 the methods of Sobol' and Saltelli, EFAST and RBD give the printed indices of the "
         "Ishigami function.",
-        tuple(
-            _like_the_example(method, index)
-            for method, printed in ISHIGAMI_EXAMPLE.items()
-            for index in printed
+        (
+            *(_like_its_efast("EFAST-R", index) for index in ("S1", "ST")),
+            *(
+                _like_the_example(method, index)
+                for method in ("Sobol", "Saltelli", "RBD")
+                for index in ISHIGAMI_EXAMPLE[method]
+            ),
+            other_reading(
+                "With sabench's own EFAST, which has the slow frequencies 1 and 8 and random phases",
+                *(_like_its_efast("EFAST", index) for index in ("S1", "ST")),
+                replaces=(0, 1),
+            ),
         ),
-        comment="The review's EFAST gives x2 a total effect of 0.47, where the true one is 0.442. That "
-        "depends on the slow frequencies, which it does not give.",
-        cause=OPEN_SETTING,
+        choice="The review used R's package sensitivity, whose EFAST we recall to have the slow frequencies "
+        "1 and 15 and no phases. They explain its total effect of 0.47 for x2, where the true one is 0.442.",
+    ),
+    Claim(
+        "ishigami-pairs",
+        "5.3.5",
+        "ishigami-pairs",
+        "ishigami",
+        "At n = 1,000 the method of Sobol' gives the pairs of Ishigami's inputs the indices 0.008, 0.153 and "
+        "0.076.",
+        tuple(
+            _like_a_replicate(
+                f"the printed index of {' with '.join(pair)}", partial(_interaction, pair), [printed]
+            )
+            for pair, printed in ISHIGAMI_PAIRS.items()
+        ),
     ),
 )
 
@@ -364,4 +512,5 @@ CLAIMS = (
     *_table_claims("peak_dose"),
     *_table_claims("peak_time"),
     *_AGREEMENT,
+    *UNTESTABLE_CLAIMS,
 )

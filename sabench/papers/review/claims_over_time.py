@@ -1,4 +1,7 @@
-"""What the PAMINA review claims of the dose over time, judged on the mean over the replicates."""
+"""What the PAMINA review claims of the dose over time.
+
+Its numbers hold if they could come from one of our samples. Its other statements are judged on their mean.
+"""
 
 import math
 from collections.abc import Sequence
@@ -15,11 +18,12 @@ from sabench.scoring.bootstrap import (
     largest,
     smallest,
 )
-from sabench.scoring.claims import AS_PUBLISHED, GOOD, MUCH, NEARLY_ALL, OPEN_SETTING, Check, Claim
+from sabench.scoring.claims import AS_PUBLISHED, GOOD, MUCH, NEARLY_ALL, Check, Claim, other_reading
 
 # The review gives no years, so early, intermediate and late are thirds of the logarithmic grid.
 _EARLY, _BETWEEN, _LATE, _ALWAYS = (0, 4.6e4), (4.6e4, 2.2e5), (2.2e5, math.inf), (0, math.inf)
 _AT_1E5 = (1e5, 1e5)
+_SHORT = round(1 - NEARLY_ALL, 9)
 
 
 def _over_time(
@@ -40,6 +44,21 @@ def _curve(e: Bootstrap, index: str, factor: str | None, years: tuple[float, flo
 def _significant(e: Bootstrap, factor: str, years: tuple[float, float] = _ALWAYS) -> np.ndarray:
     """At each time, whether most samples reject."""
     return share(_over_time(e, "p_CSM", factor, years) <= LEVEL) > 0.5
+
+
+def _longest_spell(flags: np.ndarray) -> Statistic:
+    """The longest unbroken stretch of flagged times, as a share of all times."""
+    counts = flags.cumsum(axis=1)
+    spells = counts - np.maximum.accumulate(np.where(flags, 0, counts), axis=1)
+    return spells.max(axis=1) / flags.shape[1]
+
+
+def _samples_with_the_printed_fit(e: Bootstrap) -> Statistic:
+    return share((np.abs(_over_time(e, "R2", None) - 0.15) <= 0.05).mean(axis=2) > 0.5)
+
+
+def _times_with_the_printed_sum(e: Bootstrap, allowance: float) -> Statistic:
+    return share(np.abs(np.sum([_curve(e, "S1", one) for one in INPUTS], axis=0) - 0.2) <= 0.05 + allowance)
 
 
 def _lead_in_time(index: str, factor: str, over: Sequence[str], years: tuple[float, float]) -> Measure:
@@ -64,15 +83,23 @@ OVER_TIME_CLAIMS = (
         (
             Check("the R² at each time", lambda e: _curve(e, "R2", None).max(axis=1), at_most=0.35),
             Check(
-                "the share of the times at which it is 0.1 to 0.2",
-                lambda e: share(np.abs(_curve(e, "R2", None) - 0.15) <= 0.05),
-                at_least=0.5,
+                "the share of samples in which it is 0.1 to 0.2 at most times",
+                _samples_with_the_printed_fit,
+                at_least=LEVEL,
+            ),
+            other_reading(
+                "On the mean over the samples",
+                Check(
+                    "the share of the times at which the R² is 0.1 to 0.2",
+                    lambda e: share(np.abs(_curve(e, "R2", None) - 0.15) <= 0.05),
+                    at_least=0.5,
+                ),
+                replaces=1,
             ),
         ),
         "dose",
-        "Our fit is poorer still: from 5·10⁴ years on, the mean R² is 0.07 to 0.10. Single samples have 0.1 "
-        "to 0.2 at 16 to 68% of the times, and the review gives neither its sample nor its time grid.",
-        OPEN_SETTING,
+        "Our typical fit is poorer still: from 5·10⁴ years on, the mean R² is about 0.07 to 0.10. The review "
+        "has one sample, and only a few of ours fit as well.",
     ),
     Claim(
         "srrc-v1-leads",
@@ -153,11 +180,16 @@ OVER_TIME_CLAIMS = (
         (
             Check(
                 f"the share of the times at which the indices sum to that, give or take {AS_PUBLISHED},",
-                lambda e: share(
-                    np.abs(np.sum([_curve(e, "S1", one) for one in INPUTS], axis=0) - 0.2)
-                    <= 0.05 + AS_PUBLISHED
-                ),
+                lambda e: _times_with_the_printed_sum(e, AS_PUBLISHED),
                 at_least=NEARLY_ALL,
+            ),
+            other_reading(
+                "If the range holds exactly and at every time",
+                Check(
+                    "the share of the times at which the indices sum to that",
+                    lambda e: _times_with_the_printed_sum(e, 0),
+                    at_least=1,
+                ),
             ),
         ),
         "dose",
@@ -188,7 +220,8 @@ OVER_TIME_CLAIMS = (
         "5.3.5.2",
         "csm-over-time",
         CASE,
-        "W and v1 are significant at all times, and the others for short periods at most.",
+        "By their contribution to the mean dose (CSM), the stream's flow W and the water's velocity v1 are "
+        "significant at all times. The other inputs matter only for short periods.",
         (
             Check(
                 "for W and for v1, the share of the times at which most samples find it significant",
@@ -198,13 +231,22 @@ OVER_TIME_CLAIMS = (
             Check(
                 "that share for each other input",
                 lambda e: largest(share(_significant(e, factor)) for factor in others(*LEADING)),
-                at_most=round(1 - NEARLY_ALL, 9),
+                at_most=_SHORT,
+            ),
+            other_reading(
+                "If each period has to be short, and not their sum",
+                Check(
+                    "for each other input, the longest such period as a share of the times",
+                    lambda e: largest(_longest_spell(_significant(e, one)) for one in others(*LEADING)),
+                    at_most=_SHORT,
+                ),
+                replaces=1,
             ),
         ),
         "dose",
-        "The first half holds. But l1 and R_I1 are significant at both ends of our grid, at 7 and 6 of its "
-        "25 steps, where we read a short period as a fifth. The review does not give its grid.",
-        OPEN_SETTING,
+        "The first half holds. But the first layer's length l1 and its retention R_I1 are significant at "
+        "both ends of our time grid, for about a quarter of it in all, where we read short as a fifth. The "
+        "gap is a step or two of that grid, and the review does not give its own.",
     ),
     Claim(
         "csm-at-1e5",

@@ -11,7 +11,8 @@ from sabench.analysis.api import analyze
 from sabench.methods.registry import index_name
 from sabench.papers.review.claims import CLAIMS, critical_distance
 from sabench.papers.review.illustrations import REWEIGHTING, SCREENING, SEARCH_CURVES
-from sabench.papers.review.values import CASE, INPUTS, ISHIGAMI_EXAMPLE, KEPT_SAMPLE, MEASURES, TABLES
+from sabench.papers.review.untestable import OTHER_EXAMPLES
+from sabench.papers.review.values import ANY_ORDER, CASE, INPUTS, KEPT_SAMPLE, MEASURES, TABLES
 from sabench.plotting.base import Plot
 from sabench.plotting.cobweb import Cobweb
 from sabench.plotting.contribution import Contribution
@@ -144,6 +145,14 @@ _GRAPHS = [
         "peak_dose",
     ),
     _figure(
+        "cobweb-middle",
+        "5.1.2.3",
+        "Cobweb of the middle peak doses",
+        "One line for each run in the middle tenth.",
+        Cobweb(quantiles=(0.45, 0.55)),
+        "peak_dose",
+    ),
+    _figure(
         "cobweb-lowest",
         "5.1.2.4",
         "Cobweb of the lowest peak doses",
@@ -217,13 +226,19 @@ _ISHIGAMI = [
         name,
         f"Ishigami, {index_name(index)}",
         "Figures 5.3.5.1.1, 5.3.5.1.2 and 5.3.5.3.2 of the review show one run of a method. These are 50 "
-        "at n = 1,000.",
+        f"at n = 1,000.{remark}",
         Boxes("ishigami", tuple(product([index], factors)), methods, columns=3),
     )
-    for name, index, factors, methods in (
-        ("ishigami", "S1", ("x1", "x2", "x3"), tuple(ISHIGAMI_EXAMPLE)),
-        ("ishigami-total", "ST", ("x1", "x2", "x3"), ("Sobol", "Saltelli", "EFAST")),
-        ("ishigami-pairs", "S2", ("x1:x2", "x1:x3", "x2:x3"), ("Sobol",)),
+    for name, index, factors, methods, remark in (
+        ("ishigami", "S1", ("x1", "x2", "x3"), ("Sobol", "Saltelli", "RBD", "EFAST", "EFAST-R"), ""),
+        ("ishigami-total", "ST", ("x1", "x2", "x3"), ("Sobol", "Saltelli", "EFAST", "EFAST-R"), ""),
+        (
+            "ishigami-pairs",
+            "S2",
+            ("x1:x2", "x1:x3", "x2:x3"),
+            ("Sobol",),
+            " The boxes use Saltelli's formula for pairs. The claim uses the review's, which varies more.",
+        ),
     )
 ]
 
@@ -236,6 +251,7 @@ PAPER = Paper(
         "Section 5.3.5.2: the dose over time": _OVER_TIME,
         "Section 5.3.5.2: the peak": _PEAK,
         "Section 5.4: changed distributions": REWEIGHTING,
+        "Other examples": [OTHER_EXAMPLES],
     },
     CLAIMS,
     title="The PAMINA review, redone",
@@ -250,10 +266,49 @@ PAPER = Paper(
         "filtering": "Tests of the highest tenth of the runs against the rest",
         "FAST": "Classic Fourier amplitude sensitivity test, with two harmonics and no phases",
         "FAST-shifted": "The same with four harmonics and random phases",
+        ANY_ORDER: "The first of these, with its frequencies dealt to the inputs at random",
         "Morris": "Elementary effects along trajectories",
         "Sobol": "Pick-freeze on random points, by the formulas of Sobol' and Homma",
         "Saltelli": "Pick-freeze on random points, by the formulas of Saltelli 2002",
         "EFAST": "Extended FAST",
+        "EFAST-R": "The same with the frequencies of R's package sensitivity, and no phases",
         "RBD": "Random balance design",
+    },
+    names={
+        "regression": "Regression",
+        "filtering": "Monte Carlo filtering",
+        "FAST-shifted": "FAST with random phases",
+        ANY_ORDER: "FAST in any order",
+        "Sobol": "Sobol'",
+        "EFAST-R": "EFAST as in R",
+    },
+    changed=(
+        "The review gives no time grid, so we take 25 steps from 10⁴ to 10⁶ years.",
+        "Our own code stands in for its programs, with the frequencies of R's EFAST from memory.",
+        "Its other repositories and reactors cannot be rebuilt, and we know its figures only from the text.",
+    ),
+    terms={
+        "Level E": "A test model of the dose from a repository's iodine, which crosses two layers of rock",
+        "Peak dose": "The highest dose of a run over time, in sieverts a year (Sv/a)",
+        "T, k_I": "The time until the containers fail, and the rate at which iodine then leaches",
+        "v1, v2": "The water's velocity in the first and the second layer",
+        "l1, l2": "The lengths of the layers",
+        "R_I1, R_I2": "The factors by which the layers retain iodine",
+        "W": "The flow of the stream that dilutes it",
+        "Ishigami": "A test function of three inputs, x1 to x3, whose indices are known exactly",
+        "First-order index, S1": "The share of the output's variance that an input explains alone",
+        "Total effect, ST": "That share with all of the input's interactions",
+        "Second-order index, S2": "The share that only a pair of inputs explains together",
+        "SRC, SRRC": "Standardised coefficients of a linear regression, on the values and on their ranks",
+        "R², rank R²": "The share of the variance that each of these regressions explains",
+        "FAST, EFAST, RBD": "Methods that move the inputs periodically and read the indices from frequencies",
+        "CSM curve": "The share of the output's mean from the runs below each quantile of an input",
+        "CSM distance": "Its largest distance from the diagonal, which is significant above the critical one",
+        "Cobweb": "A plot with an axis for each input and a line for each run",
+        "Smirnov distance": "The largest gap between two distribution functions",
+        "Rank sum, t": "The statistics of Mann and Whitney's test and of Student's",
+        "μ*, σ": "The mean size and the standard deviation of the output's slopes over Morris's steps",
+        "Trajectory": "A path on Morris's grid, with one step in each input",
+        "n": "The size of a method's base sample",
     },
 )

@@ -97,7 +97,7 @@ def _upper_half(
     return PlotData.of(analyze(runs[list(INPUTS)], runs["peak_dose"], "reweight", laws=new, original=old))
 
 
-_STAND_IN = "The review's reactor model is not public, so this is the peak dose of Level E."
+_STAND_IN = "The review does not give its reactor model, so this is the peak dose of Level E."
 
 SCREENING = [
     FigureSpec(
@@ -138,7 +138,8 @@ REWEIGHTING = [
         "weighting-efficiency",
         "Figure 5.4.2.1.2. Efficiency of weighting",
         "Runs drawn with the rate 0.1 give the mean under another rate. The efficiency is the variance of "
-        "the plain mean over that of the weighted one, in closed form.",
+        "the plain mean over that of the weighted one, in closed form. At the rate 0.02 it is 105, where the "
+        "review has about 100.",
         Sketch("Rate of the new exponential distribution", "Efficiency", "", joined=True, log_y=True),
         _efficiency,
     ),

@@ -7,6 +7,7 @@ import numpy as np
 from sabench.scoring.bootstrap import Bootstrap, Replicates, Statistic
 
 CASE, KEPT_SAMPLE = "level_e_iodine", "random-sample"
+PEAK_CASE, ANY_ORDER = "level_e_peak", "FAST-any-order"
 MORRIS_CASE, MORRIS = "morris_20", ("Morris", 4)
 RUNS, FAST_RUNS = 459, 646
 INPUTS = ("T", "k_I", "v1", "l1", "R_I1", "v2", "l2", "R_I2", "W")
@@ -31,9 +32,11 @@ ISHIGAMI_EXAMPLE = {
     "Sobol": {"S1": (0.3754, 0.439, 0.025)},
     "Saltelli": {"S1": (0.3128, 0.4289, 0.043), "ST": (0.5, 0.434, 0.226)},
     "RBD": {"S1": (0.319, 0.454, 0.019)},
-    "EFAST": {"S1": (0.3077, 0.442, 0.0), "ST": (0.5506, 0.47, 0.2391)},
+    "EFAST-R": {"S1": (0.3077, 0.442, 0.0), "ST": (0.5506, 0.47, 0.2391)},
 }
 """Section 5.3.5, at n = 1,000."""
+ISHIGAMI_PAIRS = {("x1", "x2"): 0.0076, ("x1", "x3"): 0.1533, ("x2", "x3"): 0.076}
+"""The second-order indices of the same example, by the method of Sobol'."""
 RANK_R2 = {"peak_dose": 0.957, "peak_time": 0.955}
 FIRST_ORDER_SUM = {"peak_dose": 0.471, "peak_time": 0.687}
 CRITICAL_DISTANCE = {"peak_dose": 0.147, "peak_time": 0.076}
