@@ -37,6 +37,10 @@ sweeps:
   - cases: [ishigami, switch]
     methods:
       - {method: sobol, estimator: sobol_2007, scramble: false, power_of_two: true, label: Sobol-JK}
+  - cases: [ishigami]  # More bins for the total effects than section 4.3 gives.
+    sizes: [1000, 3000, 10000]
+    methods:
+      - {method: clm, bins: 10, label: CLM-10}
 
   # Section 5.2: an even number of bins puts an edge near the jump. CLM's bins follow the ranks (section 4.3).
   - cases: [switch]
