@@ -42,6 +42,8 @@ class FileEnd(NamedTuple):
     """Whether its last line is complete."""
     quantities: Quantities
     """The units that the file gives its outputs, which must be the same in all runs."""
+    words: str = ""
+    """Of a file with a lone number: the words beside it, which may say that it is no result."""
 
 
 def advice_to_parse() -> str:
@@ -81,7 +83,8 @@ def collected(path: Path) -> tuple[Output, FileEnd]:
     is_time = len(output) > 1 and rises(first)
     last = first[-1] if is_time else max(map(len, output.values()))
     line_end = text.rstrip(" \t\x1a").endswith(("\n", "}", "]")) or "\n" not in text
-    return output, FileEnd(last, is_time, line_end, quantities_in_text(output) | stated)
+    words = " ".join(re.findall(r"[^\W\d]{2,}", text))[-200:] if list(output) == ["y"] and last == 1 else ""
+    return output, FileEnd(last, is_time, line_end, quantities_in_text(output) | stated, words)
 
 
 def require_numbers(output: Output) -> None:

@@ -29,6 +29,8 @@ def unlike_the_others(records: Records, sample: Callable[[str], str] | None) -> 
     good = {key: record for key, record in good.items() if key not in causes}
     for file, ends in _ends_by_file(good).items():
         causes |= _cut_short(described(file), ends)
+        if sample:
+            _require_no_code(good, ends, sample)
     return causes
 
 
@@ -58,16 +60,37 @@ def _lacking_columns(good: Records, sample: Callable[[str], str] | None) -> Iter
         if sample and names != usual:
             is_counted = not {*map(stem, lacking | extra)}.isdisjoint(map(stem, names & usual))
             if is_counted or varies(extra, keys) or not varies(lacking or usual, groups[usual]):
-                raise RunsFailedError(
-                    "the runs do not leave the same names, so it is unclear which numbers are the results.\n"
-                    f"  {counted(len(groups[usual]), 'run')} like: {sample(groups[usual][0])}\n"
-                    f"  {counted(len(keys), 'run')} like: {sample(keys[0])}\n"
-                    f"{advice_to_parse()}. A run for which it raises an exception has failed. The runs are "
-                    "kept, and need not be made again for that"
-                )
+                raise _unclear(groups[usual], keys, sample)
         if lacking:
             cause = f"it left no {some(sorted(map(repr, lacking)))}, which other runs have"
             yield from ((key, cause) for key in keys)
+
+
+def _require_no_code(good: Records, ends: Mapping[str, FileEnd], sample: Callable[[str], str]) -> None:
+    """A lone number may be an error's code if it comes with words of its own, and no other run nears it."""
+    groups = defaultdict[str, list[str]](list)
+    for key, end in ends.items():
+        groups[end.words].append(key)
+    values = {key: good[key].output["y"][0] for key in ends if "y" in good[key].output}
+    for words, keys in groups.items() if len(values) == len(ends) > 1 else ():
+        own, others = {values[key] for key in keys}, [key for key in ends if ends[key].words != words]
+        if words and others and len(own) == 1:
+            rest = [values[key] for key in others]
+            if not min(rest) <= own.pop() <= max(rest):
+                raise _unclear(others, keys, sample)
+
+
+def _unclear(
+    some_runs: Sequence[str], others: Sequence[str], sample: Callable[[str], str]
+) -> RunsFailedError:
+    kinds = "".join(
+        f"  {counted(len(keys), 'run')} like: {sample(keys[0])}\n" for keys in (some_runs, others)
+    )
+    return RunsFailedError(
+        "the runs do not leave the same names or words, so it is unclear which numbers are the results.\n"
+        f"{kinds}{advice_to_parse()}. A run for which it raises an exception has failed. The runs are kept, "
+        "and need not be made again for that"
+    )
 
 
 def _require_same_units(good: Records) -> None:

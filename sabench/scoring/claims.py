@@ -88,10 +88,6 @@ def other_reading(words: str, *checks: Check, replaces: int | tuple[int, ...] | 
     return Reading(words, checks, (replaces,) if isinstance(replaces, int) else replaces)
 
 
-def for_comparison(check: Check) -> Reading:  # TEMPORARY
-    return Reading(f"UNNAMED {check.what}", (check,), ())
-
-
 @dataclass(frozen=True)
 class Claim:
     """A statement of a paper. It is reproduced if all of its checks hold."""

@@ -130,6 +130,15 @@ def test_units_that_differ_between_runs_are_refused(design, cli, form):
     assert not Path("outputs.csv").exists()
 
 
+@pytest.mark.parametrize(
+    ("line", "status"), [("echo Licence lost.; echo -15", 1), ("echo Slow.; echo $2", 0)]
+)
+def test_a_lone_number_below_words_of_its_own_may_be_a_code(design, cli, line, status):
+    script(text=f'case "$1" in *_[34]) {line};; *) echo $2;; esac')
+    result = evaluate(cli)
+    assert (result.exit_code, "Licence lost. / -15" in result.stderr) == (status, bool(status))
+
+
 def test_a_table_that_was_cut_short_is_a_failed_run_and_a_column_without_values_is_none(design, cli):
     """The whole table has 44 bytes. The cuts fall in its last number, its last row, and before that row."""
     script(
