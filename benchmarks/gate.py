@@ -32,6 +32,13 @@ FAULTS: dict[str, Fault] = {
 }
 
 
+def swap_small(estimates: Floats, centre: Floats) -> Floats:
+    """The largest input under 0.02 changes places with the smallest."""
+    pair = [int(np.argmax(np.where(centre < 0.02, centre, 0))), int(centre.argmin())]
+    estimates[:, pair] = estimates[:, pair[::-1]]
+    return estimates
+
+
 def draw_pool(**study: object) -> Pool:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "pool.yaml")
@@ -86,6 +93,14 @@ def main() -> None:
         for old, new in [(2, 2), (5, 5), (100, 10), (10, 100)]:
             false_alarms(method, own, old, new)
         false_alarms("all five", pool)
+        fits = draw_pool(
+            cases=["borehole", "sobol_g"], methods=["sobol", "pce"], sizes=[256], replicates=options.pool // 2
+        )
+        false_alarms("small inputs", fits)
+        totals = {
+            key: one for key, one in fits.items() if key[:2] == ("borehole", "sobol") and key.kind == "ST"
+        }
+        show("  two small inputs swapped", alarms(totals, checks // 2, fault=swap_small), "% caught")
     if options.part != "analytic":
         pool = draw_pool(
             cases=["level_e"], methods=["easi", "ihs"], sizes=[100], replicates=options.pool // 2

@@ -54,7 +54,8 @@ class ResultSettings(Settings):
 def analyze_runs(method: Method, observed: Observations, settings: Settings) -> Analysis:
     """One method on one set of observations. A study stores this as it is."""
     _require_suitable(method, observed.repeats, settings)
-    return _estimated(method, settings.confidence, observed.repeats)
+    analysis = _estimated(method, settings.confidence, observed.repeats)
+    return analysis._replace(bounds=analysis.bounds or analysis.estimates.bounds)
 
 
 def _on_all_cores(method: Method, observed: Observations, settings: ResultSettings) -> Analysis:
@@ -86,8 +87,12 @@ def _estimated(method: Method, confidence: float | None, repeats: Sequence[Runs]
     if not confidence:
         return Analysis(estimates, {}, [])
     with np.errstate(divide="ignore", invalid="ignore"):
-        ends = interval_bounds(method, repeats, [one.values for one in found], confidence)
-        bounds = {
+        lacking = [
+            {index: one.values[index] for index in one.values if index not in estimates.bounds}
+            for one in found
+        ]
+        ends = interval_bounds(method, repeats, lacking, confidence)
+        bounds = estimates.bounds | {
             index: around(_finite(estimates.values[index]), part, method.all_indices()[index].share)
             for index, part in ends.items()
         }
@@ -201,7 +206,8 @@ def _missing_values(
         raise InputError(CONSTANT_OUTPUT)
     if given := sorted(set(constant).difference(absent)):
         yield Detail(f"{the_first([labels[column] for column in given], 4)}: {CONSTANT_OUTPUT}")
-    reasons = {index: part.reason for index, part in found.values.items() if isinstance(part, Unavailable)}
+    lacking = {index: part for index, part in found.values.items() if isinstance(part, Unavailable)}
+    reasons = {index: part.reason for index, part in lacking.items() if part.expected}
     for why in dict.fromkeys(reasons.values()):
         yield f"no {', '.join(index for index in reasons if reasons[index] == why)}: {why}"
     reason = next((why for why in found.undefined.values() if why != CONSTANT_OUTPUT), PARTLY_CONSTANT_OUTPUT)

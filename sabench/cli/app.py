@@ -9,12 +9,13 @@ from typing import Annotated
 import typer
 
 from sabench.cli.analyze import analyze
-from sabench.cli.arguments import Jobs, StudyName, flag
+from sabench.cli.arguments import WHAT_TO_COMPUTE, WHERE, Jobs, Reports, Results, StudyName, flag
 from sabench.cli.check import check
+from sabench.cli.compare import compare
 from sabench.cli.evaluate import evaluate
 from sabench.cli.help import GroupedCommand
 from sabench.cli.sample import sample
-from sabench.cli.terminal import exit_status, say, warn
+from sabench.cli.terminal import exit_on, exit_status, say, warn
 from sabench.support.progress import progress_bar
 
 app = typer.Typer(
@@ -28,25 +29,21 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-_WHAT, _WHERE = "What to compute", "Where"
-Results = Annotated[Path, flag("--results", "DIR", "The folder for each study's results.", _WHERE)]
-Reports = Annotated[Path, flag("--reports", "DIR", "The folder for each study's report.", _WHERE)]
-
 
 def run(
     study: StudyName,
     case: Annotated[
-        list[str] | None, flag("--case", "C", "Compute only this case. Repeatable.", _WHAT)
+        list[str] | None, flag("--case", "C", "Compute only this case. Repeatable.", WHAT_TO_COMPUTE)
     ] = None,
     method: Annotated[
-        list[str] | None, flag("--method", "M", "Compute only this method. Repeatable.", _WHAT)
+        list[str] | None, flag("--method", "M", "Compute only this method. Repeatable.", WHAT_TO_COMPUTE)
     ] = None,
-    fresh: Annotated[bool, flag("--fresh", None, "Compute finished work again.", _WHAT)] = False,
-    no_report: Annotated[bool, flag("--no-report", None, "Store the results only.", _WHAT)] = False,
+    fresh: Annotated[bool, flag("--fresh", None, "Compute finished work again.", WHAT_TO_COMPUTE)] = False,
+    no_report: Annotated[bool, flag("--no-report", None, "Store the results only.", WHAT_TO_COMPUTE)] = False,
     results: Results = Path("results"),
     reports: Reports = Path("reports"),
     scheduler: Annotated[
-        str | None, flag("--scheduler", "ADDRESS", "Compute on the Dask cluster with this scheduler.", _WHERE)
+        str | None, flag("--scheduler", "ADDRESS", "Compute on the Dask cluster with this scheduler.", WHERE)
     ] = None,
     jobs: Jobs = None,
 ) -> None:
@@ -71,46 +68,7 @@ def run(
         say(f"Results: {finished.path}")
         if not no_report:
             _report(finished.path.parent, reports / resolved.name, jobs)
-    _exit_on(finished.failures)
-
-
-def _exit_on(failures: list[str]) -> None:
-    for failure in failures[:10]:
-        warn(f"Failed: {failure}")
-    if len(failures) > 10:
-        warn(f"{len(failures) - 10:,} more failures are in the results.")
-    if failures:
-        raise typer.Exit(1)
-
-
-def compare(
-    plugin: Annotated[str, typer.Argument(metavar="PLUGIN", help="Your function, such as mine.py:estimate.")],
-    black_box: Annotated[
-        bool, typer.Option("--black-box", help="It calls the model itself: f(model, k, n, rng), not f(x, y).")
-    ] = False,
-    label: Annotated[str | None, typer.Option(metavar="L", help="Its name in tables and figures.")] = None,
-    results: Results = Path("results"),
-    reports: Reports = Path("reports"),
-    jobs: Jobs = None,
-) -> None:
-    """Place your estimator on the leaderboard. Only it is computed."""
-    with exit_status(resumable=True):
-        from sabench.cli.standings import leaderboard_text
-        from sabench.report.build import build_report
-        from sabench.report.comparison import placing
-        from sabench.study.leaderboard import among_the_others, entry_study
-        from sabench.study.runner import run_study
-        from sabench.study.store import read_results
-
-        study = entry_study(plugin, black_box, label)
-        with progress_bar(*study.methods) as progress:
-            finished = run_study(study, results, jobs=jobs, progress=progress)
-        stored = among_the_others(read_results(finished.path.parent))
-        with progress_bar("figures") as progress:
-            page, boards, _ = build_report(stored, None, reports / study.name, jobs, progress)
-        say("\n".join([leaderboard_text(boards), "", *placing(boards, *study.methods)]))
-        say(f"Report, with PDF figures, table.tex and protocol.txt: {page.resolve()}")
-    _exit_on(finished.failures)
+    exit_on(finished.failures)
 
 
 def report(

@@ -14,6 +14,9 @@ def flag(name: str, metavar: str | None, description: str, group: str | None = N
 
 
 METHOD = "Method"
+WHAT_TO_COMPUTE, WHERE = "What to compute", "Where"
+Results = Annotated[Path, flag("--results", "DIR", "The folder for each study's results.", WHERE)]
+Reports = Annotated[Path, flag("--reports", "DIR", "The folder for each study's report.", WHERE)]
 StudyName = Annotated[
     str, typer.Argument(metavar="STUDY", help="A study file, or a name from `sabench list studies`.")
 ]

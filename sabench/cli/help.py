@@ -12,6 +12,8 @@ EXAMPLES = {
     "compare": [
         "sabench compare mine.py:estimate",
         "sabench compare mine.py:jansen --black-box --label Jansen",
+        "sabench compare mine.py:make --surrogate --suite simulators --max-runs 256 --replicates 3",
+        "sabench compare --command 'Rscript mine.R' --with theirs.parquet",
     ],
     "check": [
         "sabench check study.yaml --baseline base.json --update",

@@ -85,3 +85,13 @@ def exit_status(resumable: bool = False) -> Iterator[None]:
         status, message = 130, f"Interrupted.{resume}"
     warn(message)
     raise typer.Exit(status)
+
+
+def exit_on(failures: list[str]) -> None:
+    """Name the first failed fits, and end with the status 1 if there are any."""
+    for failure in failures[:10]:
+        warn(f"Failed: {failure}")
+    if len(failures) > 10:
+        warn(f"{len(failures) - 10:,} more failures are in the results.")
+    if failures:
+        raise typer.Exit(1)

@@ -62,7 +62,8 @@ def write_folder(launch: Launch, folder: Path, more: Mapping[str, bytes] | None 
         (folder / name).chmod(0o755)
 
 
-def _execute(launch: Launch, folder: Path, timeout: float | None, mark: str) -> Ending:
+def execute(launch: Launch, folder: Path, timeout: float | None, mark: str) -> Ending:
+    """Run a program in a folder of its own, within a time limit, and leave its logs there."""
     write_folder(launch, folder)
     start = time.perf_counter()
     with (folder / STDOUT).open("wb") as out, (folder / STDERR).open("wb") as err:
@@ -87,7 +88,7 @@ def run_here(launches: Iterable[Launch], root: Path, jobs: int, timeout: float |
 
         def start(count: int) -> None:
             for launch in islice(waiting, count):
-                running.add(threads.submit(_execute, launch, root / launch.key, timeout, mark))
+                running.add(threads.submit(execute, launch, root / launch.key, timeout, mark))
 
         try:
             start(jobs)
@@ -147,7 +148,7 @@ def _remotely(
             command = [
                 word.removesuffix(path) + str(copy) if word.endswith(path) else word for word in command
             ]
-        ending = _execute(launch._replace(command=command), folder, timeout, "")
+        ending = execute(launch._replace(command=command), folder, timeout, "")
         files, room = {}, _MOST_SENT_BYTES
         for size, file in sorted((one.stat().st_size, one) for one in folder.rglob("*") if one.is_file()):
             room -= size

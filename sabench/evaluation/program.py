@@ -67,11 +67,17 @@ class Program:
 
 
 def read_program(
-    command: str, paths: Sequence[Path], collect: Sequence[str], columns: Columns, remote: bool
+    command: str,
+    paths: Sequence[Path],
+    collect: Sequence[str],
+    columns: Columns,
+    remote: bool,
+    base: Path = Path(),
 ) -> Program:
     """Check a command and its templates against the runs' values, and find what identifies the model.
 
-    `collect` has the files that a run will leave. A `remote` program need not be on this machine.
+    `collect` has the files that a run will leave. A `remote` program need not be on this machine. The
+    command's relative paths start at `base`.
     """
     templates = read_templates(paths, OUR_FILES)
     in_decks = [
@@ -90,7 +96,9 @@ def read_program(
             )
     given = _split(command)
     copies = {name: one.path for name, one in templates.items()}
-    located = [_located(word, copies, paths, collect, is_program=not at) for at, word in enumerate(given)]
+    located = [
+        _located(word, copies, paths, collect, base, is_program=not at) for at, word in enumerate(given)
+    ]
     words, files = [word for word, _ in located], [file for _, file in located if file]
     is_copied = PurePath(words[0]).as_posix() in templates
     if not (remote or is_copied or PLACEHOLDER.search(words[0])):
@@ -138,7 +146,12 @@ def _split(command: str) -> list[str]:
 
 
 def _located(
-    word: str, copies: Mapping[str, Path], templates: Sequence[Path], collect: Sequence[str], is_program: bool
+    word: str,
+    copies: Mapping[str, Path],
+    templates: Sequence[Path],
+    collect: Sequence[str],
+    base: Path,
+    is_program: bool,
 ) -> tuple[str, Path | None]:
     """The word as it must read in a run's folder, and the file of the user's folder that it names.
 
@@ -150,6 +163,7 @@ def _located(
     path = Path(os.path.expanduser(text))  # noqa: PTH111  (Path's own fails on an unknown user.)
     if path in map(Path, collect) or (is_program and path.name == text and shutil.which(text)):
         return word, None
+    is_relative, leaves_folder, path = not path.is_absolute(), path.parts[:1] == ("..",), base / path
     is_file = os.path.isfile(path)  # noqa: PTH113  (Path's own fails on a long word.)
     exists = bool(text) and os.path.exists(path)  # noqa: PTH110
     for name, origin in copies.items():
@@ -157,9 +171,9 @@ def _located(
             return flag + os.path.join("." * is_program, name) + "/" * text.endswith("/"), None  # noqa: PTH118
     if exists and any(map(path.samefile, templates)):  # The case folder itself.
         return flag + ".", None
-    if text.startswith("~") and path.is_absolute():
+    if text.startswith("~") and not is_relative:
         return flag + str(path), None
-    if not path.is_absolute() and (is_file or (path.parts[:1] == ("..",) and exists)):
+    if is_relative and (is_file or (leaves_folder and exists)):
         return flag + str(path.absolute()), path.absolute()
     return word, None
 

@@ -14,6 +14,7 @@ from sabench.gate.statistics import (
     absurd_estimate,
     bias_growth,
     far_larger,
+    own_tolerances,
     spread_growth,
     tolerance,
 )
@@ -116,13 +117,14 @@ def _loss(key: ResultKey, old: ReplicateSummary, now: Measured, level: float) ->
 def _changes(
     key: ResultKey, old: ReplicateSummary, new: ReplicateSummary, now: Measured, level: float
 ) -> Iterator[tuple[bool, Change]]:
-    """Each with whether it is for the worse."""
+    """The changes from the baseline, each with a flag that is true if accuracy fell."""
     pool = set(old.factors) == set(new.factors)
     if old.factors != new.factors:
         shared = tuple(factor for factor in old.factors if factor in new.factors)
         old, new = _only(old, shared), _only(new, shared)
     # Within twice its standard error, a move away from a numerical reference may be one towards the truth.
-    least = max(tolerance(old, now.unit), 2 * now.reference_se)
+    doubts = 2 * np.array([now.reference_se.get(factor, 0.0) for factor in old.factors])
+    least = max(tolerance(old, now.unit), doubts.max())
     same = np.isclose(old.reference, new.reference, rtol=0, atol=least, equal_nan=True)
     if not same.all():
         # Either the problem is another one or a reference is wrong. Old and new errors do not compare.
@@ -131,8 +133,9 @@ def _changes(
         yield True, Change(key, what, float(old.reference[i]), float(new.reference[i]))
         return
     old = replace(old, reference=new.reference)
+    each = np.maximum(own_tolerances(old, now.unit), doubts)
     for worse, low, high in ((True, old, new), (False, new, old)):
-        bias = bias_growth(low, high, 0.4 * level, least, pool)
+        bias = bias_growth(low, high, 0.4 * level, least if pool else None, each)
         spread = spread_growth(low, high, 0.4 * level, now.unit) if pool else None
         for growth in filter(None, (bias, spread)):
             if worse:

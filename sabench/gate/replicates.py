@@ -1,8 +1,8 @@
 """The few numbers that the accuracy gate keeps of a distribution of estimates."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -67,7 +67,8 @@ class Measured:
     """Why some estimate is failed or skipped."""
     unit: float = 1.0
     """The size of the quantity: 1, unless it changes with the output's unit, as a mean or an effect does."""
-    reference_se: float = 0.0
+    reference_se: Mapping[str, float] = field(default_factory=dict)
+    """The standard error of each factor's reference."""
 
 
 def profile(
@@ -140,7 +141,7 @@ def measure(rows: pd.DataFrame) -> dict[ResultKey, Measured]:
             failed=not failed.empty,
             message=next(iter([*failed, *skipped]), ""),
             unit=unit,
-            reference_se=float(part["reference_se"].fillna(0).max()),
+            reference_se=dict(zip(part["factor"].fillna(""), part["reference_se"].fillna(0), strict=True)),
         )
     return measured
 

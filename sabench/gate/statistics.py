@@ -40,27 +40,38 @@ def tolerance(old: ReplicateSummary, unit: float) -> float:
     return max(min(SHARE_OF_ERROR * error, ALWAYS_MATTERS * unit), _floor(unit))
 
 
-def bias_growth(
-    old: ReplicateSummary, new: ReplicateSummary, level: float, least: float, pool: bool
-) -> Growth | None:
-    """The growth of bias in any one input, or if `pool` in all together, by Welch's test.
+def own_tolerances(old: ReplicateSummary, unit: float) -> Floats:
+    """The least change that matters for each input, on the scale of its own error and size.
 
-    Without a reference, any shift counts as growth.
+    Screening lives on the small inputs, whose errors are far below those of the whole result.
+    """
+    errors = np.hypot(np.nan_to_num(old.errors.bias), old.spread)
+    sizes = np.abs(np.where(np.isfinite(old.reference), old.reference, old.mean))
+    return np.clip(SHARE_OF_ERROR * np.maximum(errors, sizes), _floor(unit), tolerance(old, unit))
+
+
+def bias_growth(
+    old: ReplicateSummary, new: ReplicateSummary, level: float, least: float | None, each: Floats
+) -> Growth | None:
+    """The growth of bias in any one input, or in all together, by Welch's test.
+
+    It matters from `each` for one input, and from `least` for all, which None leaves untested. Without a
+    reference, any shift counts as growth.
     """
     shift = new.mean - old.mean
     known = np.isfinite(old.reference)
     growth = np.where(known, np.abs(new.errors.bias) - np.abs(old.errors.bias), np.abs(shift))
     # A bias may grow on either side of zero, so both tails count.
     chance = 2 * welch_test(growth, old.spread, new.spread, old.ok, new.ok)
-    clear = (growth > least) & (chance < level / 2 / len(growth))
+    clear = (growth > each) & (chance < level / 2 / len(growth))
     if clear.any():
-        i = int(np.argmax(np.where(clear, growth, 0)))
+        i = int(np.argmax(np.where(clear, growth / each, 0)))
         what, before, after = (
             ("bias", old.errors.bias, new.errors.bias) if known[i] else ("estimate", old.mean, new.mean)
         )
         what += f" of {old.factors[i]}" if old.factors[i] else ""
-        return Growth(what, float(before[i]), float(after[i]), float(growth[i]) / least)
-    if pool and known.all():
+        return Growth(what, float(before[i]), float(after[i]), float(growth[i] / each[i]))
+    if least and known.all():
         low, high = root_mean_square(old.errors.bias), root_mean_square(new.errors.bias)
         chance = 2 * welch_test(abs(shift.mean()), old.joint_spread, new.joint_spread, old.ok, new.ok)
         if high - low > least and chance < level / 2:

@@ -31,7 +31,8 @@ class _Indices(Mapping[str, Index]):
 
     @cached_property
     def _all(self) -> dict[str, Index]:
-        return {name: index for one in ALL_METHODS.values() for name, index in one.all_indices().items()}
+        declared = {name: index for one in ALL_METHODS.values() for name, index in one.all_indices().items()}
+        return declared | COMMON  # Only users' methods give `importance`.
 
     def __getitem__(self, name: str) -> Index:
         return COMMON.get(name) or self._all[name]

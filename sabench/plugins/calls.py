@@ -15,14 +15,19 @@ Answer = tuple[Any, float]
 """What the function returned, and the seconds that it took."""
 
 
-def given_data(
-    function: Any, options: Mapping[str, Any], model: ModelCall, x: Floats, y: Floats, seed: int, **known: Any
-) -> Answer:
+def with_rng(function: Any, seed: int) -> dict[str, Any]:
+    """The keyword `rng`, if the function has a parameter of that name."""
     try:
         wants_rng = "rng" in inspect.signature(function).parameters
     except ValueError:  # Compiled functions may have no signature.
         wants_rng = False
-    randomness = {"rng": np.random.default_rng(seed)} if wants_rng else {}
+    return {"rng": np.random.default_rng(seed)} if wants_rng else {}
+
+
+def given_data(
+    function: Any, options: Mapping[str, Any], model: ModelCall, x: Floats, y: Floats, seed: int, **known: Any
+) -> Answer:
+    randomness = with_rng(function, seed)
     x, y, start = np.array(x), np.array(y), time.perf_counter()
     return function(x, y, **{**randomness, **known, **options}), time.perf_counter() - start
 

@@ -12,9 +12,9 @@ import threading
 import traceback
 from collections.abc import Mapping
 from functools import partial, reduce
-from importlib.machinery import ModuleSpec
+from importlib.machinery import ModuleSpec, SourceFileLoader
 from pathlib import Path
-from types import ModuleType
+from types import CodeType
 from typing import Any
 
 import cloudpickle
@@ -86,7 +86,7 @@ def main() -> None:
             send("error", _explain(error))
 
 
-class _Files(importlib.abc.MetaPathFinder, importlib.abc.Loader):
+class _Files(importlib.abc.MetaPathFinder):
     """Imports from the text that was hashed, whatever is on this machine's disk by now."""
 
     def __init__(self, files: Mapping[str, ModuleText]) -> None:
@@ -95,21 +95,25 @@ class _Files(importlib.abc.MetaPathFinder, importlib.abc.Loader):
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         if name not in self._files:
             return None
-        spec = ModuleSpec(name, self, origin=self._files[name].path)
-        if self._files[name].is_package:
-            spec.submodule_search_locations = [str(Path(self._files[name].path).parent)]
-        return spec
-
-    def exec_module(self, module: ModuleType) -> None:
-        path, source, _ = self._files[module.__name__]
-        module.__file__ = path
-        linecache.cache[path] = (
-            len(source),
-            None,
-            importlib.util.decode_source(source).splitlines(True),
-            path,
+        file, source, is_package = self._files[name]
+        folders = [str(Path(file).parent)] if is_package else None
+        loader = _HashedSource(name, file, source)
+        return importlib.util.spec_from_file_location(
+            name, file, loader=loader, submodule_search_locations=folders
         )
-        exec(compile(source, path, "exec"), vars(module))
+
+
+class _HashedSource(SourceFileLoader):
+    """Python's own loader in all but the code, so that a package finds its data files as usual."""
+
+    def __init__(self, name: str, path: str, source: bytes) -> None:
+        super().__init__(name, path)
+        self._source = source
+
+    def get_code(self, fullname: str) -> CodeType:
+        lines = importlib.util.decode_source(self._source).splitlines(True)
+        linecache.cache[self.path] = (len(self._source), None, lines, self.path)
+        return compile(self._source, self.path, "exec")
 
 
 def load(source: PluginSource) -> tuple[Mapping[str, Any], Any]:

@@ -157,9 +157,9 @@ def _check_definition(
             f"a {kind} function takes {arguments} arguments, and {name} has {len(positional)}", (kind,)
         )
     needed = positional[arguments or 0 : len(positional) - len(signature.defaults)]
-    if arguments and (unset := [one for one in needed if one not in options and one != "rng"]):
+    if arguments is not None and (unset := [one for one in needed if one not in options and one != "rng"]):
         advice = ". If it calls the model itself, it is a black_box: compare it with --black-box" * (
-            len(needed) == 2
+            len(needed) == 2 and kind == "given_data"
         )
         raise FieldError(
             f"a {kind} function gets {arguments} arguments, and {name} also needs {unset[0]}{advice}", (kind,)

@@ -17,6 +17,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import find_spec, resolve_name
+from itertools import islice
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
@@ -26,7 +27,7 @@ import cloudpickle
 from sabench.support.errors import FieldError
 from sabench.support.identity import file_digest
 
-MAX_SOURCE_BYTES = 10_000_000
+MAX_SOURCE_BYTES, _MOST_MODULES = 10_000_000, 400
 _FOLDERS = (*site.getsitepackages(), site.getusersitepackages(), sysconfig.get_path("stdlib"))
 _LIBRARIES = (*_FOLDERS, *map(os.path.realpath, _FOLDERS), "<frozen")
 _IMPORTERS = frozenset({"import_module", "__import__"})
@@ -53,10 +54,20 @@ class Sources:
         """False if the code chooses what to import as it runs, so that no key can cover it."""
         self._folders = [str(folder)] if folder else []
         self._marks: dict[str, Any] = {}
-        self._changes_path = self._lacks_module = False
+        self._changes_path = self._lacks_module = self._reads_package_data = False
 
     def digest(self) -> str:
         texts = {name: hashlib.sha256(one.source).hexdigest() for name, one in self.modules.items()}
+        if self._reads_package_data:
+            folders = {
+                Path(one.path).parent
+                for name, one in self.modules.items()
+                if one.is_package and "." not in name
+            }
+            files = (path for folder in sorted(folders) for path in sorted(folder.rglob("*")))
+            texts["package data"] = str(
+                [_stamp(path) for path in files if path.is_file() and path.suffix != ".pyc"]
+            )
         return hashlib.sha256(json.dumps([texts, self._marks], sort_keys=True).encode()).hexdigest()
 
     def add_file(self, name: str, path: Path) -> None:
@@ -73,8 +84,11 @@ class Sources:
     def add_module(self, name: str, is_plugin: bool = False) -> bool:
         """With the packages above it. Returns whether it exists, as far as that can be told."""
         parts, locations = name.split("."), None
+        self._reads_package_data |= name.startswith(("importlib.resources", "importlib_resources", "pkgutil"))
         for depth in range(1, len(parts) + 1):
             module = ".".join(parts[:depth])
+            if depth == 1 and module in self._marks and not is_plugin:  # A library that is known already.
+                return True
             spec = self._find_top(module) if depth == 1 else PathFinder.find_spec(parts[depth - 1], locations)
             if spec is None:
                 self._lacks_module |= depth == 1
@@ -133,16 +147,21 @@ class Sources:
         if spec.name == "sabench" or spec.origin in ("built-in", "frozen"):
             return True
         path = Path(spec.origin or next(iter(_folders_of(spec)), "")).resolve()
-        return not (is_users(str(path)) and path.exists())
+        if not (is_users(str(path)) and path.exists()):
+            return True
+        # A .pth file or an editable install can put a library anywhere.
+        folders = _folders_of(spec) if spec.origin else []
+        return any(map(_is_installed_or_large, map(Path, folders)))
 
     def _add_library(self, spec: ModuleSpec, is_plugin: bool) -> None:
         if spec.name in sys.stdlib_module_names or spec.name == "sabench":
             return
         files = [Path(spec.origin)] if spec.origin and Path(spec.origin).exists() else []
-        files += [
-            file for folder in _folders_of(spec) if is_plugin for file in sorted(Path(folder).rglob("*.py"))
-        ]
-        self._marks.setdefault(spec.name, [(file.stat().st_size, file.stat().st_mtime_ns) for file in files])
+        if spec.name not in self._marks:
+            may_be_edited = is_plugin or (files and is_users(str(files[0].resolve())))
+            for folder in _folders_of(spec) if may_be_edited else ():
+                files += sorted(Path(folder).rglob("*.py"))
+            self._marks[spec.name] = list(map(_stamp, files))
 
     def _imports(self, tree: ast.Module) -> Iterator[str]:
         for node in ast.walk(tree):
@@ -210,6 +229,18 @@ def parse(source: bytes, name: str) -> ast.Module:
         if b"\0" in source:
             raise FieldError(f"Python cannot read {name}. Save it as UTF-8") from None
         raise FieldError(f"{name} is not valid Python: {error}".replace("<unknown>, ", "")) from None
+
+
+def _is_installed_or_large(package: Path) -> bool:
+    """Whether pip has put a package where it lies, or it is too large to be taken along as text."""
+    records = (path.read_bytes() for path in package.parent.glob("*.dist-info/RECORD"))
+    if any(f"{package.name}/__init__.py,".encode() in record for record in records):
+        return True
+    return len(list(islice(package.rglob("*.py"), _MOST_MODULES))) == _MOST_MODULES
+
+
+def _stamp(file: Path) -> tuple[int, int]:
+    return file.stat().st_size, file.stat().st_mtime_ns
 
 
 def _folders_of(spec: ModuleSpec) -> list[str]:

@@ -4,6 +4,7 @@ import pandas as pd
 
 from sabench.methods.registry import index_name
 from sabench.report.figures.boards import CasePanels, HeatMap, MethodPanels, OrderMap, Scored, Standings
+from sabench.report.figures.entrant import Duels, TargetsReached, shares_reached
 from sabench.report.spec import FigureSpec
 from sabench.report.standings import scope
 from sabench.scoring.leaderboard import Board
@@ -20,7 +21,7 @@ _Figures = dict[str, tuple[str, str, Scored]]
 
 def leaderboard_figures(board: Board, focus: str | None = None) -> list[FigureSpec]:
     """With a `focus`, that method stands out, beside its nearest rivals."""
-    names = [*board.standings, *board.gaps]
+    names, focus = [*board.standings, *board.gaps], focus and board.entrant_of(focus)
     shown = sorted(names, key=lambda name: name != focus)[:MAX_METHODS_SHOWN]
     order = {name: place for place, name in enumerate(names) if name in shown}
     named = [focus, *board.rivals(focus)] if focus else names[:METHODS_NAMED]
@@ -52,7 +53,18 @@ def leaderboard_figures(board: Board, focus: str | None = None) -> list[FigureSp
         topic, figures = "Other measures", _of_orders(board, by_case, by_budget)
     else:
         topic = sentence_case(index_name(board.index))
-        figures = _of_errors(board, by_case, by_budget, of_cases(board.curves), overall("targets_reached"))
+        figures = _of_errors(
+            board,
+            by_case,
+            by_budget,
+            of_cases(board.curves.drop(columns=["inputs", "reference_error"])),
+            overall("targets_reached"),
+        )
+        if len(board.duels):
+            pooled = board.curves[board.curves["case"].isin(board.cases)]
+            reached = of_methods(shares_reached(pooled, board.budget))
+            reached["named"] |= reached["order"] < 2
+            figures |= _of_an_entrant(board, reached, board.duels.assign(subject=_subjects(board.duels)))
     if by_budget["budget"].nunique() < 2:
         figures = {name: parts for name, parts in figures.items() if not isinstance(parts[2], MethodPanels)}
     # The names of the standard figures have no underscore, so no case's label can collide with these.
@@ -116,6 +128,25 @@ def _of_errors(
             "share of targets reached",
             f"A target is an RMSE of {', '.join(map(str, TARGETS.values()))} on one case. Higher is better.",
             MethodPanels(targets, f"Targets reached for {index}"),
+        ),
+    }
+
+
+def _of_an_entrant(board: Board, reached: pd.DataFrame, duels: pd.DataFrame) -> _Figures:
+    return {
+        "duels": (
+            "wins and losses against the best rival",
+            "The rival with the least error on each case is in brackets. Left of the line is a win. The bars "
+            "are paired 95% intervals. The best of many rivals is partly the luckiest, which counts against "
+            "the entrant.",
+            Duels(duels.sort_values("ratio"), f"RMSE of {board.index} over the best rival's"),
+        ),
+        "ecdf": (
+            "share of targets reached against runs",
+            "A target is one of 11 RMSEs from 0.1 to 0.001 on one case, and is reached at the first budget "
+            f"that meets it, up to {board.budget:,} runs. {scope(board).partition(', weighted')[0]}; every "
+            "case counts alike. Higher is better.",
+            TargetsReached(reached, f"Share of targets reached for {board.index}"),
         ),
     }
 

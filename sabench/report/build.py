@@ -12,7 +12,7 @@ from sabench.report.spec import Drawing, FigureSpec, Paper, TableSpec, render
 from sabench.report.standard import standard_figures
 from sabench.report.study_page import Shown, render_page
 from sabench.scoring.claims import Verdict, claims_table, judge
-from sabench.scoring.leaderboard import Board, leaderboard_table, leaderboards, suites_table
+from sabench.scoring.leaderboard import Board, duels_table, leaderboard_table, leaderboards, suites_table
 from sabench.scoring.lookup import Lookup
 from sabench.scoring.summary import summarise
 from sabench.study.store import Stored
@@ -40,10 +40,12 @@ def build_report(
     summary, lookup = summarise(stored.rows), Lookup(stored)
     # A paper tries each method where it has something to show, so its page shows no overall ranking. Its
     # table of scores needs no boards by suite either, which come from the study's description.
-    scored = leaderboards(stored.rows, stored.total_effects, None if paper else stored.study)
+    scored = leaderboards(stored.rows, stored.total_effects, None if paper else stored.study, stored.focus)
     contests = [] if paper else scored
     boards = [(board, leaderboard_figures(board, stored.focus)) for board in contests]
-    crowded = boards and len(summary[["case", "output", "method"]].drop_duplicates()) > MAX_BOXED
+    crowded = boards and (
+        stored.focus or len(summary[["case", "output", "method"]].drop_duplicates()) > MAX_BOXED
+    )
     sections = paper.sections if paper else {} if crowded else standard_figures(stored, summary)
     verdicts = judge(paper.claims, lookup, paper.held) if paper else []
     specs = list(chain(*(of_board for _, of_board in boards), *sections.values()))
@@ -52,6 +54,7 @@ def build_report(
             "summary.csv": summary,
             "leaderboard.csv": leaderboard_table(scored) if scored else None,
             "suites.csv": suites_table(contests),
+            "duels.csv": duels_table(contests),
             "claims.csv": claims_table(verdicts) if paper else None,
         }
         require_replaceable(folder / "index.html", own_report_page)

@@ -4,40 +4,60 @@ import textwrap
 from collections import Counter
 from collections.abc import Iterator
 
+import pandas as pd
+
 from sabench.report.latex import breakable, latex
 from sabench.report.standings import not_ranked, place, scope, score_text, title
+from sabench.scoring.duels import LOSS, TIE, WIN
 from sabench.scoring.leaderboard import A_TABLE, ANYTHING, Board
 from sabench.scoring.score_table import BEST_ERROR
 from sabench.study.store import Stored
-from sabench.support.text import sentence_case
+from sabench.support.errors import the_first
+from sabench.support.text import case_and_output, sentence_case
 
 _LETTER_EMS, _GAP_EMS = 0.52, 0.7
 """The mean width of a letter or digit of LaTeX's small type, rounded up, and the space between columns."""
 
 
-def placing(boards: list[Board], focus: str) -> Iterator[str]:
-    """A sentence for each pooled board: the method's place and its nearest rivals, or why it has none."""
+def placing(boards: list[Board], method: str) -> Iterator[str]:
+    """For each pooled board: a method's place and its nearest rivals, or why it has none. Then its duels."""
     for main in boards:
+        focus, topic = main.entrant_of(method), "Other measures" if main.of_measures else main.index
         for board in (main, *(part for part in main.parts if part.suites == main.suites)):
             among = "the methods that need only a table" if board.knowledge == A_TABLE else "all methods"
             if focus in board.standings:
-                row, rivals = board.standings[focus]["rmse"], board.rivals(focus)
-                errors = ", ".join(
-                    f"{name} {score_text(board.standings[name]['rmse']).value}" for name in rivals
+                row = board.standings[focus][board.deciding]
+                value = score_text(row).value
+                score = f"{value}% of the pairs in order" if board.of_measures else f"an RMSE of {value}"
+                rivals = ", ".join(
+                    f"{name} {score_text(board.standings[name][board.deciding]).value}"
+                    for name in board.rivals(focus)
                 )
                 yield (
-                    f"{board.index}, among {among}: {focus} has an RMSE of {score_text(row).value} within "
-                    f"{board.budget:,} runs, and place {place(row)} of {len(board.standings)}. Nearest "
-                    f"rivals: {errors}."
+                    f"{topic}, among {among}: {method} has {score} within {board.budget:,} runs, and place "
+                    f"{place(row)} of {len(board.standings)}. Nearest rivals: {rivals}."
                 )
             elif board is main and focus in board.gaps:
-                yield f"{board.index}: {focus} is not ranked overall: {dict(not_ranked(board, 3))[focus]}."
+                yield f"{topic}: {method} is not ranked overall: {dict(not_ranked(board, 3))[focus]}."
+        if len(main.duels):
+            yield f"{topic}, against the best rival on each case: {_record(main.duels)}."
+
+
+def _record(duels: pd.DataFrame) -> str:
+    def cases(outcome: str) -> list[str]:
+        rows = duels[duels["outcome"] == outcome]
+        return list(map(case_and_output, rows["case"], rows["output"]))
+
+    if duels["low"].isna().all():
+        return "one replicate cannot tell wins from losses"
+    wins = f"it wins on {len(cases(WIN))}" + f" ({the_first(cases(WIN), 4, '; ')})" * bool(cases(WIN))
+    return f"{wins}, ties on {len(cases(TIE))} and loses on {len(cases(LOSS))}"
 
 
 def for_a_paper(stored: Stored, boards: list[Board]) -> dict[str, str]:
     """The texts by their files' names."""
     assert stored.focus
-    tables = [line for board in boards for line in _latex_table(board, stored.focus)]
+    tables = [line for board in boards for line in _latex_table(board, board.entrant_of(stored.focus))]
     return {
         "table.tex": "\n".join(["% Written by sabench compare. It needs no package.", *tables, ""]),
         "protocol.txt": _protocol(stored, boards),
@@ -46,15 +66,17 @@ def for_a_paper(stored: Stored, boards: list[Board]) -> dict[str, str]:
 
 def _latex_table(board: Board, focus: str) -> Iterator[str]:
     parts = [board, *(part for part in board.parts if part.knowledge == ANYTHING)]
+    parts = parts if len(board.suites) > 1 else [board, *(one for one in parts if one.suites != board.suites)]
+    score = "Pairs in the order of ST, %, as a mean" if board.of_measures else "RMSE, as a geometric mean"
     caption = (
-        f"{title(board)}: RMSE, as a geometric mean over the cases of each suite. Overall: "
+        f"{title(board)}: {score} over the cases of each suite. Overall: "
         f"{scope(board)}. A range of places is a tie, and a dash marks a suite that the method did not "
         "finish."
     )
     headings = [["Place"], *(textwrap.wrap(sentence_case(part.suite), 12) for part in parts)]
     cells = {}
     for name in dict.fromkeys([*board.standings, *board.gaps]):
-        rows = [part.standings.get(name, {}).get("rmse") for part in parts]
+        rows = [part.standings.get(name, {}).get(board.deciding) for part in parts]
         cells[name] = [
             place(rows[0]) if rows[0] else "–",
             *(score_text(row).value if row else "–" for row in rows),
@@ -98,11 +120,12 @@ def _protocol(stored: Stored, boards: list[Board]) -> str:
     return " ".join(
         [
             f"We compared {stored.focus} with {stored.rows['method'].nunique() - 1} other methods with "
-            f"sabench {stored.versions['sabench']}, on its {len(study['cases'])} leaderboard cases "
+            f"sabench {stored.versions['sabench']}, on {len(study['cases'])} cases "
             f"({suites}).",
             f"It ran with at most {sizes} model runs, in {own[0]['replicates']} replicates from seed "
             f"{own[0]['seed']}.",
-            f"The others' results are those stored with sabench, for the same cases and seeds: {efforts}.",
+            f"The others ran on the same cases and seeds: {efforts}.",
+            "On the leaderboard's cases, the results of sabench's methods and peers are the stored ones.",
             "Their times are from another machine, and were not compared.",
             "Their settings were chosen on other cases, and those of sabench's default also on Level E.",
             "The score is the root mean square error against the true indices, over inputs and replicates. "
@@ -110,6 +133,6 @@ def _protocol(stored: Stored, boards: list[Board]) -> str:
             f"less than {BEST_ERROR:g}.",
             "Dependent inputs are scored apart, and a method is ranked only where it answers every case.",
             *placing(boards, str(stored.focus)),
-            f"Versions: {versions}.\n",
+            f"Versions: {versions}.\n\nCommand: {stored.command}\n",
         ]
     )

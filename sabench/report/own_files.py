@@ -10,6 +10,7 @@ OWN_TABLES = {
     "summary.csv": marked(rb"\A\W*case,output,time,index,factor,method,n,evaluations,ok,.*,seconds\r?\n"),
     "leaderboard.csv": marked(rb"\A\W*index,case,output,method,budget,.*,worst_place[,\r\n]"),
     "suites.csv": marked(rb"\A\W*index,method,budget,.*,suite,knowledge\r?\n"),
+    "duels.csv": marked(rb"\A\W*index,case,output,rival,.*,outcome\r?\n"),
     "table.tex": marked(rb"\A% Written by sabench compare"),
     "protocol.txt": marked(rb"\AWe compared .* with sabench "),
     "claims.csv": marked(rb"\A\W*id,source,claim,criterion,measured,verdict,.*comment[,\r\n]"),

@@ -50,6 +50,7 @@ class ScoredOutput:
     case: str
     output: str
     reference_error: float
+    inputs: int
     has_ranking: bool
     curves: dict[str, list[Point]]
     """By method, in the order of the sizes."""
@@ -122,7 +123,7 @@ def problems(rows: pd.DataFrame) -> list[ScoredOutput]:
                 point = point._replace(reason=_reason(of_problem.iloc[at]), skipped=bool(skipped[at].all()))
             curves.setdefault(method, []).append(point)
         error = float(np.sqrt((truth["reference_se"] ** 2).mean()))
-        found.append(ScoredOutput(case, output, error, len(pairs[0]) > 0, curves))
+        found.append(ScoredOutput(case, output, error, truth["factor"].nunique(), len(pairs[0]) > 0, curves))
     return found
 
 

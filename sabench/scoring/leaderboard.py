@@ -12,6 +12,7 @@ from sabench.cases.base import DEPENDENT_SUITE
 from sabench.methods.core.outputs import CONSTANT_OUTPUT
 from sabench.methods.registry import INDICES
 from sabench.scoring.curves import NOT_ASKED, ScoredOutput, problems
+from sabench.scoring.duels import duels
 from sabench.scoring.score_table import ScoreTable
 from sabench.scoring.summary import SCORED
 from sabench.support.text import case_and_output
@@ -35,7 +36,8 @@ def against_total_effects(rows: pd.DataFrame, total_effects: pd.DataFrame) -> pd
     """The ranks of the measures' sizes, with the true ST as their reference and each entrant as a method."""
     measured = rows[rows["index"].isin(MEASURES)].drop(columns=["reference", "reference_se"])
     measured = measured.merge(total_effects, on=_QUANTITY)
-    sizes = measured["estimate"].abs()
+    is_signed = measured["index"].isin([name for name in MEASURES if INDICES[name].signed])
+    sizes = measured["estimate"].abs().where(is_signed, measured["estimate"])
     # Only the order counts, and squares of values in the output's unit might overflow.
     return measured.assign(method=measured["method"] + _JOINT + measured["index"], estimate=sizes.rank())
 
@@ -63,11 +65,15 @@ class Board:
     """For each entrant that is not ranked, the cases that it lacks, by the reason."""
     suites: tuple[str, ...]
     """Those that are pooled."""
+    cases: frozenset[str]
+    """Their cases."""
     knowledge: str = ANYTHING
     curves: pd.DataFrame = field(default_factory=pd.DataFrame)
     """The RMSE of every method on every case at every size that it answered."""
     parts: tuple["Board", ...] = ()
     """Of the main board: those by suite and by knowledge."""
+    duels: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """Of the main board of an index: a user's entrant against the best rival on each case."""
 
     @property
     def suite(self) -> str:
@@ -115,6 +121,10 @@ class Board:
             if reason.startswith(NOT_ASKED)
         }
 
+    def entrant_of(self, method: str) -> str:
+        """The name under which a user's method competes."""
+        return entrant(method, "importance") if self.of_measures else method
+
     def rivals(self, name: str) -> list[str]:
         """The two ranked methods on each side of one."""
         order = list(self.standings)
@@ -123,7 +133,10 @@ class Board:
 
 
 def leaderboards(
-    rows: pd.DataFrame, total_effects: pd.DataFrame | None = None, study: Mapping[str, Any] | None = None
+    rows: pd.DataFrame,
+    total_effects: pd.DataFrame | None = None,
+    study: Mapping[str, Any] | None = None,
+    focus: str | None = None,
 ) -> list[Board]:
     """A main board for each index with estimates and true values. Then one for the other measures.
 
@@ -134,7 +147,10 @@ def leaderboards(
     for index in SCORED:
         of_index = rows[(rows["index"] == index) & rows["reference"].notna()]
         if of_index["estimate"].notna().any():
-            boards.append(_main_board(index, of_index, problems(of_index), study))
+            board = _main_board(index, of_index, problems(of_index), study)
+            boards.append(
+                replace(board, duels=duels(of_index, board.scores, focus)) if board and focus else board
+            )
     if total_effects is not None:
         # Their distance from ST means nothing, so only their order and their time are kept.
         measured = against_total_effects(rows, total_effects)
@@ -145,6 +161,11 @@ def leaderboards(
 
 def leaderboard_table(boards: list[Board]) -> pd.DataFrame:
     return pd.concat([board.scores for board in boards], ignore_index=True)
+
+
+def duels_table(boards: list[Board]) -> pd.DataFrame | None:
+    tables = [board.duels for board in boards if len(board.duels)]
+    return pd.concat(tables, ignore_index=True) if tables else None
 
 
 def suites_table(boards: list[Board]) -> pd.DataFrame | None:
@@ -192,7 +213,8 @@ def _main_board(
         scores = table.frame(index, blocks)
         if by_order:
             scores[["method", "index"]] = [method_and_index(name) for name in scores["method"]]
-        return Board(index, budget, int(counts.max()), scores, _gaps(table, budget), suites, knowledge)
+        cases = frozenset(one.case for one in table.problems)
+        return Board(index, budget, int(counts.max()), scores, _gaps(table, budget), suites, cases, knowledge)
 
     allowed = study.get("table_methods", ())
     on_a_table = [

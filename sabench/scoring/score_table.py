@@ -40,13 +40,21 @@ class ScoreTable:
     def curves(self) -> pd.DataFrame:
         return pd.DataFrame(
             [
-                (problem.case, problem.output, method, int(point.runs), point.rmse[0])
+                (
+                    problem.case,
+                    problem.output,
+                    method,
+                    int(point.runs),
+                    point.rmse[0],
+                    problem.inputs,
+                    problem.reference_error,
+                )
                 for problem in self.problems
                 for method, curve in problem.curves.items()
                 for point in curve
                 if point.answered
             ],
-            columns=["case", "output", "method", "evaluations", "rmse"],
+            columns=["case", "output", "method", "evaluations", "rmse", "inputs", "reference_error"],
         )
 
     def budgets(self, tried: pd.DataFrame) -> tuple[list[int], int]:

@@ -15,7 +15,7 @@ from sabench.study.cell import Outcome, Remark
 from sabench.study.plan import Planned
 from sabench.support.files import atomic_write, remove_own
 
-_FLUSH_SECONDS = 2.0
+_FLUSH_SECONDS, _SLOW_SECONDS = 2.0, 0.25
 _SCHEMA = pa.schema(
     {
         "key": pa.string(),
@@ -74,7 +74,8 @@ class Cache:
 
     def put(self, planned: Planned, replicate: int, outcome: Outcome) -> None:
         self._entries[planned.key, replicate] = self._unsaved[planned.key, replicate] = planned.code, outcome
-        if time.monotonic() - self._saved_at > _FLUSH_SECONDS:
+        # After a slow fit, the next may be long in coming.
+        if time.monotonic() - self._saved_at > _FLUSH_SECONDS or outcome.seconds > _SLOW_SECONDS:
             self.flush()
 
     def flush(self) -> None:
@@ -99,7 +100,10 @@ class Cache:
             for *row, checksum in zip(*table.to_pydict().values(), strict=True):
                 if checksum == _checksum(row):
                     key, replicate, code, *numbers, remarks, bounds = row
-                    self._entries[key, replicate] = code, Outcome._make([*numbers, _remarks(remarks), bounds])
+                    self._entries[key, replicate] = (
+                        code,
+                        Outcome._make([*numbers, _remarks(remarks), bounds, ""]),
+                    )
 
     def _write(self, entries: _Outcomes) -> None:
         rows = [

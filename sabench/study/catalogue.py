@@ -9,10 +9,11 @@ from sabench.cases.base import Case, CaseSpec, built
 from sabench.cases.numerical import asked_budget, require_budget
 from sabench.cases.plugins import CasePlugin
 from sabench.cases.registry import ALL_CASES, configure_case
+from sabench.evaluation.estimator_program import EstimatorProgram
 from sabench.methods.core.method import Method
 from sabench.methods.core.plugins import PLUGIN_KINDS, configure_plugin, kind_of
 from sabench.methods.registry import configure_method
-from sabench.plugins.locate import installed
+from sabench.plugins.locate import installed, locate
 from sabench.plugins.sandbox import PluginError
 from sabench.support.errors import (
     FieldError,
@@ -25,8 +26,12 @@ from sabench.support.errors import (
 from sabench.support.options import located
 
 MAX_NAME_LENGTH = 100
+_EARLIER_KEYS = frozenset({"method", "given_data", "black_box"})
+"""Beside one of these, `surrogate` and `command` are options of a plug-in, as they have always been."""
 
 Spec = TypeVar("Spec", bound=Method | CaseSpec)
+Maker = Callable[[Any, Mapping[str, Any]], Spec]
+"""Makes a case or a method from what its key names and from the entry's other keys."""
 
 
 class Entry(NamedTuple, Generic[Spec]):
@@ -40,7 +45,7 @@ class Entry(NamedTuple, Generic[Spec]):
 class Catalogue(Generic[Spec]):
     """The cases or the methods that a study uses. A label stands for one setting throughout."""
 
-    def __init__(self, kind: str, makers: Mapping[str, Callable[[Any, Mapping[str, Any]], Spec]]) -> None:
+    def __init__(self, kind: str, makers: Mapping[str, Maker[Spec]]) -> None:
         """`makers` has a function for each key that can name an entry, such as `method` or `given_data`."""
         self._kind, self._makers = kind, makers
         self.by_label: dict[str, Spec] = {}
@@ -82,6 +87,8 @@ class Catalogue(Generic[Spec]):
             raise FieldError(f"a {kind} is a name or {{{kind}: name, option: value}}, got {quoted(item)}")
         options = dict(item) if isinstance(item, dict) else {kind: item}
         keys = [key for key in self._makers if key in options]
+        if _EARLIER_KEYS.intersection(keys):
+            keys = [key for key in keys if key in _EARLIER_KEYS]
         if len(keys) > 1:
             raise FieldError(f"an entry has one of the keys {', '.join(keys)}, not several", (keys[1],))
         if not keys:
@@ -109,8 +116,20 @@ def method_catalogue(folder: Path) -> Catalogue[Method]:
             raise FieldError(f"write a plug-in as {{given_data: {written}}} or {{black_box: {written}}}")
         return configure_method(written, options)
 
-    plugins = {kind: partial(configure_plugin, kind, folder=folder) for kind in PLUGIN_KINDS}
-    return Catalogue("method", {"method": method, **plugins})
+    def with_own_points(key: str, written: Any, options: Mapping[str, Any]) -> Method:
+        """To a black box, which gets no sample, `sampling` is an option like any other."""
+        points = options.get("sampling")
+        kind = kind_of(written) if key == "method" and callable(written) else key
+        if kind != "black_box" and (callable(points) or (isinstance(points, str) and ":" in points)):
+            options = {**options, "sampling": locate("sampling", points, {}, folder, arguments=3)}
+        return makers[key](written, options)
+
+    makers: dict[str, Maker[Method]] = {
+        "method": method,
+        **{kind: partial(configure_plugin, kind, folder=folder) for kind in PLUGIN_KINDS},
+        "command": partial(EstimatorProgram.from_entry, folder=folder),
+    }
+    return Catalogue("method", {key: partial(with_own_points, key) for key in makers})
 
 
 def case_catalogue(folder: Path) -> Catalogue[CaseSpec]:

@@ -15,6 +15,7 @@ from sabench.methods.core.method import Method
 from sabench.methods.core.runs import Bounds, Estimates, Unavailable
 from sabench.sampling.design import Design
 from sabench.support.errors import InputError, NotApplicableError, describe_exception, spelling
+from sabench.support.logs import collecting_logs
 from sabench.support.types import Floats, Group, SizeMeans
 
 OK, SKIPPED, FAILED = "ok", "skipped", "failed"
@@ -37,7 +38,9 @@ class Outcome(NamedTuple):
     seconds: float
     remarks: tuple[Remark, ...] = ()
     bounds: bytes = b""
-    """The low ends of their intervals, then the high ones. Empty if none were asked for."""
+    """The low ends of their intervals, then the high ones. Empty if there are none."""
+    log: str = ""
+    """What a user's program printed. It goes into a file, and not into the cache."""
 
     @property
     def failed(self) -> bool:
@@ -76,17 +79,24 @@ def compute_cell(experiment: Experiment, replicate: int, methods: Sequence[Metho
         return [without_estimates(error)] * len(methods)
     [runs], outputs, outcomes = observed.repeats, len(built(experiment.case).outputs), []
     for method in methods:
-        try:
-            found, bounds, interval_notes = analyze_runs(method, observed, experiment.settings)
-            targets = method.targets(runs.names)
-            values, remarks = _flatten(found, targets, outputs)
-            if notes := [*observed.notes, *found.notes, *interval_notes]:
-                remarks = (Remark(OK, "; ".join(notes)), *remarks)
-            ends = _flat_bounds(bounds, targets, outputs) if bounds else b""
-            outcomes.append(Outcome(values.tobytes(), runs.evaluations, runs.seconds, remarks, ends))
-        except Exception as error:
-            outcomes.append(without_estimates(error, runs.evaluations))
+        with collecting_logs() as texts:
+            try:
+                outcome = _outcome(method, observed, experiment.settings, outputs)
+            except Exception as error:
+                outcome = without_estimates(error, runs.evaluations)
+        outcomes.append(outcome._replace(log="".join(texts)) if texts else outcome)
     return outcomes
+
+
+def _outcome(method: Method, observed: Observations, settings: Settings, outputs: int) -> Outcome:
+    [runs] = observed.repeats
+    found, bounds, interval_notes = analyze_runs(method, observed, settings)
+    targets = method.targets(runs.names)
+    values, remarks = _flatten(found, targets, outputs)
+    if notes := [*observed.notes, *found.notes, *interval_notes]:
+        remarks = (Remark(OK, "; ".join(notes)), *remarks)
+    ends = _flat_bounds(bounds, targets, outputs) if bounds else b""
+    return Outcome(values.tobytes(), runs.evaluations, runs.seconds, remarks, ends)
 
 
 def without_estimates(error: Exception, evaluations: int = 0) -> Outcome:

@@ -51,7 +51,7 @@ def plan(study: Study) -> list[Planned]:
             series.settings.changed_settings(),
         )
         code = code_digest(__name__, type(case).__module__, type(method).__module__)
-        code = digest(code, foreign(case), foreign(method))
+        code = digest(code, foreign(case), foreign(method), method.design.foreign_code())
         planned.append(
             Planned(series, method, series.replicates if method.design.random else 1, work, key, code)
         )

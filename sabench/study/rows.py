@@ -1,6 +1,6 @@
 """Outcomes as the tidy table: one row an estimate."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -47,7 +47,7 @@ class _TextCodes(dict[str | None, int]):
 
 
 def tabulate(
-    study: Study, cases: Mapping[str, Case], finished: Iterable[tuple[Planned, dict[int, Outcome]]]
+    study: Study, cases: Mapping[str, Case], finished: Sequence[tuple[Planned, dict[int, Outcome]]]
 ) -> pa.Table:
     texts = _TextCodes()
 
@@ -58,7 +58,9 @@ def tabulate(
     by_row: list[_Arrays] = []
     by_outcome: list[tuple[Any, ...]] = []
     undeclared = set()
-    with_intervals = any(series.settings.confidence for series in study.series)
+    with_intervals = any(series.settings.confidence for series in study.series) or any(
+        outcome.bounds for _, outcomes in finished for outcome in outcomes.values()
+    )
     schema = pa.schema([*SCHEMA, *[(end, pa.float64()) for end in _ENDS if with_intervals]])
     for planned, outcomes in finished:
         if not planned.method.declares_indices:

@@ -4,6 +4,7 @@ import logging
 import os
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -21,9 +22,9 @@ from sabench.study.references import cases_with_references
 from sabench.study.rows import tabulate
 from sabench.study.side_tables import remove_other_side_tables, write_side_tables
 from sabench.study.spec import Study
-from sabench.study.store import RESULTS_FILE, is_damaged, read_metadata, read_results, write_table
+from sabench.study.store import LOG_FOLDER, RESULTS_FILE, is_damaged, read_metadata, read_results, write_table
 from sabench.support.errors import InputError, unknown_name
-from sabench.support.files import exclusive
+from sabench.support.files import exclusive, file_name, overwritable, write_bytes
 from sabench.support.identity import code_digest, digest
 from sabench.support.parallel import check_jobs
 from sabench.support.types import Progress
@@ -115,7 +116,7 @@ def run_study(
         truths = cases_with_references(study, labels, path.parent / "cache", fresh)
         missing = [cell for cell in needed if fresh or (found := cache.get(*cell)) is None or found.failed]
         try:
-            execute(missing, jobs, cache.put, progress, scheduler)
+            execute(missing, jobs, partial(_keep, cache, path.parent / LOG_FOLDER), progress, scheduler)
         except BaseException:
             cache.flush()
             raise
@@ -152,6 +153,14 @@ def run_study(
             )
             remove_other_side_tables(path.parent, side_tables)
     return Finished(path, len(missing), len(needed) - len(missing), _failures(missing, cache))
+
+
+def _keep(cache: Cache, logs: Path, planned: Planned, replicate: int, outcome: Outcome) -> None:
+    cache.put(planned, replicate, outcome._replace(log="") if outcome.log else outcome)
+    if outcome.log:
+        series = planned.series
+        method, case = file_name(series.method), file_name(series.case)
+        write_bytes(logs / method / f"{case}-{series.n}-{replicate}.log", outcome.log.encode(), overwritable)
 
 
 def _total_effects(study: Study, cases: Mapping[str, Case]) -> Iterator[dict[str, Any]]:

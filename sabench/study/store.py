@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 RESULTS_FILE = "results.parquet"
-SIDE_FOLDER = "tables"
+SIDE_FOLDER, LOG_FOLDER = "tables", "logs"
 _METADATA_KEY = b"sabench"
 _SEAL, _SEAL_LENGTH = b"size and crc32: ", 20
 _TOTAL_EFFECTS = pa.schema(
@@ -44,6 +44,8 @@ class Stored:
     """The `name` and `digest` of the study file."""
     focus: str | None = None
     """The label of a user's method, among stored results of all the others."""
+    command: str = ""
+    """The command that put it there."""
 
 
 def write_table(path: Path, table: pa.Table, **metadata: Any) -> None:
@@ -90,8 +92,8 @@ def read_metadata(path: Path) -> dict[str, Any]:
     return metadata
 
 
-def read_results(folder: Path) -> Stored:
-    path = folder / RESULTS_FILE
+def read_results(folder: Path, name: str = RESULTS_FILE) -> Stored:
+    path = folder / name
     if not path.is_file():
         raise InputError(f"there are no results at {path}. Run the study first, or set --results")
     _require_whole(path)

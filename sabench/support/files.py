@@ -12,6 +12,7 @@ import re
 import shutil
 import tempfile
 import uuid
+import zlib
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -126,6 +127,12 @@ def fill_folder(folder: Path, files: Mapping[str, bytes | None]) -> None:
                 (folder / name).mkdir(exist_ok=True)
             else:
                 (folder / name).write_bytes(content)
+
+
+def file_name(label: str) -> str:
+    """A user's label as a name that every file system takes. Labels that differ keep different names."""
+    plain = re.sub(r"[^\w-]", "_", label, flags=re.ASCII)
+    return plain if plain == label else f"{plain}-{zlib.crc32(label.encode()) % 2**16:04x}"
 
 
 def remove_own(path: Path, is_own: IsOwn) -> None:

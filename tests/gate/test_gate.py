@@ -262,3 +262,12 @@ def test_a_bad_limit_has_a_line(check, limit, cause):
     assert result.exit_code == 2
     assert "line 5" in result.stderr
     assert cause in result.stderr
+
+
+def test_two_small_inputs_that_change_places_fail_if_the_baseline_resolves_them():
+    """The large input's error of 0.03 would let a shift of 0.0034 pass as too small to matter."""
+    truth = np.array([0.8, 0.0034, 0.000003])
+    for errors, found in (([0.03, 0.0005, 0.000001], ["bias of x3"]), ([0.03, 0.02, 0.02], [])):
+        old, new = (truth + errors * noise(seed) for seed in (1, 2))
+        assert changes(old, new, truth)[0] == []
+        assert changes(old, new[:, [0, 2, 1]], truth)[0][:1] == found

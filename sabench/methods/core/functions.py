@@ -2,12 +2,13 @@
 
 import hashlib
 from abc import abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from sabench.methods.core.answers import ENDS, checked_answer
 from sabench.methods.core.indices import common
 from sabench.methods.core.method import GivenData, Method
 from sabench.methods.core.outputs import CONSTANT_OUTPUT
@@ -16,7 +17,6 @@ from sabench.plugins import calls
 from sabench.plugins.sandbox import PluginError
 from sabench.sampling.cube import AnySample
 from sabench.sampling.design import AdaptiveDesign
-from sabench.support.errors import quoted
 from sabench.support.numbers import is_constant, real_array
 from sabench.support.types import Floats
 
@@ -36,40 +36,35 @@ class FunctionMethod(Method):
 
     def estimate(self, runs: Runs) -> Estimates:
         with runs.untimed():  # The function times itself, without the journey to its process.
-            answers, k = self.answers(runs), len(runs.names)
+            answers = self.answers(runs)
         runs.seconds += sum(answer[1] for answer in answers if answer)
-        wanted = self.targets(runs.names)
-        by_output = [None if answer is None else _indices(answer[0], k, list(wanted)) for answer in answers]
-        given = [found for found in by_output if found is not None]
-        estimates: dict[str, Floats | Unavailable] = {
-            index: np.column_stack(
-                [np.full(k, np.nan) if found is None else found[index] for found in by_output]
-            )
-            if all(index in found for found in given)
-            else Unavailable(f"the function did not return {index}")
-            for index in wanted
+        wanted, unknown = list(self.targets(runs.names)), np.full(len(runs.names), np.nan)
+        by_output = [checked_answer(answer[0], runs.names, wanted) if answer else None for answer in answers]
+
+        def table(key: str) -> Floats | None:
+            columns = [unknown if found is None else found.get(key) for found in by_output]
+            return None if any(column is None for column in columns) else np.array(columns).T
+
+        values: dict[str, Floats | Unavailable] = {}
+        for index in wanted:
+            lacking = Unavailable(f"the function did not return {index}", expected=index != "importance")
+            values[index] = lacking if (found := table(index)) is None else found
+        ends = {index: list(map(table, keys)) for index, keys in ENDS.items()}
+        bounds = {
+            index: np.array(both) for index, both in ends.items() if both[0] is not None and any(answers)
         }
         constant = {column: CONSTANT_OUTPUT for column, answer in enumerate(answers) if answer is None}
-        return Estimates(estimates, undefined=constant)
+        return Estimates(values, undefined=constant, bounds=bounds)
 
 
-def _indices(returned: Any, k: int, wanted: list[str]) -> dict[str, Floats]:
-    named = returned if isinstance(returned, Mapping) else {"S1": returned}
-    indices = {}
-    for index in wanted:
-        if named.get(index) is not None:
-            values = indices[index] = real_array(named[index], f"the returned {index}")
-            if values.shape != (k,):
-                raise PluginError(f"returned {index} with shape {values.shape}, not ({k},)")
-            if not np.isfinite(values).all():
-                raise PluginError(f"returned {index} with NaN or infinite values")
-            if (largest := np.abs(values).max()) > 1e100:  # Its errors could not be squared.
-                raise PluginError(f"returned {index} of size {largest:.3g}, which is no share of a variance")
-    if not indices:
-        raise PluginError(
-            f"must return {k} first-order indices, or a dict with S1 or ST, got {quoted(returned)}"
-        )
-    return indices
+class UsersMethod(FunctionMethod):
+    """A user's estimator. It may give any of the indices, and intervals of its own.
+
+    Without those, its intervals come from fitting it again. Ours for the true S1 would cover whatever it did.
+    """
+
+    indices = common("S1", "ST", "importance")
+    declares_indices, refits_for_bounds = False, True
 
 
 class GivenDataFunction(FunctionMethod, GivenData):
@@ -80,13 +75,17 @@ class GivenDataFunction(FunctionMethod, GivenData):
     def points(self, runs: Runs) -> Floats:
         return runs.sample.x
 
+    def how(self) -> Callable[..., calls.Answer]:
+        """The call that the function answers."""
+        return calls.given_data
+
     def known(self, runs: Runs) -> dict[str, Any]:
         """Keywords that tell the function more than the table does."""
         return {}
 
     def answers(self, runs: Runs) -> list[calls.Answer | None]:
         x, outputs, seed = self.points(runs), runs.outputs, self.seed(runs.stream)
-        how = partial(calls.given_data, **self.known(runs))
+        how = partial(self.how(), **self.known(runs))
         return [
             None if constant else self.call(how, (x, y, seed), seed)
             for y, constant in zip(outputs.original.T, outputs.constant, strict=True)

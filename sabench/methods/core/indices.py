@@ -18,6 +18,8 @@ class Index:
     """Whether it changes with the output's unit or origin."""
     ranks: bool = False
     """Whether a larger absolute value means a more important input."""
+    signed: bool = True
+    """Of one that ranks: whether its sign is a direction. If not, a negative value ranks below zero."""
     interval: bool = True
     """False where an interval has no meaning or no valid procedure, as for a p-value or a maximum."""
 
@@ -46,6 +48,7 @@ COMMON = {
     "R2_rank": Index("rank R²", of_inputs=False, share=True),
     "Q2": Index("Q²", of_inputs=False, interval=False),
     "effect": Index("effect", has_unit=True, ranks=True, interval=False),
+    "importance": Index("importance", has_unit=True, ranks=True, signed=False, interval=False),
     "active": Index("found active", interval=False),
     **{name: Index(title, of_inputs=False, has_unit=True) for name, title in _LEVELS.items()},
 }

@@ -5,6 +5,7 @@ import json
 from abc import abstractmethod
 from bisect import bisect_right
 from collections.abc import Mapping
+from dataclasses import replace
 from decimal import Decimal
 from functools import cache
 from typing import Any, ClassVar, Self
@@ -45,6 +46,8 @@ class Method(Options):
     """Kinds of table, from `sampling/recognition.py`, on which its estimates would be wrong."""
     bounds_any_rows: ClassVar[bool] = False
     """Whether `bounds` allows for rows that depend on each other. If not, blocks get a jackknife."""
+    refits_for_bounds: ClassVar[bool] = False
+    """Whether its intervals of S1 come from fitting it again, and not from correlation ratios."""
     ranks_output: ClassVar[bool] = False
     """Whether it sees only the ranks of the output, so that no heavy tail troubles it."""
     declares_indices: ClassVar[bool] = True
@@ -183,7 +186,7 @@ def apply_method(method: Method, runs: Runs) -> Estimates:
     if not all(isinstance(part, Unavailable) or np.isfinite(part).all() for part in values.values()):
         for column in runs.outputs.partly_constant(len(runs.names)):
             undefined.setdefault(column, PARTLY_CONSTANT_OUTPUT)
-    return Estimates(values, found.notes, undefined, found.held_out)
+    return replace(found, values=values, undefined=undefined)
 
 
 def factor_name(group: Group, names: tuple[str, ...]) -> str | None:

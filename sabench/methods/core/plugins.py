@@ -5,8 +5,10 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from sabench.methods.core.functions import BlackBoxFunction, FunctionMethod, GivenDataFunction
+from sabench.methods.core.functions import BlackBoxFunction, GivenDataFunction, UsersMethod
 from sabench.methods.core.method import Method
+from sabench.methods.core.runs import Runs
+from sabench.methods.core.unit_fits import UnitCubeFit, fit_regressor, steps_of
 from sabench.plugins.calls import Answer
 from sabench.plugins.options import PluginOptions
 from sabench.plugins.sandbox import call_isolated
@@ -14,9 +16,7 @@ from sabench.sampling.cube import AnySample
 from sabench.sampling.design import AdaptiveDesign
 
 
-class _PluginMethod(PluginOptions, FunctionMethod):  # type: ignore[override]
-    declares_indices = False
-
+class _PluginMethod(PluginOptions, UsersMethod):  # type: ignore[override]
     def settings(self) -> dict[str, Any]:
         return self.plugin.settings() | self.design.settings()
 
@@ -34,9 +34,23 @@ class BlackBoxPlugin(_PluginMethod, BlackBoxFunction):  # type: ignore[override]
     design: AdaptiveDesign = AdaptiveDesign()
 
 
+class SurrogatePlugin(_PluginMethod, UnitCubeFit):  # type: ignore[override]
+    """A function that makes a regressor. The indices are those of its predictions."""
+
+    design: AnySample = UnitCubeFit.default_design()  # type: ignore[assignment]
+
+    def known(self, runs: Runs) -> dict[str, Any]:
+        assert runs.sample.inputs is not None
+        return {"steps": steps_of(runs.sample.inputs)}
+
+    def how(self) -> Callable[..., Answer]:
+        return fit_regressor
+
+
 PLUGIN_KINDS: dict[str, tuple[type[_PluginMethod], int]] = {
     "given_data": (GivenDataPlugin, 2),
     "black_box": (BlackBoxPlugin, 4),
+    "surrogate": (SurrogatePlugin, 0),
 }
 """By the study's key: the class, and the number of positional arguments that the function gets."""
 
@@ -57,7 +71,7 @@ def kind_of(function: Callable[..., Any]) -> str:
     return "black_box" if len(needed) == 4 and needed[0].name.lower() != "x" else "given_data"
 
 
-class _Direct(FunctionMethod):
+class _Direct(UsersMethod):
     """A function passed to `analyze` or `estimate`. It runs in this process, where it can be debugged."""
 
     function: Callable[..., Any]

@@ -24,6 +24,8 @@ class Unavailable:
     """Stands in for one index that a sample is too small for, while the method's others are fine."""
 
     reason: str
+    expected: bool = True
+    """Whether a user would miss it, and so gets a note."""
 
 
 Values = Mapping[str, Floats | Unavailable]
@@ -43,6 +45,8 @@ class Estimates:
     """For each output on which a NaN is to be expected, why."""
     held_out: Floats | None = None
     """Of a method with a fit: predictions (runs, outputs) made without the run. NaN where there is none."""
+    bounds: Bounds = field(default_factory=dict)
+    """Intervals that came with the values unasked, as those of a user's estimator do."""
 
 
 class Runs:

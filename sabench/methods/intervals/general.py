@@ -49,7 +49,8 @@ def interval_bounds(
         }
     independent = runs.sample.structure is None or on_grid(runs.sample)
     bounds = method.bounds(runs, found[0], confidence) if independent or method.bounds_any_rows else {}
-    if "S1" in indices and "S1" not in bounds and method.design.pairs_at_random and independent:
+    by_ratios = method.design.pairs_at_random and independent and not method.refits_for_bounds
+    if "S1" in indices and "S1" not in bounds and by_ratios:
         bounds["S1"] = first_order_bounds(runs.ranked, confidence)
     rest = [index for index in indices if index not in bounds and method.all_indices()[index].interval]
     units = None if method.design.intervals_need_repeats else method.design.unit_of_runs(runs.sample)

@@ -19,17 +19,16 @@ from sabench.methods.core.functions import FunctionMethod, GivenDataFunction
 from sabench.methods.core.indices import common
 from sabench.methods.core.method import GivenData
 from sabench.methods.core.runs import Estimates, Runs, Unavailable
+from sabench.methods.core.unit_fits import UnitCubeFit
 from sabench.plugins.calls import Answer
 from sabench.sampling.cube import AnySample
 from sabench.sampling.design import AdaptiveDesign, Sample
-from sabench.sampling.levels import discrete_distributions
 from sabench.sampling.recognition import GRID
 from sabench.support.errors import NotApplicableError
 from sabench.support.global_state import ignoring_warnings, keeping_random_state
 from sabench.support.types import Floats
 
 _ONE_AT_A_TIME = threading.RLock()
-_INTEGRATION_ROWS = 4096
 
 
 @contextmanager
@@ -141,55 +140,11 @@ class GivenDataPeer(Peer, GivenDataFunction):
         return replace(found, values=values)
 
 
-class SurrogatePeer(GivenDataPeer):
-    """A fit to the probabilities of independent inputs. It may choose its own points."""
+class SurrogatePeer(UnitCubeFit, GivenDataPeer):
+    """Another library's fit to the probabilities of independent inputs. It may choose its own points."""
 
     indices = common("S1", "ST")
     design: AnySample = AnySample(sampling="sobol")
 
-    @property
-    def uses_distributions(self) -> bool:
-        return True
-
-    def check(self, inputs: Inputs | None) -> None:
-        super().check(inputs)
-        if inputs is None or not inputs.independent:
-            raise NotApplicableError("needs independent inputs with known distributions")
-
-    def points(self, runs: Runs) -> Floats:
-        assert runs.sample.inputs is not None
-        return _probabilities(runs.sample.inputs, runs.sample.x)
-
     def known(self, runs: Runs) -> dict[str, Any]:
         return {"inputs": runs.sample.inputs}
-
-
-def _probabilities(inputs: Inputs, x: Floats) -> Floats:
-    """A value of a discrete input stands at the middle of its probability."""
-    unit = inputs.probabilities(x)
-    for i, distribution in discrete_distributions(inputs).items():
-        unit[:, i] -= distribution.pmf(x[:, i]) / 2
-    return unit
-
-
-def indices_of_fit(predict: Callable[[Floats], Floats], inputs: Inputs, rng: Generator) -> dict[str, Floats]:
-    """S1 and ST of a fit to the inputs' probabilities, by SciPy's pick-freeze formulas.
-
-    The fit is never asked between the values of a discrete input, where no run has held it down.
-    """
-    from scipy import stats
-
-    k, discrete = len(inputs), list(discrete_distributions(inputs))
-    if k == 1:  # SciPy fails on a single input.
-        return {"S1": np.ones(1), "ST": np.ones(1)}
-
-    def at_possible_points(columns: Floats) -> Floats:
-        unit = columns.T.copy()
-        if discrete:
-            unit[:, discrete] = _probabilities(inputs, inputs.quantiles(unit))[:, discrete]
-        return np.array(predict(unit))  # SciPy writes into it.
-
-    found = stats.sobol_indices(
-        func=at_possible_points, n=_INTEGRATION_ROWS, dists=[stats.uniform()] * k, rng=rng
-    )
-    return {"S1": np.reshape(found.first_order, k), "ST": np.reshape(found.total_order, k)}

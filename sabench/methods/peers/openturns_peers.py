@@ -11,8 +11,10 @@ from numpy.random import Generator
 from pydantic import Field
 
 from sabench.inputs.distributions import EDGE, Inputs
+from sabench.methods.core.integrator import Predict, indices_of_fit
+from sabench.methods.core.unit_fits import steps_of
 from sabench.methods.distribution.hsic import HSIC
-from sabench.methods.peers.adapters import GivenDataPeer, SurrogatePeer, indices_of_fit
+from sabench.methods.peers.adapters import GivenDataPeer, SurrogatePeer
 from sabench.sampling.cube import AnySample
 from sabench.sampling.levels import discrete_distributions, is_bounded
 from sabench.support.errors import NotApplicableError
@@ -87,19 +89,25 @@ class _Chaos(SurrogatePeer):
         basis = ot.OrthogonalProductPolynomialFactory(
             [ot.HermiteFactory() if one else ot.LegendreFactory() for one in normal], order
         )
-        # Some of its thresholds are absolute.
-        scaled = (y[:, None] - y.mean()) / y.std()
-        chaos = self.algorithm(standard(x), ot.Sample(scaled), basis, terms, bool(discrete))
-        threads = ot.TBB.GetThreadsNumber()
-        ot.TBB.SetThreadsNumber(1)
-        try:
-            chaos.run()
-        finally:
-            ot.TBB.SetThreadsNumber(threads)
+
+        def expansion(unit: Floats, y: Floats) -> Any:
+            chaos = self.algorithm(standard(unit), ot.Sample(y[:, None]), basis, terms, bool(discrete))
+            threads = ot.TBB.GetThreadsNumber()
+            ot.TBB.SetThreadsNumber(1)
+            try:
+                chaos.run()
+            finally:
+                ot.TBB.SetThreadsNumber(threads)
+            return chaos.getResult()
+
+        def fitted(unit: Floats, y: Floats) -> Predict:
+            model = expansion(unit, y).getMetaModel()
+            return lambda points: np.ravel(model(standard(points)))
+
+        scaled = (y - y.mean()) / y.std()  # Some of its thresholds are absolute.
         if discrete:  # The polynomials are not orthogonal on a few values.
-            fit = chaos.getResult().getMetaModel()
-            return indices_of_fit(lambda unit: np.ravel(fit(standard(unit))), inputs, rng)
-        found = ot.FunctionalChaosSobolIndices(chaos.getResult())
+            return indices_of_fit(fitted, x, scaled, steps_of(inputs), rng)
+        found = ot.FunctionalChaosSobolIndices(expansion(x, scaled))
         return {
             "S1": [found.getSobolIndex(i) for i in range(k)],
             "ST": [found.getSobolTotalIndex(i) for i in range(k)],

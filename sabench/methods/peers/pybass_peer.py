@@ -7,7 +7,9 @@ from numpy.random import Generator
 from pydantic import Field
 
 from sabench.inputs.distributions import Inputs
-from sabench.methods.peers.adapters import SurrogatePeer, drawn_seed, indices_of_fit
+from sabench.methods.core.integrator import Predict, indices_of_fit
+from sabench.methods.core.unit_fits import steps_of
+from sabench.methods.peers.adapters import SurrogatePeer, drawn_seed
 from sabench.support.options import Count
 from sabench.support.types import Floats
 
@@ -28,13 +30,12 @@ class Pybass(SurrogatePeer):
     def function(self, x: Floats, y: Floats, rng: Generator, inputs: Inputs) -> Any:
         np.random.seed(drawn_seed(rng))  # noqa: NPY002  # It has no other source of randomness.
         kept = self.iterations // 10 // _DRAWS * _DRAWS
-        fit = self.library.bass(
-            x,
-            (y - y.mean()) / y.std(),
-            self.iterations,
-            self.iterations - kept,
-            kept // _DRAWS,
-            maxInt=self.order,
-            verbose=False,
-        )
-        return indices_of_fit(lambda unit: fit.predict(unit).mean(axis=0), inputs, rng)
+
+        def fitted(unit: Floats, y: Floats) -> Predict:
+            burnt, thinning = self.iterations - kept, kept // _DRAWS
+            fit = self.library.bass(
+                unit, y, self.iterations, burnt, thinning, maxInt=self.order, verbose=False
+            )
+            return lambda points: fit.predict(points).mean(axis=0)
+
+        return indices_of_fit(fitted, x, (y - y.mean()) / y.std(), steps_of(inputs), rng)

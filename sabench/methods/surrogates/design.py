@@ -41,7 +41,7 @@ class EvenSample(StagedSample):
         return self.adaptive or self.tolerance is not None
 
     def draw(self, inputs: Inputs, n: int, rng: Generator) -> Sample:
-        if inputs.independent or not self.scramble:
+        if inputs.independent or not self.scramble or self.foreign_code():  # The last is a user's design.
             return super().draw(inputs, n, rng)
         # Row by row, so that a larger sample continues a smaller one, as Sobol' points do.
         return Sample(x=inputs.transform(rng.random((self.rows(n), len(inputs)))))

@@ -49,7 +49,7 @@ class Standings(Scored):
         axes.set_xlim(
             numbers[["low", "value"]].min(axis=None) / 1.3, numbers[["high", "value"]].max(axis=None) * 1.3
         )
-        ticks = _log_ticks(*axes.get_xlim(), 8)
+        ticks = log_ticks(*axes.get_xlim(), 8)
         axes.set_xticks(list(ticks), list(ticks.values()))
         axes.xaxis.set_minor_formatter("")
         axes.set_yticks(range(len(names)), names, size=8)
@@ -245,11 +245,11 @@ def _grid(
         headroom=headroom,
     )
     x_limits: tuple[float, float] = runs.min() / 1.4, runs.max() * 1.4
-    x_ticks = _log_ticks(*x_limits, 4)
+    x_ticks = log_ticks(*x_limits, 4)
     y_limits: tuple[float, float] = (
         (-0.03, 1.03) if errors is None else (errors.min() / 1.5, errors.max() * 1.5)
     )
-    y_ticks = {0: "0", 0.5: "50%", 1: "100%"} if errors is None else _log_ticks(*y_limits, 6)
+    y_ticks = {0: "0", 0.5: "50%", 1: "100%"} if errors is None else log_ticks(*y_limits, 6)
     for position, (axes, title) in enumerate(zip(panels, titles, strict=True)):
         axes.set(xscale="log", yscale="linear" if errors is None else "log", xlim=x_limits, ylim=y_limits)
         axes.minorticks_off()
@@ -271,7 +271,7 @@ def _on_two_lines(title: str, length: int) -> str:
     return ",\n".join(shortened(line, length) for line in lines)
 
 
-def _log_ticks(low: float, high: float, most: int) -> dict[float, str]:
+def log_ticks(low: float, high: float, most: int) -> dict[float, str]:
     exponents = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
     powers = [exponent for exponent in exponents if low <= 10.0**exponent <= high]
     if len(powers) > 1:
