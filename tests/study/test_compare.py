@@ -28,7 +28,8 @@ def only_small(x, y):
     return np.corrcoef(x.T, y)[-1, :-1] ** 2
 
 def exact(x, y):
-    return [0.75, 0] if x.shape[1] == 2 else [0, 0, 0]
+    import sabench
+    return {2: [0.75, 0], 3: [0, 0, 0], 8: sabench.case("sobol_g").reference.S1}[x.shape[1]]
 
 def ranks(x, y):
     return {"importance": -np.arange(x.shape[1])}
@@ -51,20 +52,21 @@ def scores():
 
 def test_rivals_are_cut_to_the_same_cases_and_budgets_and_the_duels_are_told(monkeypatch):
     monkeypatch.setattr("sabench.report.build.MAX_FIGURES", 20)
-    printed = succeed(f"compare mine.py:exact {SMALL}").stdout
-    assert set(scores()["case"].dropna()) == {"ishigami", "switch"}
+    printed = succeed(f"compare mine.py:exact --case sobol_g {SMALL}").stdout
+    assert set(scores()["case"].dropna()) == {"ishigami", "switch", "sobol_g"}
     assert set(scores()["budget"]) == {128, 256}
     duels = pd.read_csv("reports/compare/duels.csv", index_col="case")
-    assert duels["outcome"].to_dict() == {"ishigami": "loss", "switch": "win"}
+    # On the switch, a rival is exact too.
+    assert duels["outcome"].to_dict() == {"ishigami": "loss", "switch": "tie", "sobol_g": "win"}
     assert duels.loc["ishigami", "rmse"] == pytest.approx(np.hypot(0.3139, 0.4424) / 3**0.5, rel=1e-3)
     assert (
         duels.loc["ishigami", "rival"]
         == scores().query("case == 'ishigami'").sort_values("value").method.iloc[0]
     )
-    assert "wins on 1 (switch), ties on 0 and loses on 1" in printed
+    assert "wins on 1 (sobol_g), ties on 1 and loses on 1" in printed
     assert Path("reports/compare/figures/leaderboard_s1_ecdf.pdf").exists()
     command = Path("reports/compare/protocol.txt").read_text(encoding="utf-8").rpartition("Command: ")[2]
-    assert f"{command.strip()} --jobs 1" == f"sabench compare mine.py:exact {SMALL}"
+    assert f"{command.strip()} --jobs 1" == f"sabench compare mine.py:exact --case sobol_g {SMALL}"
 
 
 def test_an_entrant_that_fails_on_large_budgets_is_ranked_at_those_that_it_ran():
