@@ -1,5 +1,7 @@
 """The figures of one entrant among the others: its duels, and the share of targets that it reaches."""
 
+from itertools import cycle
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -7,7 +9,7 @@ from matplotlib.lines import Line2D
 
 from sabench.plotting.canvas import canvas, distinct_labels, text_width
 from sabench.plotting.marks import point_key
-from sabench.plotting.style import DASHES, FOCUS, INK, MUTED, method_style
+from sabench.plotting.style import DASHES, FOCUS, INK, MUTED, PALETTE
 from sabench.report.figures.boards import Scored, log_ticks
 from sabench.scoring.duels import TIE
 
@@ -36,12 +38,13 @@ class TargetsReached(Scored):
         named = numbers[numbers["named"]].groupby("method")["share"].max().sort_values(ascending=False).index
         focus = set(numbers.loc[numbers["focus"], "method"])
         others = Line2D([], [], color=MUTED, lw=0.6)
+        styles = zip(cycle(colour for colour in PALETTE if colour != FOCUS), cycle(DASHES))
         looks = {
-            method: Line2D([], [], color=method_style(method).colour, lw=2.4 if method in focus else 1.3)
-            for method in named
+            method: Line2D([], [], color=FOCUS, lw=2.4)
+            if method in focus
+            else Line2D([], [], color=colour, ls=dash)
+            for method, (colour, dash) in zip(named, styles, strict=False)
         }
-        for place, method in enumerate(one for one in named if one not in focus):
-            looks[method].set(linestyle=DASHES[place % len(DASHES)])
         legend = [*((look, method) for method, look in looks.items()), (others, "the other methods")]
         figure, [axes] = canvas(1, height=3.2, legend=legend)
         start, end = numbers["runs_an_input"].min() / 1.3, numbers["runs_an_input"].max() * 1.3
