@@ -220,6 +220,11 @@ class Verdict:
         return [one for one in self.others if one.seeds is not None and _standing(one.seeds) != self.standing]
 
     @property
+    def rescuing(self) -> list[OtherVerdict]:
+        """The other readings under which the claim holds on nearly all seeds, although it does not itself."""
+        return [one for one in self.turning if _standing(one.seeds or 0) == HOLDS]
+
+    @property
     def too_close(self) -> bool:
         """Whether the checks that are too close to call could turn the verdict."""
         if failing := [one for one in self.measurements if not one.holds]:

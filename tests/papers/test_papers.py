@@ -96,6 +96,9 @@ def test_the_stored_shares_are_those_of_these_claims(reduced):
         assert found["criteria"] == kept["criteria"], f"{verdict.claim.id}: {advice}"
         assert [one.words for one in verdict.claim.readings] == list(kept["readings"]), advice
         assert found["reduced"] == pytest.approx(kept["reduced"], rel=0.01, abs=1e-6), verdict.claim.id
+        assert verdict.claim.comment or kept["seeds"] >= NEARLY_ALL_SEEDS, (
+            f"{verdict.claim.id} needs a reason"
+        )
         if verdict.claim.cause == OPEN_SETTING and kept["seeds"] <= SEEDS - NEARLY_ALL_SEEDS:
             assert max(kept["readings"].values(), default=0) >= NEARLY_ALL_SEEDS, "no reading explains it"
     held = pd.read_csv(page.parent / "claims.csv", index_col="id")["held"].dropna()
