@@ -100,6 +100,9 @@ PEERS = _Methods(
     pybass="peers.pybass_peer:Pybass",
     salib_pawn="peers.salib_peers:SalibPawn",
     openturns_hsic="peers.openturns_peers:OpenturnsHsic",
+    sklearn_gp="peers.process_peers:SklearnGp",
+    pylibkriging_gp="peers.process_peers:PylibkrigingGp",
+    egobox_gp="peers.process_peers:EgoboxGp",
 )
 """Adapters to other libraries. They keep those libraries' behaviour, so our contract does not bind them."""
 DEFAULT_METHOD = "auto"

@@ -36,26 +36,35 @@ def at_middles(unit: Floats, steps: Steps) -> Floats:
 
 
 def indices_of_fit(
-    fit: Callable[[Floats, Floats], Predict], unit: Floats, y: Floats, steps: Steps, rng: Generator
+    fit: Callable[[Floats, Floats], Predict],
+    unit: Floats,
+    y: Floats,
+    steps: Steps,
+    rng: Generator,
+    unexplained: float | None = None,
 ) -> dict[str, Floats]:
     """Fit a model to runs, and give its S1 and ST. `fit(unit, y)` returns the model's `predict`.
 
     A fit that leaves a share u of the variance of n runs unexplained has indices that err by about √(u / n)
     anyway, so it is integrated to a quarter of that. A fit may pass through its own runs and still be poor.
-    So before much is spent on it, a second one shows how well it predicts runs that it has not seen.
+    So before much is spent on it, a second one shows how well it predicts runs that it has not seen,
+    unless the caller knows that share as `unexplained`.
     """
     predict = fit(unit, y)
 
-    def tolerance(model: Predict, rows: np.ndarray | slice) -> float:
-        unexplained = np.mean((_predicted(model, unit[rows]) - y[rows]) ** 2) / y.var()
-        return max(FINEST, _SHARE_OF_NOISE * math.sqrt(min(unexplained, 1) / len(y)))
+    def missed(model: Predict, rows: np.ndarray | slice) -> float:
+        return float(np.mean((_predicted(model, unit[rows]) - y[rows]) ** 2) / y.var())
+
+    def tolerance(share: float) -> float:
+        return max(FINEST, _SHARE_OF_NOISE * math.sqrt(min(share, 1) / len(y)))
 
     integral = Integrator(predict, unit.shape[1], steps, rng)
-    if not integral.refine(on_runs := tolerance(predict, slice(None)), _CHEAP_PREDICTIONS):
-        left_out, unseen = rng.permutation(len(y)) < max(1, len(y) // 8), 0.0
-        if on_runs < 4 * FINEST:
-            unseen = tolerance(fit(unit[~left_out], y[~left_out]), left_out)
-        integral.refine(max(on_runs, unseen), _MOST_PREDICTIONS)
+    share = missed(predict, slice(None)) if unexplained is None else unexplained
+    if not integral.refine(tolerance(share), _CHEAP_PREDICTIONS):
+        left_out = rng.permutation(len(y)) < max(1, len(y) // 8)
+        if unexplained is None and tolerance(share) < 4 * FINEST:
+            share = max(share, missed(fit(unit[~left_out], y[~left_out]), left_out))
+        integral.refine(tolerance(share), _MOST_PREDICTIONS)
     return {"S1": integral.first, "ST": integral.total}
 
 
