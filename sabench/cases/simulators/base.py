@@ -4,7 +4,7 @@ import json
 from abc import abstractmethod
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
@@ -37,11 +37,20 @@ class LogNormal(NamedTuple):
         return lognorm(self.log_deviation, scale=self.median)
 
 
+Marginal = Uniform | Normal | LogNormal
+
+
+def numbered(count: int, **marginals: Marginal) -> dict[str, Marginal]:
+    """Return `count` inputs for each name, in the order a1, a2, ..., b1, b2, ..."""
+    return {f"{name}{i}": one for name, one in marginals.items() for i in range(1, count + 1)}
+
+
 class Simulator(CaseSpec):
     suite = "simulators"
     kind: ClassVar[str]
     """What makes it hard. Each kind has one model for tuning and one for scoring."""
-    distributions: ClassVar[dict[str, Uniform | Normal | LogNormal]]
+    half: ClassVar[Literal["tuning", "scoring"]]
+    distributions: ClassVar[dict[str, Marginal]]
     correlations: ClassVar[dict[tuple[int, int], float]] = {}
     """Of the normal scores of the inputs at these positions."""
 
@@ -60,6 +69,17 @@ class Simulator(CaseSpec):
 
     def build(self) -> Case:
         return Case(self.model, self.inputs(), Reference(**json.loads(REFERENCES.read_bytes())[self.name]))
+
+
+class Stochastic(Simulator):
+    """A simulator whose output also depends on one standard normal value that is no input."""
+
+    @abstractmethod
+    def outcome(self, x: Floats, normal: Floats) -> Floats:
+        """Return the output for these values of the noise, which broadcast against a column of `x`."""
+
+    def model(self, x: Floats) -> Floats:
+        return self.outcome(x, noise(x))
 
 
 def runge_kutta(rate: Callable[[Floats], Floats], state: Floats, end: float, steps: int) -> Floats:

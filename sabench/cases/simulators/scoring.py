@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sabench.cases.simulators.base import LogNormal, Normal, Simulator, noise, runge_kutta
+from sabench.cases.simulators.base import LogNormal, Normal, Simulator, Stochastic, runge_kutta
 from sabench.inputs.distributions import LogUniform, Uniform
 from sabench.support.types import Floats
 
@@ -12,6 +12,7 @@ class LakeTipping(Simulator):
 
     name = "lake_tipping"
     kind = "threshold in an ODE"
+    half = "scoring"
     distributions = {
         "loading": Uniform(0.05, 0.35),
         "loss": Uniform(0.45, 0.75),
@@ -35,6 +36,7 @@ class InvasionFront(Simulator):
 
     name = "invasion_front"
     kind = "moving front"
+    half = "scoring"
     distributions = {
         "growth": Uniform(0.3, 1.2),
         "diffusion": LogUniform(1, 9),
@@ -54,6 +56,7 @@ class TunedDamper(Simulator):
 
     name = "tuned_damper"
     kind = "resonance"
+    half = "scoring"
     distributions = {
         "frequency": Uniform(0.7, 1.3),
         "tuning": Uniform(0.8, 1.1),
@@ -74,6 +77,7 @@ class PumpingMisfit(Simulator):
 
     name = "pumping_misfit"
     kind = "calibration misfit"
+    half = "scoring"
     distributions = {
         "transmissivity": LogUniform(100, 400),
         "storativity": LogUniform(1e-4, 2e-3),
@@ -96,6 +100,7 @@ class Photosynthesis(Simulator):
 
     name = "photosynthesis"
     kind = "minima and maxima"
+    half = "scoring"
     distributions = {
         "carboxylation": Uniform(40, 110),
         "electron_transport": Uniform(90, 200),
@@ -119,6 +124,7 @@ class SlopeFailure(Simulator):
 
     name = "slope_failure"
     kind = "failure indicator"
+    half = "scoring"
     distributions = {
         "cohesion": LogNormal(8, 0.35),
         "friction_angle": Normal(32, 3),
@@ -140,6 +146,7 @@ class DrugPeak(Simulator):
 
     name = "drug_peak"
     kind = "log-normal ratios"
+    half = "scoring"
     distributions = {
         "absorbed": LogNormal(300, 0.25),
         "volume": LogNormal(50, 0.45),
@@ -158,6 +165,7 @@ class DikeOverflow(Simulator):
 
     name = "dike_overflow"
     kind = "often zero"
+    half = "scoring"
     distributions = {
         "discharge": LogUniform(500, 3000),
         "roughness": Uniform(0.025, 0.05),
@@ -178,6 +186,7 @@ class ResistorLadder(Simulator):
 
     name = "resistor_ladder"
     kind = "few of many inputs"
+    half = "scoring"
     distributions = {
         f"{part}{i}": LogUniform(low, 10 * low)
         for i in range(1, 13)
@@ -196,6 +205,7 @@ class BearingCapacity(Simulator):
 
     name = "bearing_capacity"
     kind = "dependent inputs"
+    half = "scoring"
     distributions = {
         "cohesion": LogNormal(20, 0.35),
         "friction_angle": Uniform(20, 32),
@@ -214,11 +224,12 @@ class BearingCapacity(Simulator):
         )
 
 
-class FishRecruits(Simulator):
+class FishRecruits(Stochastic):
     """The recruits of a harvested fish stock by Ricker's curve, with 20% noise from the environment."""
 
     name = "fish_recruits"
     kind = "noise"
+    half = "scoring"
     distributions = {
         "stock": Uniform(20, 300),
         "harvest": Uniform(0.1, 0.6),
@@ -226,10 +237,10 @@ class FishRecruits(Simulator):
         "crowding": Uniform(0.005, 0.025),
     }
 
-    def model(self, x: Floats) -> Floats:
+    def outcome(self, x: Floats, normal: Floats) -> Floats:
         stock, harvest, productivity, crowding = x.T
         spawners = stock * (1 - harvest)
-        return productivity * spawners * np.exp(0.2 * noise(x) - crowding * spawners)
+        return productivity * spawners * np.exp(0.2 * normal - crowding * spawners)
 
 
 SCORING = (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sabench.cases.simulators.base import LogNormal, Normal, Simulator, noise, runge_kutta
+from sabench.cases.simulators.base import LogNormal, Normal, Simulator, Stochastic, runge_kutta
 from sabench.inputs.distributions import LogUniform, Uniform
 from sabench.support.types import Floats
 
@@ -12,6 +12,7 @@ class Epidemic(Simulator):
 
     name = "epidemic"
     kind = "threshold in an ODE"
+    half = "tuning"
     distributions = {
         "contacts": Uniform(4, 12),
         "transmission": Uniform(0.02, 0.06),
@@ -36,6 +37,7 @@ class SoluteFront(Simulator):
 
     name = "solute_front"
     kind = "moving front"
+    half = "tuning"
     distributions = {
         "conductivity": LogNormal(900, 0.5),
         "gradient": Uniform(0.004, 0.01),
@@ -59,6 +61,7 @@ class ForcedOscillator(Simulator):
 
     name = "forced_oscillator"
     kind = "resonance"
+    half = "tuning"
     distributions = {
         "mass": Uniform(0.8, 1.2),
         "stiffness": Uniform(70, 130),
@@ -77,6 +80,7 @@ class GrowthMisfit(Simulator):
 
     name = "growth_misfit"
     kind = "calibration misfit"
+    half = "tuning"
     distributions = {
         "rate": Uniform(0.3, 1.2),
         "capacity": Uniform(70, 130),
@@ -97,6 +101,7 @@ class ProjectDuration(Simulator):
 
     name = "project_duration"
     kind = "minima and maxima"
+    half = "tuning"
     distributions = {
         "design": Uniform(4, 10),
         "permit": Uniform(5, 17),
@@ -120,6 +125,7 @@ class BeamFailure(Simulator):
 
     name = "beam_failure"
     kind = "failure indicator"
+    half = "tuning"
     distributions = {
         "vertical_load": Normal(1000, 150),
         "lateral_load": Normal(500, 120),
@@ -138,6 +144,7 @@ class WallHeatLoss(Simulator):
 
     name = "wall_heat_loss"
     kind = "log-normal ratios"
+    half = "tuning"
     distributions = {
         "difference": LogNormal(15, 0.3),
         "inner_film": LogNormal(6, 0.5),
@@ -156,6 +163,7 @@ class StormRunoff(Simulator):
 
     name = "storm_runoff"
     kind = "often zero"
+    half = "tuning"
     distributions = {
         "intensity": LogUniform(4, 25),
         "hours": Uniform(1, 8),
@@ -176,6 +184,7 @@ class BasketOption(Simulator):
 
     name = "basket_option"
     kind = "few of many inputs"
+    half = "tuning"
     distributions = {f"price{i}": LogNormal(100, 0.3) for i in range(1, 21)}
 
     def model(self, x: Floats) -> Floats:
@@ -188,6 +197,7 @@ class PipeFriction(Simulator):
 
     name = "pipe_friction"
     kind = "dependent inputs"
+    half = "tuning"
     distributions = {
         "flow": Uniform(0.03, 0.1),
         "diameter": Uniform(0.2, 0.3),
@@ -205,11 +215,12 @@ class PipeFriction(Simulator):
         return friction * 1000 / diameter * speed**2 / (2 * 9.81)
 
 
-class QueueWait(Simulator):
+class QueueWait(Stochastic):
     """The mean wait in a queue with one server (Kingman), as a simulation with 15% noise would give it."""
 
     name = "queue_wait"
     kind = "noise"
+    half = "tuning"
     distributions = {
         "arrival_rate": Uniform(0.4, 0.8),
         "service_time": Uniform(0.6, 1.05),
@@ -217,10 +228,10 @@ class QueueWait(Simulator):
         "service_variation": Uniform(0.3, 1.3),
     }
 
-    def model(self, x: Floats) -> Floats:
+    def outcome(self, x: Floats, normal: Floats) -> Floats:
         rate, service, of_arrivals, of_service = x.T
         load = rate * service
-        return load / (1 - load) * (of_arrivals**2 + of_service**2) / 2 * service * np.exp(0.15 * noise(x))
+        return load / (1 - load) * (of_arrivals**2 + of_service**2) / 2 * service * np.exp(0.15 * normal)
 
 
 TUNING = (
