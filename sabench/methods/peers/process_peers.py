@@ -16,7 +16,7 @@ from sabench.support.errors import NotApplicableError
 from sabench.support.options import Count
 from sabench.support.types import Floats
 
-_MOST_RUNS, _FOLDS, _ROWS_A_CALL = 2048, 4, 2048
+_MOST_RUNS, _FOLDS, _ROWS_A_CALL, _MOST_STEPS = 2048, 4, 2048, 100
 
 
 class Fitted(NamedTuple):
@@ -81,12 +81,22 @@ class SklearnGp(_Process):
 
     def fit(self, unit: Floats, y: Floats, seed: int) -> Fitted:
         from scipy.linalg import cho_solve
+        from scipy.optimize import minimize
 
         kernels, k = self.library.kernels, unit.shape[1]
         kernel = kernels.ConstantKernel(1.0, (1e-2, 1e4)) * kernels.Matern(
             np.full(k, math.sqrt(k)), (1e-2, 1e3), nu=2.5
-        ) + kernels.WhiteKernel(1e-3, (1e-8, 1.0))
-        process = self.library.GaussianProcessRegressor(kernel).fit(unit, y)
+        ) + kernels.WhiteKernel(0.1, (1e-8, 1.0))
+
+        def search(objective: Any, start: Floats, bounds: Floats) -> tuple[Floats, float]:
+            """Its own L-BFGS-B, on the likelihood per run. On the whole, the first step ends in pure noise."""
+            scaled = minimize(
+                lambda theta: tuple(part / len(y) for part in objective(theta)), start,
+                method="L-BFGS-B", jac=True, bounds=bounds, options={"maxiter": _MOST_STEPS},
+            )  # fmt: skip
+            return scaled.x, scaled.fun * len(y)
+
+        process = self.library.GaussianProcessRegressor(kernel, optimizer=search).fit(unit, y)
         precision = np.diag(cho_solve((process.L_, True), np.eye(len(y))))
         return Fitted(process.predict, y - process.alpha_ / precision)  # Rasmussen and Williams, 5.12.
 
