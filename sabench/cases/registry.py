@@ -22,8 +22,10 @@ from sabench.cases.products import (
     SobolLevitan,
 )
 from sabench.cases.screening import ModifiedMorris, Morris20
+from sabench.cases.simulators.noisy import NOISY
 from sabench.cases.simulators.scoring import SCORING
 from sabench.cases.simulators.tuning import TUNING
+from sabench.cases.simulators.wide import WIDE
 from sabench.cases.switches import SmoothSwitch, Switch, TwoSpheres
 from sabench.cases.uqtestfuns import UqTestFuns
 from sabench.support.errors import FieldError, unknown_name
@@ -54,6 +56,8 @@ _ALL: tuple[type[CaseSpec], ...] = (
     LognormalProduct,
     *TUNING,
     *SCORING,
+    *WIDE,
+    *NOISY,
 )
 CASES = {spec.name: spec for spec in _ALL}
 ALL_CASES = CASES | {UqTestFuns.name: UqTestFuns}

@@ -47,6 +47,8 @@ SOME_PUBLISHED = [
     ("gaussian_linear", {"b": [1, 1]}, "ST", {0: 1 / 4}),
     ("sobol_g_star", {"a": [0, 1, 4.5, 9, 99, 99, 99, 99]}, "S1", {0: 0.716192}),  # A shift changes no index.
 ]
+# The suites `wide` and `noisy` have cheaper checks of their own, in test_wide_and_noisy.py.
+SAMPLED = [name for name, kind in CASES.items() if kind.suite not in ("wide", "noisy")]
 KINDS = ["smooth", "kinked", "stepped", "periodic", "steep"]
 OTHER_PARAMETERS = [
     ("sobol_levitan", {"b": [-2, 0, 1]}),
@@ -71,7 +73,7 @@ def test_single_indices(name, parameters, index, values):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("name", "parameters"), [(name, {}) for name in CASES] + OTHER_PARAMETERS)
+@pytest.mark.parametrize(("name", "parameters"), [(name, {}) for name in SAMPLED] + OTHER_PARAMETERS)
 def test_every_reference_agrees_with_its_model(name, parameters):
     case = sabench.case(name, **parameters)
     assert case.reference.source != "none"

@@ -111,7 +111,7 @@ class StackPlumes(Noisy):
 class InsuranceClaims(Noisy):
     """A year's claims in eight lines of business: a compound Poisson sum in its normal approximation.
 
-    Each line's claims are 0.7 times as large as those of the one before. Their variation moves only the noise.
+    A line's claims are 0.7 times as large as those of the one before. Their variation moves only the noise.
     """
 
     name = "insurance_claims"

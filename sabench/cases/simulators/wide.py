@@ -134,7 +134,7 @@ class LayeredSeepage(Wide):
 
 
 class PipeNetwork(Wide):
-    """The flow under a head of 30 m through 25 loops in a row, each of two pipes of 200 m (Darcy-Weisbach)."""
+    """The flow under a head of 30 m through 25 loops in a row, each of two 200 m pipes (Darcy-Weisbach)."""
 
     name = "pipe_network"
     kind = "many equal inputs"
@@ -207,8 +207,8 @@ class FoodChain(Wide):
     distributions = numbered(
         6,
         uptake=LogUniform(5, 50),
-        feeding=LogUniform(0.015, 0.05),
-        excretion=LogUniform(0.005, 0.025),
+        feeding=LogUniform(0.02, 0.045),
+        excretion=LogUniform(0.007, 0.02),
         growth=LogUniform(0.002, 0.01),
     ) | {"water": LogUniform(0.5, 2)}
 
