@@ -101,7 +101,16 @@ def built(spec: CaseSpec) -> Case:
 
 
 DEPENDENT_SUITE = "dependent inputs"
+SUITES_APART, TUNING = ("wide", "noisy"), " tuning"
+"""These have budgets and boards of their own: one for their scoring half, and one for their tuning half."""
+
+
+def board_group(suite: str) -> str:
+    """The suite itself if it stands apart, and otherwise the empty name that all others share."""
+    return suite if suite.removesuffix(TUNING) in SUITES_APART else ""
 
 
 def suite_of(spec: CaseSpec) -> str:
+    if spec.suite in SUITES_APART and getattr(spec, "half", None) == "tuning":
+        return spec.suite + TUNING
     return spec.suite if built(spec).inputs.independent else DEPENDENT_SUITE

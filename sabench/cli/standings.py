@@ -11,6 +11,7 @@ from sabench.support.errors import the_first
 from sabench.support.text import sentence_case
 
 _SCORES = ("bias", "runs_to_0.01", "coverage", "width", "seconds")
+_SCREENING = ("dropped", "lost")
 _ERROR_NOTE = (
     f"Scores are pooled geometrically over the cases, where no RMSE counts as less than {BEST_ERROR:g}."
 )
@@ -32,7 +33,7 @@ def _lines(board: Board) -> Iterator[str]:
     )
     if lines := standings(board):
         labels = ["Place", "Method", *["Measure"] * board.of_measures]
-        others = [score for score in _SCORES if score in lines[0].entries]
+        others = [score for score in (*_SCORES, *_SCREENING * board.apart) if score in lines[0].entries]
         heading = [*labels, HEADINGS[board.deciding], "95% interval", *(HEADINGS[score] for score in others)]
         rows = [
             [

@@ -14,6 +14,7 @@ from sabench.support.text import case_and_output, sentence_case
 MAX_METHODS_SHOWN = 45
 MAX_CASES_SHOWN = 36
 METHODS_NAMED = 5
+_OF_A_SUITE_APART = ("standings", "cases", "duels")
 
 _Figures = dict[str, tuple[str, str, Scored]]
 """By name: the title, the caption and the plot."""
@@ -67,9 +68,13 @@ def leaderboard_figures(board: Board, focus: str | None = None) -> list[FigureSp
             figures |= _of_an_entrant(board, reached, board.duels.assign(subject=_subjects(board.duels)))
     if by_budget["budget"].nunique() < 2:
         figures = {name: parts for name, parts in figures.items() if not isinstance(parts[2], MethodPanels)}
+    stem = f"leaderboard_{board.index.lower()}"
+    if board.apart:
+        figures = {name: parts for name, parts in figures.items() if name in _OF_A_SUITE_APART}
+        stem, topic = f"{stem}_{board.suite.replace(' ', '_')}", f"{topic}, {board.suite}"
     # The names of the standard figures have no underscore, so no case's label can collide with these.
     return [
-        FigureSpec(f"leaderboard_{board.index.lower()}_{name}", f"{topic}: {title}", caption + remark, plot)
+        FigureSpec(f"{stem}_{name}", f"{topic}: {title}", caption + remark, plot)
         for name, (title, caption, plot) in figures.items()
         if len(plot.table)
     ]

@@ -23,6 +23,7 @@ def placing(boards: list[Board], method: str) -> Iterator[str]:
     """For each pooled board: a method's place and its nearest rivals, or why it has none. Then its duels."""
     for main in boards:
         focus, topic = main.entrant_of(method), "Other measures" if main.of_measures else main.index
+        topic += f" on the suite {main.suite}" * main.apart
         for board in (main, *(part for part in main.parts if part.suites == main.suites)):
             among = "the methods that need only a table" if board.knowledge == A_TABLE else "all methods"
             if focus in board.standings:
@@ -131,7 +132,7 @@ def _protocol(stored: Stored, boards: list[Board]) -> str:
             "The score is the root mean square error against the true indices, over inputs and replicates. "
             "It is pooled as a geometric mean, in which the suites weigh equally and no error counts as "
             f"less than {BEST_ERROR:g}.",
-            "Dependent inputs are scored apart, and a method is ranked only where it answers every case.",
+            "Dependent inputs and the suites wide and noisy are scored apart, and a method is ranked only where it answers every case.",
             *placing(boards, str(stored.focus)),
             f"Versions: {versions}.\n\nCommand: {stored.command}\n",
         ]

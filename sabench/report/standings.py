@@ -18,9 +18,11 @@ HEADINGS = {
     **{score: f"Runs to {target}" for score, target in TARGETS.items()},
     "coverage": "Coverage, %",
     "width": "Width",
+    "dropped": "Dropped, %",
+    "lost": "Lost, %",
     "seconds": "Time, ms",
 }
-_UNITS = {"ranking": 100, "coverage": 100, "seconds": 1000}
+_UNITS = {"ranking": 100, "coverage": 100, "dropped": 100, "lost": 100, "seconds": 1000}
 
 
 class ScoreText(NamedTuple):
@@ -43,7 +45,7 @@ def title(board: Board) -> str:
     scored = (
         "Other measures" if board.of_measures else f"{sentence_case(index_name(board.index))} ({board.index})"
     )
-    return f"{scored} within {board.budget:,} model runs"
+    return f"{scored}{f' on the suite {board.suite}' * board.apart} within {board.budget:,} model runs"
 
 
 def scope(board: Board) -> str:
@@ -87,8 +89,10 @@ def score_text(row: Any) -> ScoreText:
     if row.at_most:  # A size is exact, and rounding it down would overstate the bound.
         exact = row.score in TARGETS and math.isclose(row.value, round(row.value))
         value, interval = f"≤ {round(row.value):,}" if exact else f"≤ {value}", ""
-    # An interval may be too cautious, or narrow and wrong, so neither of its scores has a winner.
-    return ScoreText(value, interval, row.best_place == 1 and row.score not in ("coverage", "width"), reached)
+    # An interval may be too cautious, or narrow and wrong, so neither of its scores has a winner. The same
+    # holds for dropping many inputs and losing little.
+    has_winner = row.score not in ("coverage", "width", "dropped", "lost")
+    return ScoreText(value, interval, row.best_place == 1 and has_winner, reached)
 
 
 def by_suite(board: Board) -> list[list[str]]:

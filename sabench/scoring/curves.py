@@ -14,6 +14,8 @@ from sabench.support.types import Floats, Integers
 
 DISTINCT = 0.01
 """True indices within this, or within two standard errors of each other, may come in either order."""
+FIXABLE_SHARE = 0.02
+"""Screening fixes the weakest inputs for as long as their estimated total effects sum to no more."""
 _PAIRS_AT_ONCE = 1_000_000
 
 
@@ -34,6 +36,10 @@ class Point(NamedTuple):
     seconds: Statistic = _UNKNOWN
     coverage: Statistic = _UNKNOWN
     width: Statistic = _UNKNOWN
+    dropped: Statistic = _UNKNOWN
+    """The share of the inputs that screening by these total effects would fix."""
+    lost: Statistic = _UNKNOWN
+    """The sum of their true total effects."""
 
     @property
     def answered(self) -> bool:
@@ -109,6 +115,7 @@ def problems(rows: pd.DataFrame) -> list[ScoredOutput]:
         skipped = (of_problem["status"] == SKIPPED).to_numpy()
         low, high = of_problem.reindex(columns=["low", "high"]).to_numpy(float).T
         series = of_problem.groupby(["method", "n"]).indices
+        screens = (truth["index"] == "ST").all() and truth["time"].nunique() <= 1
         curves: dict[str, list[Point]] = {}
         for method, n in sorted(series):
             at = series[method, n]
@@ -119,6 +126,7 @@ def problems(rows: pd.DataFrame) -> list[ScoredOutput]:
             if np.isfinite(estimates[0]).all():
                 point = _scored(point, estimates[0], seconds[at][first], reference, pairs)
                 point = _with_intervals(point, estimates[1:], reference, noise)
+                point = _screened(point, estimates[0], reference) if screens else point
             else:  # The replicates that are left would flatter a method that fails on the hard samples.
                 point = point._replace(reason=_reason(of_problem.iloc[at]), skipped=bool(skipped[at].all()))
             curves.setdefault(method, []).append(point)
@@ -159,6 +167,15 @@ def _with_intervals(point: Point, ends: Floats, reference: Floats, noise: Floats
     (low, high), weights = ends, _weights(ends.shape[1])
     covered = (low <= reference + 2 * noise + 1e-12) & (high >= reference - 2 * noise - 1e-12)
     return point._replace(coverage=weights @ covered.mean(axis=1), width=weights @ (high - low).mean(axis=1))
+
+
+def _screened(point: Point, estimates: Floats, reference: Floats) -> Point:
+    """An estimate below zero counts by its size, or noise would make room for strong inputs."""
+    order, weights = np.argsort(np.abs(estimates), axis=1, kind="stable"), _weights(len(estimates))
+    fixed = np.cumsum(np.take_along_axis(np.abs(estimates), order, axis=1), axis=1) <= FIXABLE_SHARE
+    return point._replace(
+        dropped=weights @ fixed.mean(axis=1), lost=weights @ (reference[order] * fixed).sum(axis=1)
+    )
 
 
 def _reason(rows: pd.DataFrame) -> str:

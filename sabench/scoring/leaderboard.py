@@ -1,6 +1,6 @@
 """All methods against each other at equal model runs. docs/leaderboard.md defines the scores."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
@@ -8,11 +8,12 @@ from typing import Any
 
 import pandas as pd
 
-from sabench.cases.base import DEPENDENT_SUITE
+from sabench.cases.base import DEPENDENT_SUITE, board_group
 from sabench.methods.core.outputs import CONSTANT_OUTPUT
 from sabench.methods.registry import INDICES
 from sabench.scoring.curves import NOT_ASKED, ScoredOutput, problems
 from sabench.scoring.duels import duels
+from sabench.scoring.noise import under_own_convention
 from sabench.scoring.score_table import ScoreTable
 from sabench.scoring.summary import SCORED
 from sabench.support.text import case_and_output
@@ -74,6 +75,8 @@ class Board:
     """Of the main board: those by suite and by knowledge."""
     duels: pd.DataFrame = field(default_factory=pd.DataFrame)
     """Of the main board of an index: a user's entrant against the best rival on each case."""
+    apart: bool = False
+    """Whether it is the board of a suite that stays out of the overall one."""
 
     @property
     def suite(self) -> str:
@@ -138,29 +141,43 @@ def leaderboards(
     study: Mapping[str, Any] | None = None,
     focus: str | None = None,
 ) -> list[Board]:
-    """A main board for each index with estimates and true values. Then one for the other measures.
+    """A main board for each index with estimates and true values, and then one for the other measures.
 
-    Without the `study`'s description, or with that of an earlier release, all cases form one suite.
+    The suites that stand apart follow, each with the same boards. Without the `study`'s description, or with
+    that of an earlier release, all cases form one suite.
     """
-    rows, study = _without_constant_times(rows), study or {}
-    boards: list[Board | None] = []
+    study = study or {}
+    suites = study.get("suites", {})
+    rows = under_own_convention(_without_constant_times(rows), study.get("noise", {}))
+    groups = rows["case"].map({case: board_group(suites.get(case, "")) for case in rows["case"].unique()})
+    return [
+        replace(board, apart=place > 0)
+        for place, (_, of_group) in enumerate(rows.groupby(groups))
+        for board in _boards_of(of_group, total_effects, study, focus)
+    ]
+
+
+def _boards_of(
+    rows: pd.DataFrame, total_effects: pd.DataFrame | None, study: Mapping[str, Any], focus: str | None
+) -> Iterator[Board]:
     for index in SCORED:
         of_index = rows[(rows["index"] == index) & rows["reference"].notna()]
-        if of_index["estimate"].notna().any():
-            board = _main_board(index, of_index, problems(of_index), study)
-            boards.append(
-                replace(board, duels=duels(of_index, board.scores, focus)) if board and focus else board
-            )
+        if of_index["estimate"].notna().any() and (
+            board := _main_board(index, of_index, problems(of_index), study)
+        ):
+            yield replace(board, duels=duels(of_index, board.scores, focus)) if focus else board
     if total_effects is not None:
         # Their distance from ST means nothing, so only their order and their time are kept.
         measured = against_total_effects(rows, total_effects)
         ordered = [problem for problem in problems(measured) if problem.has_ranking]
-        boards.append(_main_board(OTHER_MEASURES, measured, ordered, study))
-    return [board for board in boards if board]
+        if board := _main_board(OTHER_MEASURES, measured, ordered, study):
+            yield board
 
 
 def leaderboard_table(boards: list[Board]) -> pd.DataFrame:
-    return pd.concat([board.scores for board in boards], ignore_index=True)
+    """Rows without a case are over the overall board alone. Those of a suite apart are in `suites_table`."""
+    tables = [board.scores[board.scores["case"].notna()] if board.apart else board.scores for board in boards]
+    return pd.concat(tables, ignore_index=True)
 
 
 def duels_table(boards: list[Board]) -> pd.DataFrame | None:
@@ -171,9 +188,9 @@ def duels_table(boards: list[Board]) -> pd.DataFrame | None:
 def suites_table(boards: list[Board]) -> pd.DataFrame | None:
     """The pooled scores of the boards by suite and by knowledge, if there are any."""
     parts = [
-        part.scores.assign(suite=part.suite, knowledge=part.knowledge)
+        part.overall.assign(suite=part.suite, knowledge=part.knowledge)
         for board in boards
-        for part in board.parts
+        for part in (*[board] * board.apart, *board.parts)
     ]
     return (
         pd.concat(parts, ignore_index=True).drop(columns=["case", "output", "evaluations"]) if parts else None

@@ -53,6 +53,7 @@ ScoreScale = tuple[Callable[[Floats], Floats], Callable[[Floats], Floats]]
 LOGARITHM: ScoreScale = (lambda value: np.log(np.maximum(value, 1e-300)), np.exp)
 SQUARE: ScoreScale = (np.positive, lambda square: np.sqrt(np.maximum(square, 0)))
 SHARE: ScoreScale = (np.negative, lambda negated: np.clip(0 - negated, 0, 1))
+LOSS: ScoreScale = (np.positive, lambda lost: np.maximum(lost, 0))
 
 
 def compared(statistics: Floats, scale: ScoreScale, replicates: Integers) -> dict[str, Floats]:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sabench.scoring.curves import UNTRIED, Point, ScoredOutput
-from sabench.scoring.places import LOGARITHM, SHARE, SQUARE, ScoreScale, compared
+from sabench.scoring.places import LOGARITHM, LOSS, SHARE, SQUARE, ScoreScale, compared
 from sabench.support.types import Floats, Mask
 
 TARGETS = {f"runs_to_{target}": target for target in (0.05, 0.01, 0.001)}
@@ -21,6 +21,7 @@ COLUMNS = [
     "score", "value", "low", "high", "best_place", "worst_place", "at_most",
 ]  # fmt: skip
 _COUNTS = ["budget", "evaluations", "answered", "cases", "best_place", "worst_place"]
+_SCREENING = {"dropped": SHARE, "lost": LOSS}
 
 ScoreBlock = dict[str, Any]
 """Columns with one entry a method, or one for all."""
@@ -137,12 +138,16 @@ class ScoreTable:
         ):
             yield self._block("coverage", coverage, SHARE)
             yield self._block("width", geometric("width", BEST_ERROR))
+        for score, scale in _SCREENING.items():
+            if np.isfinite(mean := _mean(_gather(points, score), counted, suites)).any():
+                yield self._block(score, mean, scale)
 
     def by_problem(self, budget: int) -> Iterator[ScoreBlock]:
         fields = {"ranking": ("ranking", SHARE), "seconds": ("seconds", LOGARITHM)}
         if not self.by_order:
             fields = {"rmse": ("rmse", LOGARITHM), "bias": ("squared_bias", SQUARE)} | fields
             fields |= {"coverage": ("coverage", SHARE), "width": ("width", LOGARITHM)}
+            fields |= {score: (score, scale) for score, scale in _SCREENING.items()}
         needed = {} if self.by_order else {score: self._runs_to(target) for score, target in TARGETS.items()}
         for at, (problem, points) in enumerate(zip(self.problems, self.points(budget, budget), strict=True)):
             place = {"case": problem.case, "output": problem.output}
@@ -154,7 +159,7 @@ class ScoreTable:
             }
             for score, (field, scale) in fields.items():
                 values = _gather([points], field)[0]
-                absent = score in ("coverage", "width") and np.isnan(values).all()
+                absent = score in ("coverage", "width", *_SCREENING) and np.isnan(values).all()
                 if not absent and (score != "ranking" or problem.has_ranking):
                     yield shared | self._block(score, values, scale)
             for score, (runs, at_once, resolved) in needed.items():

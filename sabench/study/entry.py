@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sabench.cases.base import CaseSpec, built, suite_of
+from sabench.cases.base import TUNING, CaseSpec, built, suite_of
 from sabench.cases.numerical import DEFAULT_BUDGET
 from sabench.methods.core.method import Method
 from sabench.study.joint_board import Rival, joint_results, read_entrant, require_comparable, rival_indices
@@ -28,7 +28,7 @@ _FIT_RUNS, _FIT_REPLICATES = 1024, 5
 
 
 class Scope(NamedTuple):
-    """The part of the leaderboard that a user asks for. Without suites or cases, it has all of them."""
+    """The part of the leaderboard that a user asks for. By default it has all but the tuning halves."""
 
     suites: Sequence[str]
     cases: Sequence[str]
@@ -122,7 +122,11 @@ def _chosen_cases(shipped: Study, scope: Scope) -> tuple[list[str], list[str]]:
             raise InputError(unknown_name("suite", suite, suites.values()))
     everything = not (scope.suites or scope.cases)
     chosen = [
-        label for label in suites if everything or suites[label] in scope.suites or label in scope.cases
+        label
+        for label in suites
+        if (everything and not suites[label].endswith(suite_key(TUNING)))
+        or suites[label] in scope.suites
+        or label in scope.cases
     ]
     return chosen, [name for name in dict.fromkeys(scope.cases) if name not in suites]
 

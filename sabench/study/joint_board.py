@@ -1,7 +1,7 @@
 """An entrant's results, those of other entrants and the stored ones, as one table of comparable rows."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from sabench.cases.base import board_group
 from sabench.methods.registry import INDICES
 from sabench.study.cell import OK
 from sabench.study.leaderboard import stored_rows, stored_versions
@@ -105,25 +106,34 @@ def joint_results(
         entrants.append(_added(rival, study, reserved=[*shipped.methods]))
         newer = rival.results.versions.items() - own.results.versions.items()
         versions |= {f"{name} ({Path(rival.source).name})": version for name, version in newer}
-    entrants = [rows[rows["case"].isin(cases)] for rows in entrants]
-    budget = min(map(_reach, entrants))
-    if budget < (asked := entrants[0]["n"].max()):
-        tell(f"the boards end at {budget:,} runs, since not every entrant has its answers up to {asked:,}")
+    group_of = {case: board_group(study["suites"][case]) for case in cases}
+    budgets = _budgets([rows[rows["case"].isin(cases)] for rows in entrants], group_of, tell)
+    limits = {case: budgets.get(group, 0) for case, group in group_of.items()}
     study["series"] = [
         one
         for one in study["series"]
-        if one["method"] in study["methods"] and one["case"] in cases and one["n"] <= budget
+        if one["method"] in study["methods"] and one["n"] <= limits.get(one["case"], 0)
     ]
     rows = pd.concat([*entrants, field], ignore_index=True).assign(seconds=float("nan"))
+    rows = rows[rows["n"] <= rows["case"].map(limits)]
     versions = dict(sorted((own.results.versions | versions).items()))
-    return replace(
-        own.results,
-        rows=rows[rows["n"] <= budget],
-        study=study,
-        versions=versions,
-        side_tables={},
-        focus=focus,
-    )
+    return replace(own.results, rows=rows, study=study, versions=versions, side_tables={}, focus=focus)
+
+
+def _budgets(
+    entrants: Sequence[pd.DataFrame], group_of: Mapping[str, str], tell: Callable[[str], None]
+) -> dict[str, int]:
+    """For each group of boards, the largest budget that all its entrants reach. The first is the user's."""
+    budgets = {}
+    for group, own in entrants[0].groupby(entrants[0]["case"].map(group_of)):
+        parts = (rows[rows["case"].map(group_of) == group] for rows in entrants)
+        budgets[group] = budget = min(_reach(rows) for rows in parts if len(rows))
+        if budget < own["n"].max():
+            tell(
+                f"the boards{f' of the suite {group}' * bool(group)} end at {budget:,} runs, since not every "
+                f"entrant has its answers up to {own['n'].max():,}"
+            )
+    return budgets
 
 
 def _added(rival: Rival, study: dict[str, Any], reserved: Sequence[str]) -> pd.DataFrame:

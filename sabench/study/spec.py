@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 from pydantic import Field, field_validator
 
 from sabench.analysis.observations import Settings
-from sabench.cases.base import CaseSpec, suite_of
+from sabench.cases.base import CaseSpec, built, suite_of
 from sabench.methods.core.method import Method
 from sabench.support.identity import library_versions
 from sabench.support.options import Count, Number, Options
@@ -93,6 +94,7 @@ class Study:
             },
             "series": [series.describe() for series in self.series],
             "suites": {label: suite_of(spec) for label, spec in self.cases.items()},
+            "noise": {label: noise for label, spec in self.cases.items() if (noise := _noise_of(spec))},
             "table_methods": [label for label, method in self.methods.items() if method.needs_only_a_table],
         }
 
@@ -102,3 +104,11 @@ class Study:
         for spec in (*self.cases.values(), *self.methods.values()):
             versions |= spec.package_versions()
         return versions
+
+
+def _noise_of(spec: CaseSpec) -> dict[str, Any] | None:
+    """The share of a case's variance that is noise, and whether its true total effects include that."""
+    others = built(spec).reference.others
+    if np.size(others.get("noise_share", ())) != 1:
+        return None
+    return {"share": np.asarray(others["noise_share"]).item(), "in_totals": "ST_without_noise" in others}

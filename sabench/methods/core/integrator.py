@@ -16,6 +16,7 @@ from sabench.support.types import Floats
 
 FINEST = 3e-4
 """The standard error at which an index of an exact model is taken as known."""
+COLLAPSED = "the fit has collapsed: it predicts one value everywhere"
 _SHARE_OF_NOISE = 0.25
 _FIRST_ROWS, _BLOCKS, _ROWS_A_BIN, _MOST_BINS = 2**10, 8, 32, 2**13
 _CHEAP_PREDICTIONS, _MOST_PREDICTIONS, _VALUES_A_CALL = 2**18, 2**24, 2**20
@@ -116,7 +117,7 @@ class Integrator:
                 kept[i].append(np.array([a[:, i], b[:, i], change], np.float32))
         self._outputs, self._kept = np.hstack(outputs), {i: np.hstack(parts) for i, parts in kept.items()}
         if is_constant(self._outputs.min(), self._outputs.max(), 2.0**-40):
-            raise InputError("the fit has collapsed: it predicts one value everywhere")
+            raise InputError(COLLAPSED)
 
     def _evaluate(self, a: Floats, b: Floats) -> tuple[Floats, list[Floats]]:
         """f(A) and f(B), and the change for each active input, in units of the first spread that was seen."""

@@ -60,6 +60,11 @@ class _Chaos(SurrogatePeer):
     package = module = "openturns"
 
     terms: Count = Field(default=400, ge=2, le=100_000, description="Candidate terms.")
+    terms_a_run: Number | None = Field(
+        default=None,
+        gt=0,
+        description="In place of `terms`: so many for each run, and at least the linear ones.",
+    )
     q: Number = Field(
         default=0.5, gt=0, le=1, description="The norm that orders the terms. Below 1 it is hyperbolic."
     )
@@ -82,10 +87,11 @@ class _Chaos(SurrogatePeer):
 
         # On m values, a polynomial of degree m is a sum of lower ones, and would make the fit singular.
         discrete, order = discrete_distributions(inputs), ot.HyperbolicAnisotropicEnumerateFunction(k, self.q)
-        degrees = [len(np.unique(x[:, i])) - 1 if i in discrete else self.terms for i in range(k)]
+        most = self.terms if self.terms_a_run is None else max(k + 1, round(self.terms_a_run * len(y)))
+        degrees = [len(np.unique(x[:, i])) - 1 if i in discrete else most for i in range(k)]
         if discrete:
             order.setUpperBound(degrees)
-        terms = min(self.terms, math.prod(degree + 1 for degree in degrees))
+        terms = min(most, math.prod(degree + 1 for degree in degrees))
         basis = ot.OrthogonalProductPolynomialFactory(
             [ot.HermiteFactory() if one else ot.LegendreFactory() for one in normal], order
         )
