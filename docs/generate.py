@@ -128,6 +128,26 @@ def cases():
     return table(["Name", "Model", "Inputs", "Parameters and defaults", "Reference"], rows)
 
 
+def _halves(suite):
+    """A row for each kind of a suite, with its case for tuning and its case for scoring."""
+    cells = {}
+    for name, kind in CASES.items():
+        if kind.suite == suite:
+            case = built(kind.parse({}))
+            noise = f", {case.reference['noise_share']:.0%} noise" if "noise_share" in case.reference else ""
+            cells.setdefault(kind.kind, {})[kind.half] = f"`{name}` ({len(case.inputs)} inputs{noise})"
+    rows = [[kind.capitalize(), pair["tuning"], pair["scoring"]] for kind, pair in cells.items()]
+    return table(["Kind", "Tuning", "Scoring"], rows)
+
+
+def wide():
+    return _halves("wide")
+
+
+def noisy():
+    return _halves("noisy")
+
+
 def _parameter(declared):
     """A row from the declaration alone, since each version of Typer words its help in another way."""
     kind, about = get_args(declared.annotation)
