@@ -21,6 +21,7 @@ from sabench.cases.products import (
     SobolGStar,
     SobolLevitan,
 )
+from sabench.cases.real.models import REAL
 from sabench.cases.screening import ModifiedMorris, Morris20
 from sabench.cases.simulators.noisy import NOISY
 from sabench.cases.simulators.scoring import SCORING
@@ -60,8 +61,8 @@ _ALL: tuple[type[CaseSpec], ...] = (
     *NOISY,
 )
 CASES = {spec.name: spec for spec in _ALL}
-ALL_CASES = CASES | {UqTestFuns.name: UqTestFuns}
-"""With the one that needs an extra."""
+ALL_CASES = CASES | {spec.name: spec for spec in (*REAL, UqTestFuns)}
+"""With those that need an extra."""
 
 
 def configure_case(name: object, parameters: Mapping[str, Any]) -> CaseSpec:

@@ -4,6 +4,7 @@ import codecs
 
 import pytest
 
+from sabench.cases.real.models import REAL
 from sabench.study.reader import read_study, shipped_studies
 
 BASE = "cases: [ishigami]\nmethods: [easi]\n"
@@ -19,6 +20,9 @@ def test_defaults(study):
 
 @pytest.mark.parametrize("name", shipped_studies())
 def test_shipped_studies_resolve_under_their_own_name(name):
+    if name == "real":
+        for kind in REAL:
+            pytest.importorskip(kind.package)
     assert read_study(name).name == name
 
 
