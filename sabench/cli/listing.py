@@ -116,7 +116,10 @@ def _method(name: str) -> str:
 def _case(name: str) -> str:
     kind = ALL_CASES[name]
     if name not in CASES:
-        return "\n\n".join(_introduction(name, kind, f"Parameters: {', '.join(kind.model_fields)}"))
+        parameters = ", ".join(kind.model_fields) or "none"
+        return "\n\n".join(
+            _introduction(name, kind, f"Parameters: {parameters}", f"It needs {kind.package}.")
+        )
     spec = kind.parse({})
     case = built(spec)
     facts = (
