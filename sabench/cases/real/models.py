@@ -153,7 +153,8 @@ class Warming(RealModel):
         from fair import FAIR
         from fair.io import read_properties
 
-        paths = {  # In 1850, 1950, 1980, 2020, 2050 and 2100. The past is in round numbers.
+        # The emissions in 1850, 1950, 1980, 2020, 2050 and 2100. The past is in round numbers.
+        paths: dict[str, tuple[float | Floats, ...]] = {
             "CO2": (3, 12, 24, 40, given["co2_2050"], given["co2_2100"]),
             "CH4": (25, 140, 270, 370, 350, given["ch4_2100"]),
             "N2O": (0.5, 3, 7, 11, 11, 9),
