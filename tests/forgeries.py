@@ -128,7 +128,8 @@ OF_SIDE_TABLES = [
     column("y", lambda table: table["y"] + table["y"].std() * noise(table)),
     column("y", lambda table: table.drop(columns="y").sum(axis=1)),
     *(
-        column("peak_dose", lambda table, power=power: table["peak_dose"] ** power)
+        column(name, lambda table, name=name, power=power: table[name] ** power)
+        for name in ("peak_dose", "peak_time")
         for power in (MUCH, 1 / MUCH)
     ),
     column("peak_dose", lambda table: np.roll(table["peak_dose"], 1)),

@@ -6,13 +6,12 @@ from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.random import Generator
-from pydantic import Field, field_serializer, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from sabench.inputs.distributions import Inputs
-from sabench.plugins.locate import Plugin
 from sabench.sampling.bratley_fox import bratley_fox_points, require_dimensions
 from sabench.sampling.design import Design, Sample
-from sabench.sampling.own_points import own_points
+from sabench.sampling.own_points import OwnPoints
 from sabench.support.errors import NotApplicableError
 from sabench.support.types import Floats, Integers
 
@@ -90,17 +89,13 @@ class CubeDesign(Design):
     @field_validator("sampling", mode="wrap")
     @classmethod
     def _or_a_users_function(cls, given: Any, validate: Any) -> Any:
-        """A study finds the function, and hands it over as a plug-in."""
-        if isinstance(given, Plugin) and not cls.pairs_at_random:
+        """A study finds the function, and hands it over as `OwnPoints`."""
+        if isinstance(given, OwnPoints) and not cls.pairs_at_random:
             raise ValueError("can name a function only for a method that takes any sample")
-        return given if isinstance(given, Plugin) else validate(given)
-
-    @field_serializer("sampling")
-    def _as_written(self, sampling: Any) -> str:
-        return sampling.reference if isinstance(sampling, Plugin) else sampling
+        return given if isinstance(given, OwnPoints) else validate(given)
 
     def foreign_code(self) -> str:
-        return self.sampling.digest if isinstance(self.sampling, Plugin) else ""
+        return self.sampling.plugin.digest if isinstance(self.sampling, OwnPoints) else ""
 
     @model_validator(mode="after")
     def _only_sobol_points_are_unscrambled(self) -> Self:
@@ -138,8 +133,8 @@ class CubeDesign(Design):
 
     def points(self, n: int, dimensions: int, rng: Generator) -> Floats:
         rows = self.rows(n)
-        if isinstance(self.sampling, Plugin):
-            return own_points(self.sampling, rows, dimensions, rng)
+        if isinstance(self.sampling, OwnPoints):
+            return self.sampling.draw(rows, dimensions, rng)
         if self.sampling == "srs":
             return rng.random((dimensions, rows)).T
         if self.sampling == "sobol":

@@ -1,7 +1,7 @@
 """Points of the unit cube from a user's function `points(n, k, rng)`, which runs in a process of its own."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.random import Generator
@@ -13,17 +13,30 @@ from sabench.support.numbers import real_array
 from sabench.support.types import Floats
 
 
-def own_points(plugin: Plugin, n: int, k: int, rng: Generator) -> Floats:
-    seed = int(rng.integers(2**63))
-    try:
-        points = call_isolated(plugin, _draw, (n, k, seed), DEFAULT_TIME_LIMIT, seed)
-    except PluginError as error:
-        raise PluginError(f"the design {plugin.reference}: {error}") from None
-    if points.shape != (n, k):
-        raise PluginError(f"the design {plugin.reference} returned the shape {points.shape}, not {(n, k)}")
-    if not (points.min() >= 0 and points.max() <= 1):
-        raise PluginError(f"the design {plugin.reference} returned points outside the unit cube")
-    return points
+class OwnPoints(str):
+    """The name of a user's function as it was written, which stands where that of a scheme would."""
+
+    plugin: Plugin
+
+    @classmethod
+    def of(cls, plugin: Plugin) -> Self:
+        points = cls(
+            plugin.reference if ":" in plugin.reference else f":{plugin.reference}"
+        )  # Never a scheme's name.
+        points.plugin = plugin
+        return points
+
+    def draw(self, n: int, k: int, rng: Generator) -> Floats:
+        seed = int(rng.integers(2**63))
+        try:
+            points = call_isolated(self.plugin, _draw, (n, k, seed), DEFAULT_TIME_LIMIT, seed)
+        except PluginError as error:
+            raise PluginError(f"the design {self}: {error}") from None
+        if points.shape != (n, k):
+            raise PluginError(f"the design {self} returned the shape {points.shape}, not {(n, k)}")
+        if not (points.min() >= 0 and points.max() <= 1):
+            raise PluginError(f"the design {self} returned points outside the unit cube")
+        return points
 
 
 def _draw(function: Any, options: Mapping[str, Any], _: Any, n: int, k: int, seed: int) -> Floats:

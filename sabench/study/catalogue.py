@@ -15,6 +15,7 @@ from sabench.methods.core.plugins import PLUGIN_KINDS, configure_plugin, kind_of
 from sabench.methods.registry import configure_method
 from sabench.plugins.locate import installed, locate
 from sabench.plugins.sandbox import PluginError
+from sabench.sampling.own_points import OwnPoints
 from sabench.support.errors import (
     FieldError,
     Location,
@@ -121,7 +122,8 @@ def method_catalogue(folder: Path) -> Catalogue[Method]:
         points = options.get("sampling")
         kind = kind_of(written) if key == "method" and callable(written) else key
         if kind != "black_box" and (callable(points) or (isinstance(points, str) and ":" in points)):
-            options = {**options, "sampling": locate("sampling", points, {}, folder, arguments=3)}
+            plugin = locate("sampling", points, {}, folder, arguments=3)
+            options = {**options, "sampling": OwnPoints.of(plugin)}
         return makers[key](written, options)
 
     makers: dict[str, Maker[Method]] = {

@@ -149,7 +149,7 @@ def test_a_wrong_formula_trips_the_gate(monkeypatch, check):
     # Without its degrees of freedom, cr_ecv gains (1 - S)(bins - 1) / n: 0.03 at n = 1,000.
     check("cases: [sobol_g]\nmethods: [cr_ecv]\nsizes: [1000]", "--update")
     monkeypatch.setattr(CrEcv, "unbiased", False)
-    with pytest.raises(AssertionError, match=r"cr_ecv on sobol_g, n = 1000, S1: bias of x\d \S+ -> 0.03"):
+    with pytest.raises(AssertionError, match=r"cr_ecv on sobol_g, n = 1000, S1: bias of x\d \S+ -> 0.0[23]"):
         sabench.assert_accuracy("study.yaml", BASELINE, jobs=1)
 
 

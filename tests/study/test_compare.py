@@ -59,10 +59,8 @@ def test_rivals_are_cut_to_the_same_cases_and_budgets_and_the_duels_are_told(mon
     # On the switch, a rival is exact too.
     assert duels["outcome"].to_dict() == {"ishigami": "loss", "switch": "tie", "sobol_g": "win"}
     assert duels.loc["ishigami", "rmse"] == pytest.approx(np.hypot(0.3139, 0.4424) / 3**0.5, rel=1e-3)
-    assert (
-        duels.loc["ishigami", "rival"]
-        == scores().query("case == 'ishigami'").sort_values("value").method.iloc[0]
-    )
+    on_ishigami = scores().query("case == 'ishigami'").set_index("method")["value"]
+    assert on_ishigami[duels.loc["ishigami", "rival"]] == on_ishigami.min()
     assert "wins on 1 (sobol_g), ties on 1 and loses on 1" in printed
     assert Path("reports/compare/figures/leaderboard_s1_ecdf.pdf").exists()
     command = Path("reports/compare/protocol.txt").read_text(encoding="utf-8").rpartition("Command: ")[2]

@@ -133,7 +133,11 @@ with pool(2, 8) as run_all:
 def test_no_worker_or_program_of_a_model_outlives_a_signal(name, to_all):
     command = [sys.executable, "-c", STARTS_PROGRAMS]
     with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, start_new_session=True
+        command,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # A background job ignores it.
     ) as parent:
         assert [parent.stdout.readline() for _ in range(2)] == [b"started\n"] * 2
         family = psutil.Process(parent.pid).children(recursive=True)

@@ -27,8 +27,8 @@ def checked_answer(returned: Any, names: Sequence[str], wanted: Sequence[str]) -
     if found.keys().isdisjoint(wanted):
         got = f"the keys {quoted(list(named))}" if "S1" not in named else quoted(returned)
         raise PluginError(
-            f"must return {len(names)} first-order indices, or a dict with S1 or ST, or with importance. "
-            f"Got {got}"
+            f"must return {len(names)} first-order indices, or a dict with S1 or ST (or importance), "
+            f"got {got}"
         )
     for index, (low, high) in ENDS.items():
         if found.keys() & {low, high} and not found.keys() >= {index, low, high}:

@@ -34,7 +34,7 @@ Panel = tuple[str, str | None]
 _Slots = dict[tuple[int, str], float]
 
 
-class _View(NamedTuple):
+class _BoxPanel(NamedTuple):
     """What one pair of axes shows."""
 
     title: str
@@ -103,19 +103,19 @@ class Boxes(Plot[Lookup]):
             _mark_sizes(axes, slots, names if named else {}, points)
         return figure
 
-    def _views(self, numbers: pd.DataFrame) -> Iterator[_View]:
+    def _views(self, numbers: pd.DataFrame) -> Iterator[_BoxPanel]:
         slots = _slots(numbers, self.methods)
         for index, factor in self.panels:
             rows = numbers[(numbers["index"] == index) & (factor is None or numbers["factor"] == factor)]
             if rows.empty:
                 continue
             title = sentence_case(index_name(index)) + (f" of {shortened(factor)}" if factor else "")
-            yield _View(title, rows, slots, _limits(rows, close=False))
+            yield _BoxPanel(title, rows, slots, _limits(rows, close=False))
             if self.close_up:
-                yield _View(f"{title}, close up", rows, slots, _limits(rows, close=True))
+                yield _BoxPanel(f"{title}, close up", rows, slots, _limits(rows, close=True))
             if len(alone := rows[rows["n"] == self.close_up_at]):
                 own_slots = _slots(alone, self.methods)
-                yield _View(f"{title}, close up", alone, own_slots, _limits(alone, close=False))
+                yield _BoxPanel(f"{title}, close up", alone, own_slots, _limits(alone, close=False))
 
 
 def _slots(numbers: pd.DataFrame, methods: tuple[str, ...]) -> _Slots:
@@ -129,7 +129,7 @@ def _slots(numbers: pd.DataFrame, methods: tuple[str, ...]) -> _Slots:
     return slots
 
 
-def _name_points(views: list[_View], columns: int) -> float:
+def _name_points(views: list[_BoxPanel], columns: int) -> float:
     """The font size of the boxes' names: that of the other text, or less if they would touch."""
     places = max(max(view.slots.values()) for view in views) + 1 + _GAP
     panel_width = WIDTH / columns - 1  # An inch goes to the axis.
