@@ -46,7 +46,7 @@ def test_a_fit_that_only_remembers_its_runs_is_not_integrated_as_an_exact_one():
 
     unit = rng.random((64, 8))
     indices_of_fit(fit, unit, case.model(unit), {}, rng)
-    assert sum(sizes) < 2**19  # To a thousandth, its steps would take thirty times as many.
+    assert sum(sizes) < 2**19  # To a thousandth, its steps would take many millions.
 
 
 @pytest.mark.parametrize(

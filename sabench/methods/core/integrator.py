@@ -14,11 +14,11 @@ from sabench.support.errors import InputError
 from sabench.support.numbers import is_constant, real_array
 from sabench.support.types import Floats
 
-FINEST = 3e-4
+FINEST = 2.5e-4
 """The standard error at which an index of an exact model is taken as known."""
-_SHARE_OF_NOISE = 0.25
-_FIRST_ROWS, _BLOCKS, _ROWS_A_BIN, _MOST_BINS = 2**10, 8, 32, 2**13
-_CHEAP_PREDICTIONS, _MOST_PREDICTIONS, _VALUES_A_CALL = 2**18, 2**24, 2**20
+_SHARE_OF_NOISE = 0.5
+_FIRST_ROWS, _BLOCKS, _ROWS_A_BIN, _MOST_BINS = 2**10, 16, 32, 2**13
+_CHEAP_PREDICTIONS, _MOST_PREDICTIONS, _VALUES_A_CALL = 2**18, 2**25, 2**20
 
 Predict = Callable[[Floats], Floats]
 """Maps points (m, k) of the unit cube to (m,)."""
@@ -41,7 +41,7 @@ def indices_of_fit(
     """Fit a model to runs, and give its S1 and ST. `fit(unit, y)` returns the model's `predict`.
 
     A fit that leaves a share u of the variance of n runs unexplained has indices that err by about √(u / n)
-    anyway, so it is integrated to a quarter of that. A fit may pass through its own runs and still be poor.
+    anyway, so it is integrated to half of that. A fit may pass through its own runs and still be poor.
     So before much is spent on it, a second one shows how well it predicts runs that it has not seen.
     """
     predict = fit(unit, y)
@@ -93,7 +93,9 @@ class Integrator:
             self._extend(rows)
             centred = self._outputs - self._outputs.mean()
             for i in self._active:
-                self.first[i], self.total[i], self._errors[i] = _estimates(centred, *self._kept[i])
+                self.first[i], self.total[i], error = _estimates(centred, *self._kept[i])
+                # An error that falls faster than the points allow has had luck, as under a heavy tail.
+                self._errors[i] = max(error, self._errors[i] / 2) if np.isfinite(self._errors[i]) else error
 
     def _extend(self, rows: int) -> None:
         size = min(rows, 1 << max(0, (_VALUES_A_CALL // len(self._places)).bit_length() - 1))
