@@ -25,7 +25,7 @@ class Fitted(NamedTuple):
     """Each run as the others predict it, where the library has a formula for that."""
 
 
-class _Process(SurrogatePeer):
+class _ProcessPeer(SurrogatePeer):
     logarithm: bool = Field(
         default=True,
         description="Fit the logarithm of a positive output, if that predicts left-out runs better.",
@@ -69,7 +69,7 @@ class _Process(SurrogatePeer):
         return Fitted(predict, None if found.left_out is None else restored(found.left_out))
 
 
-class SklearnGp(_Process):
+class SklearnGp(_ProcessPeer):
     """scikit-learn's Gaussian process as the textbook has it: Matérn 5/2, by maximum likelihood.
 
     It has one length for each input, which starts at √k on the unit cube, and a nugget. It is a yardstick, so
@@ -101,7 +101,7 @@ class SklearnGp(_Process):
         return Fitted(process.predict, y - process.alpha_ / precision)  # Rasmussen and Williams, 5.12.
 
 
-class PylibkrigingGp(_Process):
+class PylibkrigingGp(_ProcessPeer):
     """libKriging's Gaussian process, with one length for each input."""
 
     name = "pylibkriging_gp"
@@ -134,7 +134,7 @@ class PylibkrigingGp(_Process):
         return Fitted(predict, np.ravel(process.leaveOneOutVec(lengths)[0]))
 
 
-class EgoboxGp(_Process):
+class EgoboxGp(_ProcessPeer):
     """EGObox's Gaussian process, whose lengths follow a few directions of partial least squares (KPLS)."""
 
     name = "egobox_gp"
