@@ -11,15 +11,15 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from sabench.plotting.style import PALETTE, RC
+from sabench.scoring.noise import under_own_convention
 from sabench.study.leaderboard import shipped_study, stored_rows
 
-from timing import show
-
-FLOOR = 5e-4
+FLOOR, RESAMPLES = 5e-4, 2000
 PICTURE = Path(__file__).parents[1] / "docs/pictures/auto-vs-peers.png"
 STUDY = shipped_study()
 PEERS = [label for label, method in STUDY.methods.items() if method.package]
 ROWS = pd.concat(map(stored_rows, ["auto", "auto-table", *PEERS]))
+ROWS = under_own_convention(ROWS, STUDY.describe()["noise"])
 ROWS["suite"] = ROWS["case"].map(STUDY.describe()["suites"])
 ROWS["case"] = ROWS["case"].where(ROWS["output"] == "y", ROWS["output"])
 
@@ -35,8 +35,30 @@ def errors(index, n, *suites):
     return found.assign(best=peers.min(axis=1), which=peers.idxmin(axis=1))
 
 
-def geometric_mean(values):
-    return np.exp(np.log(values).mean(skipna=False))
+def ratio(index, n, suite, own="auto", rival=None):
+    """One method's RMSE over a rival's, by default the best peer's on each case, with a 95% interval.
+
+    It is the geometric mean over the cases. Each resample draws the cases, and the replicates of both methods
+    on each. Also returns the largest ratio on any case.
+    """
+    rows = ROWS[(ROWS["index"] == index) & (ROWS["n"] == n) & (ROWS["suite"] == suite)]
+    squares = (
+        ((rows["estimate"] - rows["reference"]) ** 2).groupby([rows.case, rows.method, rows.replicate]).mean()
+    )
+    rng, found = np.random.default_rng(0), errors(index, n, suite)
+
+    def resampled(case, method):
+        """The logarithm of the RMSE, and then its resamples."""
+        own = squares[case, method].to_numpy()
+        drawn = np.vstack([own, rng.choice(own, (RESAMPLES, len(own)))])
+        return np.log(np.sqrt(drawn.mean(axis=1)).clip(FLOOR))
+
+    logs = np.array(
+        [resampled(case, own) - resampled(case, rival or best) for case, best in found["which"].items()]
+    )
+    cases = rng.integers(len(logs), size=(len(logs), RESAMPLES))
+    low, high = np.exp(np.quantile(logs[cases, 1 + np.arange(RESAMPLES)].mean(axis=0), [0.025, 0.975]))
+    return f"{np.exp(logs[:, 0].mean()):.2f} ({low:.2f}–{high:.2f})", f"{np.exp(logs[:, 0].max()):.1f}"
 
 
 def draw():
@@ -61,27 +83,23 @@ def draw():
 
 
 def main() -> None:
-    for index, target in ("S1", 0.5), ("ST", 0.4):
+    for index in ("S1", "ST"):
         found = errors(index, 1024, "simulators", "Level E")
         print(index, found[["auto", "best", "which"]].to_string(float_format="{:.2g}".format), sep="\n")
-        for n in (128, 256, 1024):
-            ratios = errors(index, n, "simulators").eval("auto / best")
-            show(
-                f"{index}, simulators, {n} runs: over the best peer",
-                geometric_mean(ratios),
-                f"≤ {target if n == 1024 else 1}",
-            )
-        show(f"{index}, simulators: on the worst", ratios.max(), "≤ 2")
-        for suite in ("analytic", "metafunction"):
-            show(
-                f"{index}, {suite}: over the best peer",
-                geometric_mean(errors(index, 1024, suite).eval("auto / best")),
-            )
-    table = errors("S1", 1024, "simulators")
-    show(
-        "S1, simulators, random table: over RBD-FAST",
-        geometric_mean(table["auto-table"] / table["salib_rbd_fast"]),
-        "≤ 0.45",
+    print("| Suite | Runs | Over | S1 | ST | Worst case |")
+    for suite in ("simulators", "metafunction", "analytic", "wide tuning", "noisy tuning"):
+        sizes = sorted(set(ROWS.query("suite == @suite and method == 'auto'")["n"]), reverse=True)
+        for rival in (None, "sklearn_gp") if suite == "wide tuning" else (None,):
+            for n in sizes:
+                (first, worst), (total, other) = (
+                    ratio(index, n, suite, rival=rival) for index in ("S1", "ST")
+                )
+                print(
+                    f"| {suite} | {n:,} | {rival or 'the best peer'} | {first} | {total} | {worst}, {other} |"
+                )
+    print(
+        "From a random table, over RBD-FAST:",
+        ratio("S1", 1024, "simulators", "auto-table", "salib_rbd_fast")[0],
     )
     draw()
 

@@ -6,7 +6,6 @@ It needs the extra `real`. Each case is stored as it ends, so after an interrupt
 import json
 import sys
 import time
-from unittest import mock
 
 import numpy as np
 import simulator_references
@@ -14,7 +13,7 @@ import simulator_references
 from sabench.cases.real.base import REFERENCES
 from sabench.cases.real.models import REAL
 
-SMALLER_START = {"SCRAMBLES": 16, "FIRST_ROWS": 512}
+SMALLER_START = {"scrambles": 16, "first_rows": 512}
 """These models are far slower than the simulators, so their first round has a quarter of the runs."""
 TARGET = 0.001
 """We promise 0.002. An error from 16 scrambles is itself uncertain by 18%, which this leaves room for."""
@@ -27,8 +26,7 @@ def stored_points(inputs):
 
 def compute(spec):
     start, version = time.process_time(), spec.package_versions()[spec.package]
-    with mock.patch.multiple(simulator_references, **SMALLER_START):
-        *found, runs = simulator_references.of_mean_response(spec, TARGET)
+    *found, runs = simulator_references.of_mean_response(spec, TARGET, **SMALLER_START)
     values, errors = (simulator_references.rounded(one, ("mean", "variance", "S1", "ST")) for one in found)
     source = f"numerical, from {runs:,} runs of {spec.package} {version}"
     largest, seconds = max(errors["S1"] + errors["ST"]), time.process_time() - start

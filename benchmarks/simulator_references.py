@@ -82,22 +82,22 @@ def with_errors(moments):
     }
 
 
-def of_mean_response(simulator, target=FINE_TARGET):
+def of_mean_response(simulator, target=FINE_TARGET, scrambles=SCRAMBLES, first_rows=FIRST_ROWS):
     """Return the statistics, their errors and the runs spent. The rows double, and a known input leaves."""
     inputs, rng = simulator.inputs(), np.random.default_rng(SEED)
     assert inputs.independent
     k = len(inputs)
     active, per_input = np.arange(k), ("S1", "ST", "ST_with_noise")
-    a, b = (inputs.quantiles(unit) for unit in rng.random((2, FIRST_ROWS, k)))
+    a, b = (inputs.quantiles(unit) for unit in rng.random((2, first_rows, k)))
     centre = response(simulator, a)[0].mean()
     # The first dimensions of the sequence are the most even, so they go to the inputs that matter most.
     places = np.argsort(np.argsort(-sums_over_rows(simulator, a, b, active, centre)[-k:], kind="stable"))
-    sequences = [qmc.Sobol(2 * k, rng=child) for child in rng.spawn(SCRAMBLES)]
-    sums, rows, runs = np.zeros((SCRAMBLES, 3 + 2 * k)), 0, 0
+    sequences = [qmc.Sobol(2 * k, rng=child) for child in rng.spawn(scrambles)]
+    sums, rows, runs = np.zeros((scrambles, 3 + 2 * k)), 0, 0
     values, errors = ({key: np.zeros(k) for key in per_input} for _ in range(2))
     while len(active):
-        added = max(rows, FIRST_ROWS)
-        rows, runs = rows + added, runs + SCRAMBLES * added * 2 * (len(active) + 1)
+        added = max(rows, first_rows)
+        rows, runs = rows + added, runs + scrambles * added * 2 * (len(active) + 1)
         assert runs < BUDGET, f"{simulator.name} is too heavy-tailed for the budget"
         size = min(added, ROWS_A_CALL)
         for of_scramble, sequence in zip(sums, sequences, strict=True):

@@ -132,7 +132,8 @@ def _protocol(stored: Stored, boards: list[Board]) -> str:
             "The score is the root mean square error against the true indices, over inputs and replicates. "
             "It is pooled as a geometric mean, in which the suites weigh equally and no error counts as "
             f"less than {BEST_ERROR:g}.",
-            "Dependent inputs and the suites wide and noisy are scored apart, and a method is ranked only where it answers every case.",
+            "Dependent inputs and the suites wide and noisy are scored apart.",
+            "A method is ranked only where it answers every case.",
             *placing(boards, str(stored.focus)),
             f"Versions: {versions}.\n\nCommand: {stored.command}\n",
         ]
