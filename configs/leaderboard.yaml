@@ -37,7 +37,7 @@ cases:
   - dependent_linear
   - {case: gaussian_linear, b: [3, 2, 1, 0]}
 sweeps:
-  - methods:
+  - methods: &cheap
       - cr_vce
       - cr_ecv
       - clm
@@ -88,3 +88,39 @@ sweeps:
     methods:
       - {method: openturns_chaos, terms: 200, q: 0.75, sampling: sobol}
       - pybass
+  # Few runs, with many inputs or with noise. These suites have boards of their own.
+  - replicates: 5
+    sizes: &few [64, 128, 256]
+    cases: &both_halves
+      - reaction_network
+      - river_oxygen
+      - pipe_network
+      - optical_filter
+      - food_chain
+      - building_schedule
+      - enzyme_assay
+      - gamma_counts
+      - insurance_claims
+      - cooling_fin
+      - truss_deflection
+      - layered_seepage
+      - rotor_unbalance
+      - barrier_release
+      - reservoir_storage
+      - heat_exchanger
+      - stack_plumes
+      - kiln_temperature
+    methods: *cheap
+  - replicates: 3
+    sizes: *few
+    cases: *both_halves
+    methods:
+      - pce
+      - pybass
+      - sklearn_gp
+  # The scoring halves are kept unseen for the work on auto.
+  - replicates: 3
+    sizes: *few
+    cases: [cooling_fin, truss_deflection, layered_seepage, rotor_unbalance, barrier_release, reservoir_storage,
+            heat_exchanger, stack_plumes, kiln_temperature]
+    methods: [auto]

@@ -19,10 +19,12 @@ def shipped_study() -> Study:
     return read_study(shipped_studies()["leaderboard"])
 
 
-def store_method(results: Stored, label: str) -> None:
-    """Keep the rows that boards read, in single precision."""
+def store_method(results: Stored, label: str, kept: Collection[str] = ()) -> None:
+    """Store the rows that boards read, in single precision. Those of the `kept` cases stay as they are."""
     rows, scored = results.rows, [name for name, index in INDICES.items() if index.ranks]
     rows = rows[(rows["method"] == label) & rows["index"].isin(scored)]
+    if kept and (FOLDER / f"{label}.parquet").exists():
+        rows = pd.concat([stored_rows(label, kept), rows])
     rows = rows.astype(dict.fromkeys(["estimate", "seconds"], "float32"))
     write_table(
         FOLDER / f"{label}.parquet",

@@ -12,6 +12,7 @@ from sabench.methods.registry import PEERS
 # Three unequal shares on unequal distributions: a transposed or reordered array cannot pass.
 INPUTS = [stats.uniform(0, 12**0.5), stats.norm(5, 2), stats.uniform(-1, 3 * 12**0.5)]
 SHARES = np.array([1, 4, 9]) / 14
+PROCESSES = [name for name in PEERS if name.endswith("_gp")]
 OPTIONS = {"openturns_chaos": {"terms": 40}, "openturns_omp": {"terms": 40}}
 
 
@@ -34,15 +35,16 @@ def attempt(name, n, seed=0, **options):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name, peer in PEERS.items() if "S1" in peer.indices])
 def test_an_additive_model(name):
-    result = attempt(name, 4096)
+    result = attempt(name, 64 if name in PROCESSES else 4096)
     for index in {"S1", "ST"} & set(PEERS[name].indices):
         np.testing.assert_allclose(result[index], SHARES, atol=4 / 64)  # 4 / √n
 
 
 @pytest.mark.parametrize("name", PEERS)
 def test_seeds_and_budget(name):
-    first, again, other = (attempt(name, 700, seed, size_means="model_runs") for seed in (1, 1, 2))
-    assert 350 < first.evaluations <= 700
+    budget = 64 if name in PROCESSES else 700
+    first, again, other = (attempt(name, budget, seed, size_means="model_runs") for seed in (1, 1, 2))
+    assert budget / 2 < first.evaluations <= budget
     assert first.to_frame().equals(again.to_frame())
     assert not first.to_frame().equals(other.to_frame())
 
@@ -120,9 +122,39 @@ def test_the_unit_of_the_output_does_not_matter(name):
             lambda x, unit=unit: unit * (np.exp(x[:, 0]) * x[:, 1] + x[:, 2]),
             [stats.uniform()] * 3,
             name,
-            300,
+            64 if name in PROCESSES else 300,
             **QUICK.get(name, {}),
         ).to_frame()["estimate"]
         for unit in (1, 1e-200)
     )
     np.testing.assert_allclose(tiny, plain, atol=1e-8)
+
+
+@pytest.mark.parametrize("name", PROCESSES)
+def test_a_process_fits_the_logarithm_of_a_product(name):
+    """For exp(a x1) exp(b x2), each factor's variance over its squared mean is (a / 2) coth(a / 2) - 1."""
+    pytest.importorskip(PEERS[name].module)
+    rates = np.array([6.0, 3.0])
+    result = sabench.estimate(lambda x: np.exp(x @ rates), [stats.uniform()] * 2, name, 64)
+    parts = rates / 2 / np.tanh(rates / 2) - 1
+    np.testing.assert_allclose(result.S1, parts / (np.prod(1 + parts) - 1), atol=2e-3)
+
+
+@pytest.mark.parametrize("options", [{}, {"kernel": "gauss"}, {"nugget": False}])
+def test_our_prediction_from_a_fit_of_libkriging_is_its_own(options):
+    library, rng = pytest.importorskip("pylibkriging"), np.random.default_rng(0)
+    unit, points, peer = rng.random((40, 3)), rng.random((5, 3)), PEERS["pylibkriging_gp"].configure(options)
+    y = np.sin(3 * unit[:, 0]) + unit[:, 1] + 0.1 * rng.normal(size=40)
+    own = library.Kriging(
+        y, np.asfortranarray(unit), peer.kernel, objective="LMP" if peer.robust else "LL",
+        noise="nugget" if peer.nugget else None,
+    )  # fmt: skip
+    expected = np.ravel(own.predict(np.asfortranarray(points), False)[0])
+    np.testing.assert_allclose(peer.fit(unit, y, 1).predict(points), expected, atol=1e-9)
+
+
+def test_a_chaos_that_keeps_no_term_has_failed(monkeypatch):
+    pytest.importorskip("openturns")
+    monkeypatch.setattr(PEERS["openturns_omp"], "function", lambda *_, **__: {"S1": [0, 0], "ST": [0, 0]})
+    with pytest.raises(sabench.InputError, match="collapsed"):
+        sabench.estimate(lambda x: x[:, 0], [stats.uniform()] * 2, "openturns_omp", 64)

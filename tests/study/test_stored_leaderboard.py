@@ -18,7 +18,7 @@ KEY = ["case", "method", "n", "replicate", "output", "index", "factor"]
 def test_each_method_is_stored_with_its_settings_and_no_other():
     described = STUDY.describe()["methods"]
     assert {path.stem: read_metadata(path)["method"] for path in FOLDER.glob("*.parquet")} == described
-    assert sum(path.stat().st_size for path in FOLDER.iterdir()) < 6e6
+    assert sum(path.stat().st_size for path in FOLDER.iterdir()) < 8e6
 
 
 @pytest.mark.slow
