@@ -83,6 +83,7 @@ sweeps:
       - {method: salib_hdmr, sampling: srs, label: salib_hdmr-table}
       - openturns_omp
       - {method: openturns_omp, q: 0.75, hermite: false, label: openturns_omp-legendre}
+      - {method: openturns_omp, terms_a_run: 0.5, q: 1, label: openturns_omp-sized}
   - replicates: 3
     sizes: [128, 256, 1024]
     methods:
@@ -118,6 +119,9 @@ sweeps:
       - pce
       - pybass
       - sklearn_gp
+      - pylibkriging_gp
+      - egobox_gp
+      - {method: openturns_chaos, terms_a_run: 1, q: 0.75, sampling: sobol, label: openturns_chaos-sized}
   # The scoring halves are kept unseen for the work on auto.
   - replicates: 3
     sizes: *few

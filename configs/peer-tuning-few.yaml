@@ -7,10 +7,10 @@ sweeps:
   - cases: [cooling_fin, truss_deflection, layered_seepage, rotor_unbalance, barrier_release, reservoir_storage,
             heat_exchanger, stack_plumes, kiln_temperature]
     methods:
-      - {method: pylibkriging_gp, label: libKriging}
+      - {method: pylibkriging_gp, robust: false, label: libKriging}
       - {method: pylibkriging_gp, robust: true, label: libKriging robust}
-      - {method: pylibkriging_gp, kernel: gauss, label: libKriging Gauss}
-      - {method: pylibkriging_gp, sampling: lhs, label: libKriging LHS}
+      - {method: pylibkriging_gp, robust: false, kernel: gauss, label: libKriging Gauss}
+      - {method: pylibkriging_gp, robust: false, sampling: lhs, label: libKriging LHS}
       - {method: egobox_gp, components: 1, label: EGObox 1}
       - {method: egobox_gp, components: 3, label: EGObox 3}
       - {method: egobox_gp, components: 3, sampling: lhs, label: EGObox 3 LHS}

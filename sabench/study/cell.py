@@ -12,6 +12,7 @@ from sabench.analysis.observations import Observations, Settings, run_model
 from sabench.analysis.pipeline import analyze_runs
 from sabench.cases.base import CaseSpec, built
 from sabench.methods.core.method import Method
+from sabench.methods.core.outputs import COLLAPSED_FIT
 from sabench.methods.core.runs import Bounds, Estimates, Unavailable
 from sabench.sampling.design import Design
 from sabench.support.errors import InputError, NotApplicableError, describe_exception, spelling
@@ -136,7 +137,11 @@ def _flatten(
     for row in np.flatnonzero(missing).tolist():
         by_reason[found.undefined.get(row % outputs)].append(row)
     remarks += [
-        Remark(SKIPPED, reason, rows) if reason else Remark(FAILED, "the estimate is not finite", rows)
+        Remark(
+            FAILED if reason in (None, COLLAPSED_FIT) else SKIPPED,
+            reason or "the estimate is not finite",
+            rows,
+        )
         for reason, rows in by_reason.items()
     ]
     return values, tuple(remarks)

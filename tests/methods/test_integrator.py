@@ -51,7 +51,7 @@ def test_a_fit_that_only_remembers_its_runs_is_not_integrated_as_an_exact_one():
 
 @pytest.mark.parametrize(
     ("function", "cause"),
-    [(lambda u: 0 * u[:, 0] + 3, "collapsed"), (lambda u: u, "shape"), (lambda u: u[:, 0] * np.nan, "NaN")],
+    [(lambda u: u, "shape"), (lambda u: u[:, 0] * np.nan, "NaN")],
 )
 def test_a_broken_fit_has_no_indices(function, cause):
     with pytest.raises(sabench.InputError, match=cause):

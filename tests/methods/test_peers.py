@@ -151,10 +151,3 @@ def test_our_prediction_from_a_fit_of_libkriging_is_its_own(options):
     )  # fmt: skip
     expected = np.ravel(own.predict(np.asfortranarray(points), False)[0])
     np.testing.assert_allclose(peer.fit(unit, y, 1).predict(points), expected, atol=1e-9)
-
-
-def test_a_chaos_that_keeps_no_term_has_failed(monkeypatch):
-    pytest.importorskip("openturns")
-    monkeypatch.setattr(PEERS["openturns_omp"], "function", lambda *_, **__: {"S1": [0, 0], "ST": [0, 0]})
-    with pytest.raises(sabench.InputError, match="collapsed"):
-        sabench.estimate(lambda x: x[:, 0], [stats.uniform()] * 2, "openturns_omp", 64)

@@ -64,6 +64,17 @@ def test_a_surrogate_fits_probabilities_and_gets_the_indices_of_its_predictions(
     np.testing.assert_allclose(rows["estimate"], [0.25, 0.75, 0] * 4, atol=1e-3)
 
 
+def test_a_fit_that_has_collapsed_fails_for_its_own_output_alone(study):
+    study(
+        MINE.replace("return u @ self.weights[:-1]", "return u @ self.weights[:-1].clip(min=0) + 3"),
+        "mine.py",
+    )
+    case = sabench.Case(lambda x: np.outer(line(x), [1, -1]), UNIT_SQUARE, outputs=["up", "down"])
+    rows = rows_of({"surrogate": "mine.py:plane"}, case=case)
+    assert set(zip(rows["output"], rows["status"], strict=True)) == {("up", "ok"), ("down", "failed")}
+    assert all("collapsed" in message for message in rows.query("output == 'down'")["message"])
+
+
 def test_a_design_serves_any_method_that_takes_a_sample_and_its_edits_are_seen(study):
     """With the second input on half its range, both have the same share."""
     methods = [{"method": name, "sampling": "mine.py:halves"} for name in ("poly_fit", "regression")]

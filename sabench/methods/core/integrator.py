@@ -16,7 +16,6 @@ from sabench.support.types import Floats
 
 FINEST = 2.5e-4
 """The standard error at which an index of an exact model is taken as known."""
-COLLAPSED = "the fit has collapsed: it predicts one value everywhere"
 _SHARE_OF_NOISE = 0.5
 _FIRST_ROWS, _BLOCKS, _ROWS_A_BIN, _MOST_BINS = 2**10, 16, 32, 2**13
 _CHEAP_PREDICTIONS, _MOST_PREDICTIONS, _VALUES_A_CALL = 2**18, 2**25, 2**20
@@ -101,6 +100,8 @@ class Integrator:
                 return not self._active
             self._spent += cost
             self._extend(rows)
+            if is_constant(self._outputs.min(), self._outputs.max(), 2.0**-40):
+                return True  # All its indices stay 0.
             centred = self._outputs - self._outputs.mean()
             for i in self._active:
                 self.first[i], self.total[i], error = _estimates(centred, *self._kept[i])
@@ -118,8 +119,6 @@ class Integrator:
             for i, change in zip(self._active, changes, strict=True):
                 kept[i].append(np.array([a[:, i], b[:, i], change], np.float32))
         self._outputs, self._kept = np.hstack(outputs), {i: np.hstack(parts) for i, parts in kept.items()}
-        if is_constant(self._outputs.min(), self._outputs.max(), 2.0**-40):
-            raise InputError(COLLAPSED)
 
     def _evaluate(self, a: Floats, b: Floats) -> tuple[Floats, list[Floats]]:
         """f(A) and f(B), and the change for each active input, in units of the first spread that was seen."""

@@ -8,6 +8,7 @@ from sabench.support.errors import InputError
 from sabench.support.numbers import is_constant, require_present
 from sabench.support.types import Floats, Mask
 
+COLLAPSED_FIT = "the fit has collapsed: it predicts one value everywhere"
 CONSTANT_OUTPUT = "the output is constant, so its indices are undefined"
 PARTLY_CONSTANT_OUTPUT = "the output is constant on a part of the design, so this index is undefined"
 

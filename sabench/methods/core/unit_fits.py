@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,7 +11,8 @@ import numpy as np
 from sabench.inputs.distributions import Inputs
 from sabench.methods.core.functions import GivenDataFunction
 from sabench.methods.core.integrator import Predict, Steps, indices_of_fit
-from sabench.methods.core.runs import Runs
+from sabench.methods.core.outputs import COLLAPSED_FIT
+from sabench.methods.core.runs import Estimates, Runs, Unavailable
 from sabench.plugins.calls import Answer, with_rng
 from sabench.sampling.cube import AnySample
 from sabench.sampling.levels import discrete_distributions
@@ -33,6 +35,19 @@ class UnitCubeFit(GivenDataFunction):
         super().check(inputs)
         if inputs is None or not inputs.independent:
             raise NotApplicableError("needs independent inputs with known distributions")
+
+    def estimate(self, runs: Runs) -> Estimates:
+        """A fit on which no input has any effect has failed. The fits of other outputs still count."""
+        found = super().estimate(runs)
+        collapsed = ~np.asarray(found.values["ST"]).any(axis=0)
+        if collapsed.any() and (collapsed | runs.outputs.constant).all():
+            raise InputError(COLLAPSED_FIT)
+        values = {
+            index: part if isinstance(part, Unavailable) else np.where(collapsed, np.nan, part)
+            for index, part in found.values.items()
+        }
+        reasons = dict.fromkeys(np.flatnonzero(collapsed).tolist(), COLLAPSED_FIT)
+        return replace(found, values=values, undefined={**found.undefined, **reasons})
 
     def points(self, runs: Runs) -> Floats:
         """A value of a discrete input stands at the middle of its probability."""

@@ -17,7 +17,6 @@ from numpy.random import Generator
 from sabench.inputs.distributions import Inputs
 from sabench.methods.core.functions import FunctionMethod, GivenDataFunction
 from sabench.methods.core.indices import common
-from sabench.methods.core.integrator import COLLAPSED
 from sabench.methods.core.method import GivenData
 from sabench.methods.core.runs import Estimates, Runs, Unavailable
 from sabench.methods.core.unit_fits import UnitCubeFit
@@ -25,7 +24,7 @@ from sabench.plugins.calls import Answer
 from sabench.sampling.cube import AnySample
 from sabench.sampling.design import AdaptiveDesign, Sample
 from sabench.sampling.recognition import GRID
-from sabench.support.errors import InputError, NotApplicableError
+from sabench.support.errors import NotApplicableError
 from sabench.support.global_state import ignoring_warnings, keeping_random_state
 from sabench.support.types import Floats
 
@@ -149,11 +148,3 @@ class SurrogatePeer(UnitCubeFit, GivenDataPeer):
 
     def known(self, runs: Runs) -> dict[str, Any]:
         return {"inputs": runs.sample.inputs}
-
-    def call(
-        self, how: Callable[..., Answer], arguments: tuple[Any, ...], seed: int, model: Any = None
-    ) -> Answer:
-        found, seconds = super().call(how, arguments, seed)
-        if not np.any(found["ST"]):
-            raise InputError(COLLAPSED)
-        return found, seconds
