@@ -1,5 +1,5 @@
 # Few runs of three models that other people wrote and use: pvlib, PyCO2SYS and FaIR.
-# It needs the extra `real`, and `openturns_omp` needs the extra `peers`.
+# It needs the extra `real`, and two of its peers need the extra `peers`.
 name: real
 seed: 1
 replicates: 3
@@ -15,3 +15,5 @@ methods:
   - sobol
   - easi
   - openturns_omp
+  - sklearn_gp
+  - pylibkriging_gp

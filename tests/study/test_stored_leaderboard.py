@@ -42,7 +42,8 @@ def test_a_sample_of_the_stored_cells_is_what_the_code_gives_now(tmp_path):
     both = pd.concat(stored).merge(now, on=KEY, suffixes=("", "_now"))
     assert len(both.groupby(["case", "method"])) == len(chosen)
     # Training amplifies a processor's rounding, to a part of what another sample would change.
-    allowed = 1e-5 * (1 + both["estimate"].abs()) + both["method"].str.startswith("auto") * both["spread"]
+    trained = both["method"].str.contains("^auto|_gp$")
+    allowed = 1e-5 * (1 + both["estimate"].abs()) + trained * both["spread"]
     stale = both.loc[~((both["estimate"] - both["estimate_now"]).abs() <= allowed.fillna(1e-5)), "method"]
     assert stale.empty, f"run python benchmarks/renew_leaderboard.py {' '.join(stale.unique())}"
 
@@ -61,7 +62,9 @@ def test_compare_gives_a_copy_of_a_stored_method_its_score(study, cli, monkeypat
     assert r"\textbf{50\% \& \$mine\_}" in Path("reports/compare/table.tex").read_text(encoding="utf-8")
     protocol = Path("reports/compare/protocol.txt").read_text(encoding="utf-8")
     assert "openturns (stored results)" in protocol
-    assert "9 with 5 replicates up to 1,024 runs" in protocol  # The second sweep of configs/leaderboard.yaml.
+    assert (
+        "10 with 5 replicates up to 1,024 runs" in protocol
+    )  # The second sweep of configs/leaderboard.yaml.
 
 
 def test_a_black_box_without_its_flag_is_refused_before_any_work(study, cli):

@@ -110,7 +110,7 @@ class PylibkrigingGp(_ProcessPeer):
     kernel: Literal["matern5_2", "gauss"] = Field(default="matern5_2", description="Its name in libKriging.")
     robust: bool = Field(
         default=True,
-        description="Maximise the marginal posterior, as RobustGaSP does, and not the likelihood.",
+        description="Maximise a marginal posterior, as RobustGaSP does, and not the likelihood.",
     )
     nugget: bool = Field(default=True, description="Estimate a nugget.")
 
