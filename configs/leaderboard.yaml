@@ -89,6 +89,23 @@ sweeps:
     methods:
       - {method: openturns_chaos, terms: 200, q: 0.75, sampling: sobol}
       - pybass
+  # Beyond Sobol' indices, on cases that have their true values.
+  - cases: &measured [ishigami, {case: level_e, time_series: false}, {case: gaussian_linear, b: [3, 2, 1, 0]}]
+    methods:
+      - delta
+      - pawn
+      - cramer_von_mises
+      - hsic
+      - salib_pawn
+      - {method: salib_pawn, slices: 4, label: salib_pawn-4}
+  - replicates: 3
+    sizes: [128, 256, 1024]
+    cases: *measured
+    methods: [openturns_hsic]
+  - replicates: 3
+    sizes: [128, 256, 1024]
+    cases: [ishigami, sobol_g, dependent_linear, {case: gaussian_linear, b: [3, 2, 1, 0]}]
+    methods: [shapley]
   # Few runs, with many inputs or with noise. These suites have boards of their own.
   - replicates: 5
     sizes: &few [64, 128, 256]

@@ -89,7 +89,7 @@ class SklearnGp(_ProcessPeer):
         ) + kernels.WhiteKernel(0.1, (1e-8, 1.0))
 
         def search(objective: Any, start: Floats, bounds: Floats) -> tuple[Floats, float]:
-            """Its own L-BFGS-B, on the likelihood per run. On the whole, the first step ends in pure noise."""
+            """L-BFGS-B on the likelihood per run. On the total, its first step can end in pure noise."""
             scaled = minimize(
                 lambda theta: tuple(part / len(y) for part in objective(theta)), start,
                 method="L-BFGS-B", jac=True, bounds=bounds, options={"maxiter": _MOST_STEPS},
