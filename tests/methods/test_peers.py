@@ -140,6 +140,16 @@ def test_a_process_fits_the_logarithm_of_a_product(name):
     np.testing.assert_allclose(result.S1, parts / (np.prod(1 + parts) - 1), atol=2e-3)
 
 
+def test_the_textbook_process_predicts_a_left_out_run_as_a_fit_without_it_does():
+    rng = np.random.default_rng(0)
+    unit = rng.random((30, 2))
+    y = np.sin(3 * unit[:, 0]) + unit[:, 1] + 0.1 * rng.normal(size=30)
+    found = PEERS["sklearn_gp"].configure({}).fit(unit, y, 1)
+    process = found.predict.__self__
+    without = type(process)(process.kernel_, optimizer=None).fit(unit[1:], y[1:])
+    assert found.left_out[0] == pytest.approx(without.predict(unit[:1])[0], abs=1e-8)
+
+
 @pytest.mark.parametrize("options", [{}, {"kernel": "gauss"}, {"nugget": False}])
 def test_our_prediction_from_a_fit_of_libkriging_is_its_own(options):
     library, rng = pytest.importorskip("pylibkriging"), np.random.default_rng(0)

@@ -34,6 +34,12 @@ def test_no_convention_for_noise_is_charged_and_an_error_still_is(in_totals):
     assert errors["wrong"] > 0.09  # Its two errors have opposite signs, which no convention explains.
 
 
+def test_no_convention_adds_the_noise_to_a_first_order_index():
+    rows = rows_of({"m": [0.8, 0.4]}, [0.6, 0.2], index="S1")
+    found = under_own_convention(rows, {"c": {"share": 0.2, "in_totals": True}})
+    assert (found["estimate"] - found["reference"]).max() > 0.1
+
+
 def test_screening_is_charged_the_true_effects_of_what_it_drops():
     """The estimates that it drops sum to 0.019. One far below zero is no sign of a weak input."""
     [board] = leaderboards(rows_of({"m": [0.8, -0.1, 0.015, 0.004, 0.017]}, [0.7, 0.1, 0.15, 0.001, 0.049]))
