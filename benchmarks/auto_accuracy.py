@@ -49,8 +49,8 @@ def ratio(index, n, suite, own="auto", rival=None):
 
     def resampled(case, method):
         """The logarithm of the RMSE, and then its resamples."""
-        own = squares[case, method].to_numpy()
-        drawn = np.vstack([own, rng.choice(own, (RESAMPLES, len(own)))])
+        replicates = squares[case, method].to_numpy()
+        drawn = np.vstack([replicates, rng.choice(replicates, (RESAMPLES, len(replicates)))])
         return np.log(np.sqrt(drawn.mean(axis=1)).clip(FLOOR))
 
     logs = np.array(
@@ -86,6 +86,7 @@ def main() -> None:
     for index in ("S1", "ST"):
         found = errors(index, 1024, "simulators", "Level E")
         print(index, found[["auto", "best", "which"]].to_string(float_format="{:.2g}".format), sep="\n")
+    print("Targets on the simulators at 1,024 runs: S1 ≤ 0.5, ST ≤ 0.4, the worst case ≤ 2. With fewer: ≤ 1.")
     print("| Suite | Runs | Over | S1 | ST | Worst case |")
     for suite in ("simulators", "metafunction", "analytic", "wide tuning", "noisy tuning"):
         sizes = sorted(set(ROWS.query("suite == @suite and method == 'auto'")["n"]), reverse=True)
@@ -98,7 +99,7 @@ def main() -> None:
                     f"| {suite} | {n:,} | {rival or 'the best peer'} | {first} | {total} | {worst}, {other} |"
                 )
     print(
-        "From a random table, over RBD-FAST:",
+        "From a random table, over RBD-FAST (target ≤ 0.45):",
         ratio("S1", 1024, "simulators", "auto-table", "salib_rbd_fast")[0],
     )
     draw()
