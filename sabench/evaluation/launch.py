@@ -4,12 +4,13 @@ import errno
 import os
 import shutil
 import signal
+import threading
 import time
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from functools import partial
 from itertools import islice
 from pathlib import Path
+from queue import Empty, SimpleQueue
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
@@ -20,6 +21,8 @@ from sabench.support.errors import InputError, on_one_line
 from sabench.support.files import fill_folder
 
 _LEAST_FREE_BYTES, _MOST_SENT_BYTES = 65_536, 50_000_000
+_PATIENCE = 0.2
+"""Seconds."""
 
 
 class Ending(NamedTuple):
@@ -83,26 +86,44 @@ def execute(launch: Launch, folder: Path, timeout: float | None, mark: str) -> E
 
 
 def run_here(launches: Iterable[Launch], root: Path, jobs: int, timeout: float | None) -> Endings:
-    waiting, mark, running = iter(launches), new_mark(), set[Future[Ending]]()
-    with ThreadPoolExecutor(jobs) as threads:
+    """Ctrl-C can land on any line of the main thread, so that holds no lock and never waits for long."""
+    waiting, mark = iter(launches), new_mark()
+    ended, under_way, stopped = SimpleQueue[Ending | Exception](), set[str](), threading.Event()
 
-        def start(count: int) -> None:
-            for launch in islice(waiting, count):
-                running.add(threads.submit(execute, launch, root / launch.key, timeout, mark))
-
+    def work(launch: Launch) -> None:
+        under_way.add(launch.key)
+        ending: Ending | Exception | None
         try:
-            start(jobs)
-            while running:
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    ending = future.result()
-                    running.remove(future)
-                    start(1)
-                    yield ending
-        finally:
-            while running:
-                end_processes(mark)
-                if not wait(running, timeout=0.1).not_done:
-                    break
+            ending = None if stopped.is_set() else execute(launch, root / launch.key, timeout, mark)
+        except Exception as error:
+            ending = error
+        under_way.remove(launch.key)
+        if ending is not None:
+            ended.put(ending)
+
+    def start(count: int) -> int:
+        started = list(islice(waiting, count))
+        for launch in started:
+            threading.Thread(target=work, args=(launch,), daemon=True).start()
+        return len(started)
+
+    try:
+        due = start(jobs)
+        while due:
+            try:
+                # A signal that comes just before a wait is handled only after it.
+                ending = ended.get(timeout=_PATIENCE)
+            except Empty:
+                continue
+            if isinstance(ending, Exception):
+                raise ending
+            due += start(1) - 1
+            yield ending
+    finally:
+        stopped.set()
+        while under_way:
+            end_processes(mark)
+            time.sleep(0.01)
 
 
 def run_on_cluster(

@@ -1,11 +1,13 @@
 """`sabench evaluate` on small programs, most of which are shell scripts because those start quickly."""
 
+import _thread
 import os
 import resource
 import shlex
 import signal
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pandas as pd
@@ -220,3 +222,22 @@ def test_two_scripts_of_one_name_both_count_as_the_model(design, cli):
     assert cli(*command).exit_code == 0
     script(text="echo 2", name="a/step.sh")
     assert "reused 0" in cli(*command).stdout
+
+
+@pytest.mark.slow
+def test_an_interrupt_that_wakes_no_thread_still_ends_the_runs(tmp_path):
+    """`interrupt_main` acts as a signal does that comes just before the main thread starts to wait."""
+    run = launch.Launch("one", ["sh", "-c", "touch started; sleep 30; touch ended"], {}, ())
+
+    def interrupt():
+        wait_for((tmp_path / "one" / "started").exists)
+        _thread.interrupt_main()
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
+    threading.Thread(target=interrupt).start()
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            next(launch.run_here([run], tmp_path, 1, None))
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert not (tmp_path / "one" / "ended").exists()
