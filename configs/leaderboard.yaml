@@ -37,7 +37,9 @@ cases:
   - dependent_linear
   - {case: gaussian_linear, b: [3, 2, 1, 0]}
 sweeps:
-  - methods: &cheap
+  # Our methods give intervals with `confidence`, and other libraries their own with `bootstrap`.
+  - confidence: 0.95
+    methods: &cheap
       - cr_vce
       - cr_ecv
       - clm
@@ -57,6 +59,7 @@ sweeps:
       - azzini
       - owen
       - mckay
+  - methods: &others
       # Scored by how they rank the inputs.
       - regression
       - filtering
@@ -64,21 +67,25 @@ sweeps:
       - morris
       - factorial
       # With the extra `peers`, like those below.
-      - salib_sobol
-      - salib_fast
-      - salib_rbd_fast
-      - {method: salib_delta, resamples: 0}
-      - scipy_sobol
+      - {method: salib_sobol, bootstrap: true}
+      - {method: salib_fast, bootstrap: true}
+      - {method: salib_rbd_fast, bootstrap: true}
+      - {method: salib_delta, resamples: 0, bootstrap: true}
+      - {method: scipy_sobol, bootstrap: true}
       - openturns_rank
   # Fits, which take up to a few seconds each.
   - replicates: 5
     sizes: [128, 256, 1024]
+    confidence: 0.95
     methods:
       - auto
       - {method: auto, sampling: srs, use_laws: false, label: auto-table}
       - pce
       - kriging
       - poly_fit
+  - replicates: 5
+    sizes: [128, 256, 1024]
+    methods:
       - salib_hdmr
       - {method: salib_hdmr, sampling: srs, label: salib_hdmr-table}
       - openturns_omp
@@ -89,22 +96,23 @@ sweeps:
     methods:
       - {method: openturns_chaos, terms: 200, q: 0.75, sampling: sobol}
       - pybass
+  - replicates: 3
+    sizes: [128, 256]  # With 1,024 runs, one fit takes up to two minutes.
+    methods: [sklearn_gp, pylibkriging_gp, egobox_gp]
   # Beyond Sobol' indices, on cases that have their true values.
   - cases: &measured [ishigami, {case: level_e, time_series: false}, {case: gaussian_linear, b: [3, 2, 1, 0]}]
-    methods:
-      - delta
-      - pawn
-      - cramer_von_mises
-      - hsic
-      - salib_pawn
-      - {method: salib_pawn, slices: 4, label: salib_pawn-4}
+    confidence: 0.95
+    methods: [delta, pawn, cramer_von_mises, hsic]
+  - cases: *measured
+    methods: [salib_pawn, {method: salib_pawn, slices: 4, label: salib_pawn-4}]
   - replicates: 3
     sizes: [128, 256, 1024]
     cases: *measured
-    methods: [openturns_hsic]
+    methods: [openturns_hsic, {method: salib_delta, label: salib_delta-10}]
   - replicates: 3
     sizes: [128, 256, 1024]
     cases: [ishigami, sobol_g, dependent_linear, {case: gaussian_linear, b: [3, 2, 1, 0]}]
+    confidence: 0.95
     methods: [shapley]
   # Few runs, with many inputs or with noise. These suites have boards of their own.
   - replicates: 5
@@ -128,12 +136,14 @@ sweeps:
       - heat_exchanger
       - stack_plumes
       - kiln_temperature
+    confidence: 0.95
     methods: *cheap
+  - {replicates: 5, sizes: *few, cases: *both_halves, methods: *others}
+  - {replicates: 3, sizes: *few, cases: *both_halves, confidence: 0.95, methods: [pce]}
   - replicates: 3
     sizes: *few
     cases: *both_halves
     methods:
-      - pce
       - pybass
       - sklearn_gp
       - pylibkriging_gp
@@ -144,4 +154,5 @@ sweeps:
     sizes: *few
     cases: [cooling_fin, truss_deflection, layered_seepage, rotor_unbalance, barrier_release, reservoir_storage,
             heat_exchanger, stack_plumes, kiln_temperature]
+    confidence: 0.95
     methods: [auto]

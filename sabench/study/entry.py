@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sabench.analysis.observations import Settings
 from sabench.cases.base import TUNING, CaseSpec, built, suite_of
 from sabench.cases.numerical import DEFAULT_BUDGET
 from sabench.methods.core.method import Method
@@ -85,7 +86,7 @@ class Entrance:
         about = counted(round(seconds / 60), "minute") if seconds > 90 else f"{max(seconds, 1):.0f} s"
         return (
             f"The other methods have no stored results on {', '.join(self._new)}, and will be run "
-            f"there. Unless that has been done, it may take about {about}."
+            f"there. Unless that has been done, it may take about {about}, and more for their intervals."
         )
 
     def run(self, jobs: int | None, progress: Progress | None) -> list[str]:
@@ -168,10 +169,15 @@ def _series_on(shipped: Study, chosen: Sequence[str], new: Sequence[str], scope:
 
 
 def _entrant_series(field: Sequence[Series], label: str, replicates: int | None) -> tuple[Series, ...]:
-    """Every case and size that some rival has, by default with as many replicates as any of them."""
+    """Every case and size that some rival has, by default with as many replicates as any of them.
+
+    It is asked for no intervals, since ours would fit it twenty times more.
+    """
     most = {(one.case, one.n): one for one in sorted(field, key=lambda one: one.replicates)}
     return tuple(
-        replace(most[place], method=label, replicates=replicates or most[place].replicates)
+        replace(
+            most[place], method=label, replicates=replicates or most[place].replicates, settings=Settings()
+        )
         for place in dict.fromkeys((one.case, one.n) for one in field)
     )
 

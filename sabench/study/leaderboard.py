@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
@@ -12,6 +13,8 @@ from sabench.study.spec import Study
 from sabench.study.store import Stored, read_frame, read_metadata, write_table
 
 FOLDER = Path(__file__).with_name("leaderboard_results")
+_STEP = 2.0**-17
+"""Shares are stored in these steps, which are a thirteenth of the least error that a board tells apart."""
 
 
 def shipped_study() -> Study:
@@ -25,10 +28,17 @@ def store_method(results: Stored, label: str, kept: Collection[str] = ()) -> Non
     rows = rows[(rows["method"] == label) & rows["index"].isin(scored)]
     if kept and (FOLDER / f"{label}.parquet").exists():
         rows = pd.concat([stored_rows(label, kept), rows])
-    rows = rows.astype(dict.fromkeys(["estimate", "seconds"], "float32"))
+    is_share = rows["index"].map({name: index.share for name, index in INDICES.items()})
+    rounded = {
+        name: rows[name].mask(is_share, rounding(rows[name] / _STEP) * _STEP).astype("float32")
+        for name, rounding in (("estimate", np.round), ("low", np.floor), ("high", np.ceil))
+        if name in rows
+    }
+    rows = rows.assign(**rounded, seconds=rows["seconds"].astype("float32"))
     write_table(
         FOLDER / f"{label}.parquet",
         pa.Table.from_pandas(rows, preserve_index=False),
+        packed=True,
         versions=results.versions,
         method=results.study["methods"][label],
     )
@@ -41,7 +51,7 @@ def stored_rows(
     rows = read_frame(FOLDER / f"{label}.parquet")
     for column, wanted in (("case", cases), ("index", indices)):
         rows = rows if wanted is None else rows[rows[column].isin(wanted)]
-    return rows.astype(dict.fromkeys(["estimate", "seconds"], float))
+    return rows.astype(dict.fromkeys(rows.select_dtypes("float32"), float))
 
 
 def stored_versions(label: str) -> dict[str, str]:

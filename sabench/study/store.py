@@ -48,11 +48,18 @@ class Stored:
     """The command that put it there."""
 
 
-def write_table(path: Path, table: pa.Table, **metadata: Any) -> None:
-    """With the file's size and checksum among its metadata."""
+def write_table(path: Path, table: pa.Table, packed: bool = False, **metadata: Any) -> None:
+    """Write a table with the file's size and checksum among its metadata. `packed` is small and slow."""
     described = {"format_version": FORMAT_VERSION, "versions": library_versions(), **metadata}
     table, buffer = table.replace_schema_metadata({_METADATA_KEY: json.dumps(described)}), io.BytesIO()
-    with pq.ParquetWriter(buffer, table.schema) as writer:
+    scattered = [name for name in ("estimate", "low", "high") if name in table.column_names]
+    packing = {
+        "compression": "zstd",
+        "compression_level": 19,
+        "use_byte_stream_split": scattered,
+        "use_dictionary": [name for name in table.column_names if name not in scattered],
+    }
+    with pq.ParquetWriter(buffer, table.schema, **(packing if packed else {})) as writer:
         writer.write_table(table)
         writer.add_key_value_metadata({"sabench.seal": _SEAL + b"0" * _SEAL_LENGTH})
     content = buffer.getvalue()

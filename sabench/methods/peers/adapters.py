@@ -6,13 +6,14 @@ import io
 import threading
 import warnings
 from abc import abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, redirect_stdout
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
+from pydantic import Field
 
 from sabench.inputs.distributions import Inputs
 from sabench.methods.core.functions import FunctionMethod, GivenDataFunction
@@ -84,7 +85,28 @@ class Peer(FunctionMethod):
         with containment:
             containment.enter_context(_contained())
             importlib.import_module(self.module)  # Before the clock starts.
-            return how(self.function, {}, users_model, *arguments)
+            answer, seconds = how(self.function, {}, users_model, *arguments)
+            if isinstance(answer, WithIntervals):
+                answer = {**answer.indices, **answer.ends()}
+            return answer, seconds
+
+
+class WithIntervals(NamedTuple):
+    """An answer whose intervals are computed after the clock has stopped, as ours are."""
+
+    indices: Mapping[str, Any]
+    ends: Callable[[], Mapping[str, Any]]
+
+
+class BootstrapPeer(Peer):
+    """A peer whose library gives intervals."""
+
+    bootstrap: bool = Field(
+        default=False, description="Also give the library's own 95% intervals, with its default resamples."
+    )
+
+    def answer(self, indices: Mapping[str, Any], ends: Callable[[], Mapping[str, Any]]) -> Any:
+        return WithIntervals(indices, ends) if self.bootstrap else indices
 
 
 def drawn_seed(rng: Generator) -> int:

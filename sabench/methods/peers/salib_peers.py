@@ -1,5 +1,6 @@
-"""SALib's estimators, without the resamples of their intervals."""
+"""SALib's estimators."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -9,11 +10,12 @@ from numpy.random import Generator
 from pydantic import Field
 
 from sabench.inputs.distributions import Inputs, default_names
+from sabench.methods.core.answers import ENDS
 from sabench.methods.core.functions import BlackBoxFunction
 from sabench.methods.core.indices import common
 from sabench.methods.distribution.delta import DELTA
 from sabench.methods.distribution.pawn import PAWN
-from sabench.methods.peers.adapters import GivenDataPeer, Peer, SaltelliCost, drawn_seed
+from sabench.methods.peers.adapters import BootstrapPeer, GivenDataPeer, SaltelliCost, drawn_seed
 from sabench.plugins.calls import ModelCall
 from sabench.sampling.cube import AnySample
 from sabench.sampling.design import AdaptiveDesign
@@ -39,7 +41,17 @@ class _CurveCost(AdaptiveDesign):
         return 65
 
 
-class SalibSobol(Peer, BlackBoxFunction):
+def _ends(analyze: Callable[[], Any]) -> dict[str, Floats]:
+    """SALib gives half an interval's width. Where that is NaN, the interval has none."""
+    found = analyze()
+    return {
+        end: np.asarray(found[index]) + sign * np.nan_to_num(found[f"{index}_conf"])
+        for index in ENDS.keys() & found.keys()
+        for end, sign in zip(ENDS[index], (-1, 1), strict=True)
+    }
+
+
+class SalibSobol(BootstrapPeer, BlackBoxFunction):
     """SALib's `sobol`, without second-order indices."""
 
     name = "salib_sobol"
@@ -50,13 +62,13 @@ class SalibSobol(Peer, BlackBoxFunction):
         from SALib.sample import sobol
 
         y = model(sobol.sample(_unit_problem(k), n, calc_second_order=False, seed=drawn_seed(rng)))
-        # It fails without a resample.
-        return self.library.analyze(
-            _unit_problem(k), y, calc_second_order=False, num_resamples=1, seed=drawn_seed(rng)
+        analyze = partial(
+            self.library.analyze, _unit_problem(k), y, calc_second_order=False, seed=drawn_seed(rng)
         )
+        return self.answer(analyze(num_resamples=1), lambda: _ends(analyze))  # It fails without a resample.
 
 
-class SalibFast(Peer, BlackBoxFunction):
+class SalibFast(BootstrapPeer, BlackBoxFunction):
     """SALib's `fast`, which is extended FAST."""
 
     name = "salib_fast"
@@ -67,20 +79,22 @@ class SalibFast(Peer, BlackBoxFunction):
         from SALib.sample import fast_sampler
 
         y = model(fast_sampler.sample(_unit_problem(k), n, seed=drawn_seed(rng)))
-        return self.library.analyze(_unit_problem(k), y, num_resamples=0)
+        analyze = partial(self.library.analyze, _unit_problem(k), y, seed=drawn_seed(rng))
+        return self.answer(analyze(num_resamples=0), lambda: _ends(analyze))
 
 
-class SalibRbdFast(GivenDataPeer):
+class SalibRbdFast(GivenDataPeer, BootstrapPeer):
     """SALib's `rbd_fast`, which is EASI with ten harmonics and a bias correction."""
 
     name = "salib_rbd_fast"
     package, module = "SALib", "SALib.analyze.rbd_fast"
 
     def function(self, x: Floats, y: Floats, rng: Generator) -> Any:
-        return self.library.analyze(_unit_problem(x.shape[1]), x, y, num_resamples=0, seed=drawn_seed(rng))
+        analyze = partial(self.library.analyze, _unit_problem(x.shape[1]), x, y, seed=drawn_seed(rng))
+        return self.answer(analyze(num_resamples=0), lambda: _ends(analyze))
 
 
-class SalibDelta(GivenDataPeer):
+class SalibDelta(GivenDataPeer, BootstrapPeer):
     """SALib's `delta`: its `delta_raw`, and its S1, which is a correlation ratio."""
 
     name = "salib_delta"
@@ -99,7 +113,7 @@ class SalibDelta(GivenDataPeer):
             deltas = analyze(num_resamples=self.resamples, method="delta") if self.resamples else {}
             values = deltas.get("delta_raw", deltas.get("delta", np.nan))  # Its name before SALib 1.6.
             found["delta"] = values if np.isfinite(values).all() else None
-        return found
+        return self.answer(found, lambda: _ends(partial(analyze, method="sobol")))
 
 
 class SalibPawn(GivenDataPeer):

@@ -5,13 +5,15 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
+from sabench.methods.core.answers import ENDS
 from sabench.methods.core.functions import BlackBoxFunction
-from sabench.methods.peers.adapters import Peer, SaltelliCost
+from sabench.methods.peers.adapters import BootstrapPeer, SaltelliCost, drawn_seed
 from sabench.plugins.calls import ModelCall
 from sabench.sampling.design import AdaptiveDesign
+from sabench.support.types import Floats
 
 
-class ScipySobol(Peer, BlackBoxFunction):
+class ScipySobol(BootstrapPeer, BlackBoxFunction):
     """`scipy.stats.sobol_indices`."""
 
     name = "scipy_sobol"
@@ -23,4 +25,16 @@ class ScipySobol(Peer, BlackBoxFunction):
         found = self.library.sobol_indices(
             func=lambda x: model(x.T), n=n, dists=[self.library.uniform()] * k, rng=rng
         )
-        return {"S1": np.reshape(found.first_order, k), "ST": np.reshape(found.total_order, k)}
+        indices = {"S1": np.reshape(found.first_order, k), "ST": np.reshape(found.total_order, k)}
+
+        def ends() -> dict[str, Floats]:
+            """An interval that SciPy cannot compute, as of an idle input, is the estimate itself."""
+            np.random.seed(drawn_seed(rng))  # noqa: NPY002  # Its bootstrap takes no generator.
+            resampled = found.bootstrap()
+            return {
+                key: np.where(np.isnan(end), indices[index], end).reshape(k)
+                for index, part in (("S1", resampled.first_order), ("ST", resampled.total_order))
+                for key, end in zip(ENDS[index], part.confidence_interval, strict=True)
+            }
+
+        return self.answer(indices, ends)
