@@ -81,8 +81,11 @@ sweeps:
       - auto
       - {method: auto, sampling: srs, use_laws: false, label: auto-table}
       - pce
-      - kriging
       - poly_fit
+  - replicates: 3
+    sizes: [128, 256, 1024]
+    confidence: 0.95
+    methods: [&kriging {method: kriging, sampling: decorrelated}]
   - replicates: 5
     sizes: [128, 256, 1024]
     methods:
@@ -139,7 +142,8 @@ sweeps:
     confidence: 0.95
     methods: *cheap
   - {replicates: 5, sizes: *few, cases: *both_halves, methods: *others}
-  - {replicates: 3, sizes: *few, cases: *both_halves, confidence: 0.95, methods: [pce]}
+  - {replicates: 5, sizes: *few, cases: *both_halves, confidence: 0.95, methods: [auto]}
+  - {replicates: 3, sizes: *few, cases: *both_halves, confidence: 0.95, methods: [pce, *kriging]}
   - replicates: 3
     sizes: *few
     cases: *both_halves
@@ -149,10 +153,3 @@ sweeps:
       - pylibkriging_gp
       - egobox_gp
       - {method: openturns_chaos, terms_a_run: 1, q: 0.75, sampling: sobol, label: openturns_chaos-sized}
-  # The scoring halves are kept unseen for the work on auto.
-  - replicates: 3
-    sizes: *few
-    cases: [cooling_fin, truss_deflection, layered_seepage, rotor_unbalance, barrier_release, reservoir_storage,
-            heat_exchanger, stack_plumes, kiln_temperature]
-    confidence: 0.95
-    methods: [auto]

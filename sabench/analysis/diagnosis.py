@@ -1,11 +1,13 @@
 """What limits a result, in words."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from statistics import NormalDist
 
 import numpy as np
 
 from sabench.analysis.columns import derived_columns, shared_values
-from sabench.methods.core.dependence import correlated_pair
+from sabench.inputs.distributions import Inputs
+from sabench.methods.core.dependence import correlated_pair, is_design, one_of_each_block
 from sabench.methods.core.outputs import Outputs
 from sabench.methods.core.runs import Runs
 from sabench.sampling.cube import DEPENDENT_INPUTS
@@ -16,6 +18,7 @@ from sabench.support.types import Floats, Mask
 
 _WIDE = 0.2
 _LARGE_REST = 0.2
+_DRAWN_ROWS = 8192
 NOT_INDEPENDENT = "The rows may not be independent runs, and then estimates are off and intervals too narrow"
 
 
@@ -25,7 +28,34 @@ def _where(flagged: np.ndarray, labels: tuple[str, ...]) -> str:
 
 def correlation(sample: Sample, names: tuple[str, ...]) -> Iterator[str]:
     if pair := correlated_pair(sample, names):
-        yield f"{DEPENDENT_INPUTS} ({pair})"
+        yield (
+            f"the runs are a design in which {pair}. That says nothing of the inputs, but it misleads a "
+            "method that fits no model, unlike auto"
+            if is_design(sample)
+            else f"{DEPENDENT_INPUTS} ({pair})"
+        )
+
+
+def lacking_correlation(sample: Sample, inputs: Inputs) -> Iterator[str]:
+    """The stated rank correlation that the runs contradict most, by Fisher's z at 0.1% in all."""
+    columns, rows = sample.sorted_columns(), len(one_of_each_block(sample) if sample.structure else sample.x)
+    usable = [i for i in range(len(inputs)) if columns.levels(i) > 1]
+    if len(usable) < 2 or rows < 10:
+        return
+    drawn = inputs.transform(np.random.default_rng(0).random((_DRAWN_ROWS, len(inputs))))
+    stated, found = (
+        np.nan_to_num(np.corrcoef(one.centred_ranks(usable)))
+        for one in (Sample(x=drawn).sorted_columns(), columns)
+    )
+    gaps = np.abs(np.arctanh(stated * 0.999) - np.arctanh(found * 0.999))
+    i, j = sorted(divmod(int(gaps.argmax()), len(usable)))
+    chance = -NormalDist().inv_cdf(0.001 / len(usable) ** 2)
+    if gaps[i, j] > chance * np.sqrt(1.06 / (rows - 3) + 1.06 / _DRAWN_ROWS) + 0.05:
+        yield (
+            f"{inputs.names[usable[i]]} and {inputs.names[usable[j]]} have the rank correlation "
+            f"{found[i, j]:.2f} in the runs, and {stated[i, j]:.2f} in the stated distribution. Indices "
+            "depend on it, and these may describe neither"
+        )
 
 
 def refusal(method: str, kind: str) -> str:
@@ -38,11 +68,15 @@ def refusal(method: str, kind: str) -> str:
     return f"these runs are {kind}, not independent ones, and that misleads {method}. Use {advice}"
 
 
-def of_rows(runs: Runs, labels: tuple[str, ...], thorough: bool) -> Iterator[str]:
-    """What a table's rows are, and if `thorough`, which of its columns cannot be inputs."""
+def of_rows(runs: Runs, labels: tuple[str, ...], thorough: bool, of_levels: bool) -> Iterator[str]:
+    """What a table's rows are, and if `thorough`, which of its columns cannot be inputs.
+
+    `of_levels` says that the runs' values stand in for the distributions.
+    """
     structure = runs.sample.structure
     if structure:
-        few = structure.kind in (GRID, TRAJECTORIES) and all(one.discrete for one in runs.ranked.inputs)
+        few = of_levels and structure.kind in (GRID, TRAJECTORIES)
+        few = few and all(one.discrete for one in runs.ranked.inputs)
         yield (
             f"the runs are {structure.kind}" + ", so the indices are for these few levels of the inputs" * few
         )
@@ -53,7 +87,8 @@ def of_rows(runs: Runs, labels: tuple[str, ...], thorough: bool) -> Iterator[str
             "input"
         )
     if thorough and not structure:
-        yield from derived_columns(runs.sample, runs.names)
+        derived = list(derived_columns(runs.sample, runs.names))
+        yield from [] if derived and is_design(runs.sample) else derived
     if not structure and (pair := shared_values(runs.sample)):
         yield (
             f"many runs share their values of both {runs.names[pair[0]]!r} and {runs.names[pair[1]]!r}. "

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sabench.analysis import diagnosis
-from sabench.inputs.distributions import Inputs, excess_distance
+from sabench.inputs.distributions import Inputs, are_nodes, excess_distance
 from sabench.inputs.groups import declared_groups
 from sabench.methods.core.dependence import one_of_each_block
 from sabench.methods.core.method import GivenData, Method, factor_name
@@ -61,7 +61,7 @@ def given_runs(
     """`inputs` are in the order of the columns. `place` says where a user finds a row."""
     notes: list[str] = []
     if inputs is not None:
-        sample, notes = _with_distributions(sample, inputs, place)
+        sample, notes = _with_distributions(sample, inputs, place, method.uses_distributions)
     if isinstance(method, GivenData):
         method, unused = with_groups(method, inputs)
         with naming(method.name):
@@ -83,9 +83,12 @@ def given_runs(
 
 
 def _with_distributions(
-    sample: Sample, inputs: Inputs, place: Callable[[int], str]
+    sample: Sample, inputs: Inputs, place: Callable[[int], str], fitted: bool
 ) -> tuple[Sample, list[str]]:
-    """The sample with its distributions, and notes where it does not follow them."""
+    """The sample with its distributions, and notes where it does not follow them.
+
+    A design's nodes need not follow them if the indices are `fitted` under the distributions.
+    """
     sample = recognised(sample)
     structure = sample.structure
     independent = one_of_each_block(sample) if structure else slice(None)
@@ -102,6 +105,7 @@ def _with_distributions(
                 f"{low:.6g} to {high:.6g}"
             )
         on_a_grid = structure and structure.kind == TRAJECTORIES
+        on_a_grid = on_a_grid or (fitted and are_nodes(x[:, i], inputs[name]))
         if not on_a_grid and (distance := excess_distance(x[independent, i], inputs[name], len(inputs))):
             notes.append(
                 f"the values of {name!r} do not follow its distribution: their distribution functions are "
@@ -111,6 +115,8 @@ def _with_distributions(
     sample = replace(sample, x=x, inputs=inputs, nominal=inputs.nominal, labels=inputs.labels)
     if inputs.independent:
         notes += diagnosis.correlation(sample, inputs.names)
+    else:
+        notes += diagnosis.lacking_correlation(sample, inputs)
     return sample, notes
 
 

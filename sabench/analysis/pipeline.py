@@ -156,7 +156,8 @@ def result_of(method: Method, observed: Observations, settings: ResultSettings) 
         notes += diagnosis.correlation(first.sample, first.names)
     if method.design.pairs_at_random and not first.stream:
         dependent = any(note.startswith(DEPENDENT_INPUTS) for note in notes)
-        notes += diagnosis.of_rows(first, labels, thorough=dependent or bool(settings.confidence))
+        of_levels = not (first.sample.inputs and method.uses_distributions)
+        notes += diagnosis.of_rows(first, labels, dependent or bool(settings.confidence), of_levels)
     if not (adaptive or settings.transform == "rank"):
         notes += diagnosis.suspect_values(first.outputs, labels, settings.transform)
     if settings.confidence and not (adaptive or method.ranks_output) and settings.above is None:

@@ -71,6 +71,10 @@ class CostlyFunction:
         self.causes += filter(None, (self._store.records[key].cause for key in points))
         return self._outputs(list(points))
 
+    def stored(self, x: Floats) -> int:
+        """How many of these points the store has a run of."""
+        return sum(f"{_digest(point)}-1" in self._store.records for point in x)
+
     def _check(self, points: Mapping[str, Floats]) -> None:
         if not isinstance(self._store, FolderStore):
             return
@@ -82,8 +86,8 @@ class CostlyFunction:
 
     def _keys(self, x: Floats) -> Iterator[str]:
         """A point that comes again is another run, since the model may be noisy."""
-        for point in np.ascontiguousarray(x, "<f8"):
-            self._seen[key := hashlib.blake2b(point.tobytes(), digest_size=12).hexdigest()] += 1
+        for point in x:
+            self._seen[key := _digest(point)] += 1
             yield f"{key}-{self._seen[key]}"
 
     def _make(self, points: Mapping[str, Floats]) -> Finished:
@@ -143,6 +147,10 @@ class CostlyFunction:
             error.args = (f"{str(error).rstrip('.')}. {kept}",)
         else:
             error.add_note(kept)
+
+
+def _digest(point: Floats) -> str:
+    return hashlib.blake2b(point.astype("<f8").tobytes(), digest_size=12).hexdigest()
 
 
 @contextmanager

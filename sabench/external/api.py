@@ -62,6 +62,10 @@ def _plan(method: Method, given: Any, size: _DesignSize, settings: ResultSetting
     return _DesignPlan(method, inputs, base, [(root, repeat) for repeat in range(count)], settings, notes)
 
 
+def _first_points(plan: _DesignPlan) -> Floats:
+    return draw_sample(plan.method.design, plan.inputs, min(plan.n, 512), plan.streams[0]).x
+
+
 def estimate(
     model: Callable[..., Any],
     inputs: Sequence[Distribution] | Mapping[str, Any],
@@ -148,8 +152,13 @@ def estimate(
     size = _DesignSize.parse({"n": n, "seed": seed, "size_means": size_means, "repeats": repeats})
     if not callable(model):
         raise InputError(f"model must be a function of the points, got {quoted(model)}")
-    estimator, distributions, base, streams, _, notes = _plan(estimator, inputs, size, settings)
+    plans = [_plan(estimator, inputs, size, settings)]
+    if how.store and (earlier := estimator.with_earlier_design(options)):
+        plans.append(plans[0]._replace(method=with_groups(earlier, plans[0].inputs)[0]))
     with costly_function(model, how, retry=missing == "raise") as costly:
+        # A better default design must not cost the runs that a store has of the one before.
+        plan = plans[0] if len(plans) == 1 else max(plans, key=lambda one: costly.stored(_first_points(one)))
+        estimator, distributions, base, streams, _, notes = plan
         observed = run_model(
             costly, distributions, estimator.design, base, size.size_means, streams, settings
         )

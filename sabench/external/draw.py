@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
@@ -13,14 +14,20 @@ import numpy as np
 from sabench.analysis.given_runs import with_groups
 from sabench.analysis.observations import draw_sample
 from sabench.analysis.repeats import repeats_for_intervals, require_repeatable, require_writable, size_of_each
-from sabench.external.description import TAG_LENGTH, TAG_LETTERS, Description
+from sabench.external.description import (
+    TAG_LENGTH,
+    TAG_LETTERS,
+    Description,
+    description_path,
+    read_description,
+)
 from sabench.external.fingerprint import digest, fingerprint, verify
 from sabench.external.layouts import layout_of
 from sabench.external.points import check_format
 from sabench.inputs.inputs_file import DescribedInputs
 from sabench.methods.core.method import Method
 from sabench.methods.registry import configure_method
-from sabench.sampling.cube import AnySample
+from sabench.sampling.cube import SEQUENCES, AnySample
 from sabench.sampling.design import Design, Sample
 from sabench.sampling.pick_freeze import PickFreeze
 from sabench.support.errors import InputError, counted, option
@@ -45,6 +52,8 @@ def draw_design(
 ) -> Drawn:
     """The points that `sabench.estimate` would run with the same arguments."""
     method = configure_method(name, options)
+    if (earlier := method.with_earlier_design(options)) and _was_drawn(earlier, inputs, seed, file):
+        method = earlier
     require_writable(method)
     if (grouped := with_groups(method, inputs)[0]) is not method:
         method, options = grouped, {**options, "groups": grouped.settings()["groups"]}
@@ -67,6 +76,14 @@ def draw_design(
         points={},
     )
     return _more_repeats(empty, np.empty((0, len(inputs))), method, count)
+
+
+def _was_drawn(method: Method, inputs: DescribedInputs, seed: int, file: Path) -> bool:
+    """Whether the file holds this design already, at any size. Model runs may hang on its points."""
+    with suppress(InputError):
+        old = read_description(description_path(file))
+        return (old.design_options, old.laws, old.seed) == (method.design.settings(), inputs.content, seed)
+    return False
 
 
 def base_size(method: Method, inputs: DescribedInputs, n: int, size_means: SizeMeans, repeats: int) -> int:
@@ -129,7 +146,7 @@ def _more_rows(old: Description, x: Floats, method: Method, n: int) -> Drawn:
     repeats, parts, redrawn = [], [x], x.copy()
     for repeat, (stored, rows) in enumerate(zip(old.repeats, old.rows, strict=True)):
         blocks = len(rows) // before
-        if design.sampling == "sobol":  # The same scrambling continues the same sequence.
+        if design.sampling in SEQUENCES:  # The same scrambling continues the same sequence.
             whole = _draw(design, old.inputs, n, (old.seed, repeat)).x.reshape(blocks, after, k)
             redrawn[rows], added = whole[:, :before].reshape(-1, k), whole[:, before:].reshape(-1, k)
         else:
@@ -155,8 +172,8 @@ def _more_rows(old: Description, x: Floats, method: Method, n: int) -> Drawn:
 def _extendable(old: Description, design: Design) -> AnySample | PickFreeze:
     if not isinstance(design, AnySample | PickFreeze):
         reason = "only plain and pick-freeze designs can"
-    elif design.sampling not in ("srs", "sobol"):
-        reason = f"only srs and sobol points can, and it has {design.sampling}"
+    elif design.sampling not in ("srs", *SEQUENCES):
+        reason = f"only srs, sobol and decorrelated points can, and it has {design.sampling}"
     elif not design.scramble:
         reason = "unscrambled points sit in the middle of cells that depend on n"
     else:

@@ -250,6 +250,13 @@ def excess_distance(values: Floats, distribution: Distribution, tests: int) -> f
     return float(gaps.max()) if gaps.max() > allowed else None
 
 
+def are_nodes(values: Floats, distribution: Distribution) -> bool:
+    """Whether these are a few repeated levels that span a continuous distribution, as a design has them."""
+    levels = np.unique(values)
+    spanned = np.ptp(distribution.cdf(levels[[0, -1]]))
+    return not hasattr(distribution, "pmf") and len(levels) <= min(32, len(values) / 4) and spanned > 0.45
+
+
 def as_inputs(given: Any) -> Inputs:
     """From whatever a user may pass: a list or dict of distributions, or a SALib problem."""
     if isinstance(given, Mapping) and isinstance(given.get("bounds"), list | tuple | np.ndarray):

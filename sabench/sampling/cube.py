@@ -17,6 +17,10 @@ from sabench.support.types import Floats, Integers
 
 MAX_ESE_POINTS, MAX_ESE_DIMENSIONS = 4096, 100
 """The search keeps a number for every two points: 134 MB at the limit."""
+_FEW_DIMENSIONS, _REORDERED_ROWS = 20, 512
+"""In so few dimensions, reordering gained nothing on the tuning cases. Design files depend on both."""
+SEQUENCES = ("sobol", "decorrelated")
+"""Schemes whose points, for one seed, continue those of a smaller n."""
 
 
 def sobol_points(n: int, dimensions: int, scramble: bool, rng: Generator) -> Floats:
@@ -27,6 +31,28 @@ def sobol_points(n: int, dimensions: int, scramble: bool, rng: Generator) -> Flo
     # The plain sequence starts in a corner, where an unbounded distribution is infinite. Dropping that point
     # would unbalance the net, so every point moves to the middle of its cell.
     return points if scramble else points + 0.5 ** (exponent + 1)
+
+
+def decorrelated_points(n: int, dimensions: int, rng: Generator) -> Floats:
+    """Scrambled Sobol' points, reordered where they would have nearly equal columns.
+
+    Each column keeps its values, and the points still continue those of any smaller n.
+    """
+    if dimensions <= _FEW_DIMENSIONS:
+        return sobol_points(n, dimensions, True, rng)
+    from sabench.sampling.decorrelation import BLOCK, decorrelate
+
+    rows = min(-(-n // BLOCK) * BLOCK, _REORDERED_ROWS)
+    points = sobol_points(max(n, rows), dimensions, True, rng)
+    # Before the exchanges each block is put in a random order, by a hash of its own values.
+    blocks = points[:rows].T.reshape(dimensions, -1, BLOCK)
+    keys = (blocks * 2**30).astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    columns = (
+        np.take_along_axis(blocks, np.argsort(keys, kind="stable"), axis=2).reshape(dimensions, rows).copy()
+    )
+    decorrelate(columns)
+    points[:rows] = columns.T
+    return points[:n]
 
 
 def latin_points(n: int, dimensions: int, jitter: bool, rng: Generator) -> Floats:
@@ -71,13 +97,22 @@ class CubeDesign(Design):
     """A design built on points that fill the cube evenly."""
 
     sampling: Literal[
-        "srs", "lhs", "lhs_median", "lhs_ese", "sobol", "sobol_shifted", "bratley_fox", "hammersley"
+        "srs",
+        "lhs",
+        "lhs_median",
+        "lhs_ese",
+        "sobol",
+        "sobol_shifted",
+        "bratley_fox",
+        "hammersley",
+        "decorrelated",
     ] = Field(
         default="srs",
         description="`srs`: simple random points. `lhs`: a Latin hypercube; `lhs_median`, with stratum "
         "midpoints; `lhs_ese`, optimised. `sobol`: Sobol' points; `sobol_shifted`, with a "
         "random shift in place of scrambling; `bratley_fox`, fixed, with the direction numbers "
-        "of 1988. `hammersley`: fixed points.",
+        "of 1988. `hammersley`: fixed points. `decorrelated`: Sobol' points, which past 20 inputs "
+        "are reordered to make the columns nearly orthogonal.",
     )
     scramble: bool = Field(
         default=True, description="Scramble Sobol' points. Without it a study has one estimate a size."
@@ -109,7 +144,7 @@ class CubeDesign(Design):
 
     @property
     def quasi_random(self) -> bool:
-        return self.sampling in ("sobol", "sobol_shifted", "bratley_fox", "hammersley")
+        return self.sampling in (*SEQUENCES, "sobol_shifted", "bratley_fox", "hammersley")
 
     def dimensions(self, inputs: Inputs) -> int:
         """How many dimensions of the unit cube the design uses."""
@@ -139,6 +174,8 @@ class CubeDesign(Design):
             return rng.random((dimensions, rows)).T
         if self.sampling == "sobol":
             return sobol_points(rows, dimensions, self.scramble, rng)
+        if self.sampling == "decorrelated":
+            return decorrelated_points(rows, dimensions, rng)
         if self.sampling == "sobol_shifted":  # Cranley and Patterson's rotation.
             return (sobol_points(rows, dimensions, False, rng) + rng.random(dimensions)) % 1
         if self.sampling == "bratley_fox":

@@ -7,6 +7,7 @@ columns' own ties would give by chance, in a pattern that dependent inputs or ro
 import math
 from dataclasses import replace
 from functools import reduce
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,9 +16,9 @@ from sabench.sampling.sorting import SortedColumns
 from sabench.support.types import Floats, Integers
 
 PICK_FREEZE, TRAJECTORIES, ONE_AT_A_TIME = "a pick-freeze design", "trajectories", "a one-at-a-time design"
-GRID, REPLICATES = "a grid", "replicates"
+GRID, REPLICATES, NESTED = "a grid", "replicates", "nested loops"
 _CHANCE = 1e-4
-_FEWEST_BLOCKS = 8
+_FEWEST_BLOCKS, _FEWEST_LOOPS, _FEWEST_FOR_A_FIT = 8, 5, 20
 
 
 def recognised(table: Sample) -> Sample:
@@ -25,9 +26,19 @@ def recognised(table: Sample) -> Sample:
     columns = table.sorted_columns()
     if columns is table.presorted:
         return table
-    return replace(
-        table, presorted=columns, structure=None if mostly_distinct(columns) else _structure(table.x)
-    )
+    structure = None if mostly_distinct(columns) else _structure(table.x)
+    return replace(table, presorted=columns, structure=structure or _nested(columns))
+
+
+def _nested(columns: SortedColumns) -> Structure | None:
+    """An outer loop draws some inputs together, and keeps them for about equally many runs of the others."""
+    n, k = columns.x.shape
+    outer = sorted((levels, i) for i in range(k) if 2 < (levels := columns.levels(i)) <= n / 2)
+    for (levels, i), (_, j) in pairwise(outer):
+        blocks = joint_codes(np.array([level_codes(columns.x[:, one]) for one in (i, j)]))
+        if (count := blocks.max() + 1) <= 1.2 * levels and _is_even(np.bincount(blocks), count):
+            return Structure(NESTED, blocks if count >= _FEWEST_LOOPS else np.arange(n), None)
+    return None
 
 
 def _structure(x: Floats) -> Structure | None:
@@ -136,12 +147,16 @@ def _steps(codes: Integers) -> tuple[str, Integers] | None:
 
 
 def _leaves_one_base(codes: Integers) -> bool:
-    """Whether no run leaves the commonest value in two inputs, where chance would give many that do."""
+    """Whether no run leaves the commonest value in two inputs, where chance would give many that do.
+
+    Among finely graded inputs a few such runs change nothing, since no fit could rest on them.
+    """
     moved = np.array([column != np.bincount(column).argmax() for column in codes])
     shares = moved.mean(axis=1)
-    return bool(
-        moved.sum(axis=0).max() < 2 and codes.shape[1] * (shares.sum() ** 2 - shares @ shares) / 2 > 5
-    )
+    by_chance = codes.shape[1] * (shares.sum() ** 2 - shares @ shares) / 2
+    several, alone = moved.sum(axis=0) > 1, np.count_nonzero(moved.sum(axis=0) == 1)
+    allowed = min(_FEWEST_FOR_A_FIT, alone / 3, by_chance / 3) if codes.max(axis=1).min() > 2 else 0
+    return bool(several.sum() <= allowed and by_chance > 5)
 
 
 def _morris_classes(codes: Integers) -> Integers | None:

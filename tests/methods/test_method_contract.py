@@ -9,7 +9,6 @@ from scipy import stats
 import sabench
 from sabench.methods.core.method import GivenData
 from sabench.methods.registry import INDICES, METHODS
-from sabench.methods.surrogates.pce import ExpansionMethod
 from sabench.sampling.design import AdaptiveDesign
 
 from helpers import LINEAR_INDICES, UNIT_SQUARE, linear
@@ -173,8 +172,9 @@ def test_order_and_units_of_inputs_do_not_matter(method, seed):
         sabench.analyze(x, y, method),
         sabench.analyze(x[:, order] * [1e-9, 1, 1e9] + [0, 50, 0], y, method),
     )
-    # A greedy search breaks its ties by position. The sampling error here is 0.02.
-    tolerance = 1e-3 if issubclass(METHODS[method], ExpansionMethod) else 1e-8
+    # A greedy search breaks its ties by position, and a fit may take the logarithm of a positive input.
+    # The sampling error here is 0.02.
+    tolerance = 1e-3 if METHODS[method]().uses_distributions else 1e-8
     for index in {"S1", "ST"} & set(METHODS[method].indices):
         np.testing.assert_allclose(moved[index], plain[index][order], atol=tolerance)
 

@@ -10,6 +10,11 @@ from sabench.sampling.recognition import REPLICATES
 from sabench.sampling.sorting import SortedColumns
 from sabench.support.types import Integers
 
+_TOO_EVEN = 0.015
+"""Cramér and von Mises's statistic, which one random column in a thousand or so stays under."""
+_STRUNG, _MOST_NEIGHBOURS = 0.7, 8192
+"""The distance of neighbours, over that under a Gaussian copula with the same correlations."""
+
 
 def correlated_pair(sample: Sample, names: tuple[str, ...]) -> str | None:
     """Name the most correlated pair, if chance would give that in under one sample in a thousand."""
@@ -24,6 +29,40 @@ def correlated_pair(sample: Sample, names: tuple[str, ...]) -> str | None:
     if found and stride > 1:  # The rows that were skipped may tell otherwise.
         found = _most_correlated(sample.sorted_columns(), found[0])
     return found and f"{' and '.join(names[i] for i in found[0])} have rank correlation {found[1]:.2f}"
+
+
+def evenly_spread(sample: Sample) -> bool:
+    """Whether most columns follow their distributions, or uniform ones, more closely than by chance."""
+    columns, n, found = sample.sorted_columns(), len(sample.x), []
+    for i in range(sample.x.shape[1]):
+        if columns.levels(i) > n / 4:
+            x = np.sort(sample.x[:, i])
+            stated = sample.inputs.marginals[i].cdf(x) if sample.inputs else None
+            even = ((x / 2 - x[0] / 2) / np.ptp(x / 2) * (n - 1) + 0.5) / n if stated is None else stated
+            found.append(np.sum((even - (np.arange(n) + 0.5) / n) ** 2) < _TOO_EVEN)
+    return sum(found) >= max(2, len(found) / 2)
+
+
+def is_design(sample: Sample) -> bool:
+    """Whether correlated columns are the doing of a design, and say nothing of the inputs.
+
+    A design spreads each input evenly. So does a Latin hypercube of dependent inputs, so the inputs must also
+    be stated as independent, or the runs be strung along curves, as those of FAST are.
+    """
+    if not evenly_spread(sample):
+        return False
+    if sample.inputs is not None:
+        return sample.inputs.independent
+    from scipy.spatial import KDTree
+    from scipy.special import ndtr
+
+    columns = sample.sorted_columns()
+    ranks = columns.centred_ranks([i for i in range(sample.x.shape[1]) if columns.levels(i) > 1][:20]).T
+    ranks = ranks[:_MOST_NEIGHBOURS] / np.ptp(ranks, axis=0)
+    correlations = 2 * np.sin(np.pi / 6 * np.corrcoef(ranks.T))
+    scores = np.random.default_rng(0).multivariate_normal(0 * ranks[0], correlations, len(ranks), "ignore")
+    own, smooth = (np.median(KDTree(one).query(one, 2)[0][:, 1]) for one in (ranks, ndtr(scores)))
+    return bool(own < _STRUNG * smooth)
 
 
 def _most_correlated(columns: SortedColumns, among: list[int]) -> tuple[list[int], float] | None:

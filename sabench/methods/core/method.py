@@ -19,7 +19,7 @@ from sabench.methods.core.outputs import CONSTANT_OUTPUT, PARTLY_CONSTANT_OUTPUT
 from sabench.methods.core.runs import Bounds, Estimates, Runs, Unavailable, Values
 from sabench.sampling.cube import AnySample
 from sabench.sampling.design import Design
-from sabench.sampling.recognition import ONE_AT_A_TIME, PICK_FREEZE, REPLICATES, TRAJECTORIES
+from sabench.sampling.recognition import NESTED, ONE_AT_A_TIME, PICK_FREEZE, REPLICATES, TRAJECTORIES
 from sabench.support.errors import InputError, NotApplicableError
 from sabench.support.options import Options, refuse_unknown
 from sabench.support.types import Group, SizeMeans
@@ -137,6 +137,10 @@ class Method(Options):
         rest = {key: value for key, value in options.items() if key not in of_design}
         return design.parse(design.settings() | of_design) if of_design else design, rest
 
+    def with_earlier_design(self, options: Mapping[str, Any]) -> Self | None:
+        """The method as an earlier release would configure these options, if that drew other points."""
+        return None
+
     def settings(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude={"design"}) | self.design.settings()
 
@@ -168,7 +172,7 @@ class Method(Options):
 class GivenData(Method):
     """A method that takes any sample."""
 
-    misled_by = frozenset({PICK_FREEZE, TRAJECTORIES, REPLICATES, ONE_AT_A_TIME})
+    misled_by = frozenset({PICK_FREEZE, TRAJECTORIES, REPLICATES, ONE_AT_A_TIME, NESTED})
 
     design: AnySample = AnySample()
 

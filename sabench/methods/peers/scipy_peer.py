@@ -32,7 +32,7 @@ class ScipySobol(BootstrapPeer, BlackBoxFunction):
             np.random.seed(drawn_seed(rng))  # noqa: NPY002  # Its bootstrap takes no generator.
             resampled = found.bootstrap()
             return {
-                key: np.where(np.isnan(end), indices[index], end).reshape(k)
+                key: np.where(np.isfinite(end), end, indices[index]).reshape(k)
                 for index, part in (("S1", resampled.first_order), ("ST", resampled.total_order))
                 for key, end in zip(ENDS[index], part.confidence_interval, strict=True)
             }

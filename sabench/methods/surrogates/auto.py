@@ -1,37 +1,49 @@
 """The default estimator: the best of several kinds of fit, checked on runs that it has not seen."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 from pydantic import model_validator
 
+from sabench.methods.core.outputs import Outputs
 from sabench.methods.core.ranks import on_grid
 from sabench.methods.core.runs import Bounds, Estimates, Runs, Unavailable, Values
 from sabench.methods.intervals.general import student_quantile
 from sabench.methods.surrogates.choice import ChosenFits
 from sabench.methods.surrogates.dependent_table import DependentOutput
 from sabench.methods.surrogates.design import EvenSample
+from sabench.methods.surrogates.determinacy import (
+    Alternatives,
+    alternatives,
+    repeated_inputs,
+    resting_on_one_run,
+    thinly_seen,
+    unvisited_share,
+)
+from sabench.methods.surrogates.expansion.fits import FEWEST_RUNS
 from sabench.methods.surrogates.fit_quality import POOR_FIT, of_outputs
 from sabench.methods.surrogates.pce import ExpansionMethod, tail_notes
+from sabench.methods.surrogates.process.fit import MOST_RUNS
 from sabench.methods.variance.structured import GridAnova, twin_totals
-from sabench.sampling.cube import AnySample
-from sabench.sampling.design import Design
-from sabench.support.errors import Detail
+from sabench.sampling.cube import SEQUENCES, AnySample
+from sabench.sampling.design import Design, Sample
+from sabench.support.errors import Detail, the_first
 from sabench.support.types import Floats
 
 _POOR_BESIDE_TWINS = 0.25
 
 
 class Auto(ExpansionMethod):
-    """Fits a sparse sum of products or small neural networks, whichever predicts unseen runs better.
+    """Fits a sparse sum of products, a Gaussian process or small networks: whichever predicts best.
 
     The indices are the fit's. The poorer it is, the more they lean on the runs themselves.
     """
 
     name = "auto"
     source = "Our own"
-    design: AnySample = EvenSample(sampling="sobol")
+    design: AnySample = EvenSample(sampling="decorrelated")
 
     @model_validator(mode="after")
     def _stages_use_the_distributions(self) -> Self:
@@ -42,23 +54,40 @@ class Auto(ExpansionMethod):
     @classmethod
     def split_options(cls, options: Mapping[str, Any]) -> tuple[Design, dict[str, Any]]:
         """Split the options. Without Sobol' points, it shares its runs with other methods on that sample."""
-        design, rest = super().split_options(options)
+        plain = {"sampling": "sobol"} if options.get("scramble", True) not in (True, "true") else {}
+        design, rest = super().split_options({**plain, **options})
         settings = {key: value for key, value in design.settings().items() if key in AnySample.model_fields}
-        return design if settings["sampling"] == "sobol" else AnySample.parse(settings), rest
+        return design if settings["sampling"] in SEQUENCES else AnySample.parse(settings), rest
+
+    def with_earlier_design(self, options: Mapping[str, Any]) -> Self | None:
+        return None if "sampling" in options else self.configure({**options, "sampling": "sobol"})
 
     @np.errstate(divide="ignore", invalid="ignore")
     def output_groups(self, runs: Runs) -> list[list[int]]:
-        return [] if _complete_grid(runs) else list(runs.shared(ChosenFits, self.use_laws).series())
+        return [] if self._grid(runs) else list(runs.shared(ChosenFits, self.use_laws, True).series())
+
+    def _grid(self, runs: Runs) -> GridAnova | None:
+        """A whole grid needs no fit, unless its levels are the nodes of stated distributions."""
+        if not (on_grid(runs.sample) and (grid := GridAnova(runs.ranked)).complete):
+            return None
+        return None if self.use_laws and grid.cells >= FEWEST_RUNS and _are_nodes(runs.sample) else grid
 
     def estimate(self, runs: Runs) -> Estimates:
-        if grid := _complete_grid(runs):
-            return self._on_grid(grid, runs.names)
-        found = runs.shared(ChosenFits, self.use_laws)
+        if grid := self._grid(runs):
+            found_on_grid = self._on_grid(grid, runs.names)
+            if self.use_laws and _are_nodes(runs.sample):
+                few = (
+                    "the points are too few for a fit, so the indices are for these few levels of the inputs"
+                )
+                return replace(found_on_grid, notes=[few, *found_on_grid.notes])
+            return found_on_grid
+        found = runs.shared(ChosenFits, self.use_laws, True)
         estimates, twins = self._fitted(found, runs.names), _twins(found)
         if twins:
             estimates["ST"][:, twins.outputs] = twins.total
         shares = {index: values * found.signal for index, values in estimates.items()}
         notes = [*found.notes, *_account(found, twins.outputs if twins else []), *tail_notes(found)]
+        notes += _open_questions(found, runs.shared(_alternatives, found), runs.names)
         undefined = {
             column: "the runs are too few for a group of this size, on dependent inputs"
             for column, fit in found.fits.items()
@@ -76,14 +105,25 @@ class Auto(ExpansionMethod):
         return Estimates(values, [f"the indices are from the grid's analysis of variance{caveat}"])
 
     def bounds(self, runs: Runs, values: Values, confidence: float) -> Bounds:
-        if grid := _complete_grid(runs):
+        if grid := self._grid(runs):
             return {
                 index: np.stack([grid.bounds(index, group, confidence) for group in groups], axis=1)
                 for index, groups in self.targets(runs.names).items()
                 if index != "Q2"
             }
-        found = runs.shared(ChosenFits, self.use_laws)
-        bounds = self._fitted_bounds(found, runs.names, confidence)
+        found = runs.shared(ChosenFits, self.use_laws, True)
+        bounds, targets = self._fitted_bounds(found, runs.names, confidence), self.targets(runs.names)
+        for column, others in runs.shared(_alternatives, found).items():
+            # Between few levels, the process's posterior has the functions that the runs cannot tell apart.
+            unseen = [found.process(column)] if thinly_seen(found) and found.sample.n <= MOST_RUNS else []
+            for fit in [*others.fits, *unseen]:
+                for index, ends in bounds.items():
+                    low, high = np.transpose([fit.bounds(index, one, confidence) for one in targets[index]])
+                    ends[0, :, column] = np.minimum(ends[0, :, column], low * found.signal[column])
+                    ends[1, :, column] = np.maximum(ends[1, :, column], high * found.signal[column])
+        if unvisited := unvisited_share(found):  # The model may vary there as much as it does elsewhere.
+            for ends in bounds.values():
+                ends[0], ends[1] = ends[0] * (1 - unvisited), ends[1] + unvisited
         if twins := _twins(found):
             half = student_quantile(confidence, len(found.independent) - 1) * twins.error
             ends = np.array([twins.total - half, twins.total + half])
@@ -91,8 +131,48 @@ class Auto(ExpansionMethod):
         return bounds
 
 
-def _complete_grid(runs: Runs) -> GridAnova | None:
-    return grid if on_grid(runs.sample) and (grid := GridAnova(runs.ranked)).complete else None
+def _are_nodes(grid: Sample) -> bool:
+    """Whether some stated distribution is other than equal chances of the grid's levels."""
+    for distribution, column in zip(grid.inputs.marginals, grid.x.T, strict=True) if grid.inputs else ():
+        levels = np.unique(column)
+        if not (hasattr(distribution, "pmf") and np.allclose(distribution.pmf(levels), 1 / len(levels))):
+            return True
+    return False
+
+
+def _alternatives(sample: Sample, outputs: Outputs, found: ChosenFits) -> dict[int, Alternatives]:
+    return {column: alternatives(found, column) for column in found.fits}
+
+
+def _open_questions(
+    found: ChosenFits, by_output: Mapping[int, Alternatives], names: tuple[str, ...]
+) -> Iterator[str]:
+    """What the runs do not determine, with the inputs concerned."""
+
+    def named(places: Iterable[int]) -> str:
+        return the_first([names[i] for i in sorted(set(places))], 12)
+
+    if aliased := named(i for others in by_output.values() for i in others.aliased):
+        yield (
+            f"the effects of {aliased} are aliased: functions with other indices fit these runs as well. The "
+            "estimates are those of one of them, and the intervals reach the others. Runs at new "
+            "combinations of these inputs would tell them apart"
+        )
+    if unvisited_share(found):
+        yield (
+            f"no run moves more than a few of {named(repeated_inputs(found))} from their middle at once, so "
+            "an interaction of more would go unseen. The intervals are widened by the chance of such points"
+        )
+    if thin := named(thinly_seen(found)):
+        yield (
+            f"the runs have only a few values of {thin}. The indices are for the stated distributions, and "
+            "take the model to be smooth between and beyond those values"
+        )
+    if resting := named(i for column in found.fits for i in resting_on_one_run(found, column)):
+        yield (
+            f"much of the effect of {resting} lies in one run, far out in its tail. If the effect goes on "
+            "growing there, its true indices are larger, even past their intervals. More runs would show that"
+        )
 
 
 class _Twins(NamedTuple):

@@ -1,6 +1,6 @@
-"""For each output, the kind of fit that predicts unseen runs best."""
+"""For each output, the fit that predicts unseen runs best."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import cache, cached_property
 
@@ -10,19 +10,24 @@ from sabench.methods.core.outputs import Outputs
 from sabench.methods.core.ranks import RankedSample
 from sabench.methods.surrogates.dependent_table import DependentOutput, ModelFree, RedrawnTotals
 from sabench.methods.surrogates.expansion.fits import FEWEST_RUNS, Expansions
-from sabench.methods.surrogates.fit_quality import Surrogate
+from sabench.methods.surrogates.fit_quality import FEW_RUNS, Surrogate
+from sabench.methods.surrogates.input_space import InputSpace, Marginal
 from sabench.methods.surrogates.networks.fit import Evidence, NetworkFit, NetworkOutput
-from sabench.methods.surrogates.networks.input_space import InputSpace, Marginal
+from sabench.methods.surrogates.process.fit import MOST_RUNS, ProcessFit
 from sabench.methods.variance.cosi import adaptive_cosi
 from sabench.sampling.design import Sample
 from sabench.sampling.sorting import doubled_ranks
 from sabench.support.errors import NotApplicableError
 
 _GOOD_ENOUGH = 0.001
-"""An expansion that leaves so little of the variance is taken at once."""
-_USELESS = 0.5
+"""After a fit that leaves so little of the variance, no other is tried."""
+_RUNS_AN_INPUT = 20
+"""With more, and more than a few runs, the process costs several times what the other fits do."""
 _MOST_INPUTS = 100
 _SHORTEST_SERIES, _LONGEST_SERIES, _ALIKE = 6, 32, 0.7
+
+Kind = Callable[[int], Surrogate]
+"""Gives one kind's fit of the output at a position."""
 
 
 class ChosenFits(Expansions):
@@ -30,13 +35,14 @@ class ChosenFits(Expansions):
 
     knots = True
 
-    def __init__(self, sample: Sample, outputs: Outputs, use_laws: bool) -> None:
-        self._with_placed = None
+    def __init__(self, sample: Sample, outputs: Outputs, use_laws: bool, with_process: bool) -> None:
+        self._with_placed, self._with_process = None, with_process
         if sample.placed is not None:
             self._with_placed = RankedSample(sample, outputs)
             even = outputs.original[~sample.placed]
             sample, outputs = sample.subset(~sample.placed), Outputs.standardise(even, len(even))
         super().__init__(sample, outputs, use_laws)
+        self._processes: dict[int, ProcessFit] = {}
         if self.inputs is None:  # The runs stand in for the distributions.
             self._with_placed = None
         elif self._with_placed:
@@ -71,15 +77,32 @@ class ChosenFits(Expansions):
             parts = np.array_split(stretch, -(-len(stretch) // _LONGEST_SERIES) if long else len(stretch))
             yield from (part.tolist() for part in parts)
 
+    def process(self, column: int) -> ProcessFit:
+        if column not in self._processes:
+            # The strongest inputs first: they get the most even points, and the columns' order cannot matter.
+            ranks = doubled_ranks(self.sample.outputs.original[:, column]) - float(self.sample.n)
+            strengths = [-abs(one.doubled_ranks @ ranks) for one in self.sample.inputs]
+            space = InputSpace(self._marginals, np.argsort(strengths, kind="stable").tolist(), self.inputs)
+            self._processes[column] = ProcessFit(
+                space, self.sample.outputs.values[:, column], self.order(column).rows
+            )
+        return self._processes[column]
+
+    @property
+    def suits_a_process(self) -> bool:
+        return self._with_process and self.sample.n <= min(
+            MOST_RUNS, max(FEW_RUNS, _RUNS_AN_INPUT * self.sample.k)
+        )
+
     def _choose(self, columns: list[int]) -> dict[int, Surrogate]:
-        """Expansions are tried on all times of a series only if they win on one of a few."""
+        """A kind of fit is tried on all times of a series only if it wins on one of three."""
         probes = columns[len(columns) // 6 :: -(-len(columns) // 3)]
 
         @cache
         def shared() -> NetworkFit:
             if len(self.independent) < FEWEST_RUNS:
                 raise NotApplicableError(
-                    f"a sparse fit fails, and these runs have only {len(self.independent)} independent blocks"
+                    f"dependent inputs need {FEWEST_RUNS} independent runs, got {len(self.independent)}"
                 )
             y = (self._with_placed or self.sample).outputs.original[:, columns]
             y = (y - self.sample.outputs.mean[columns]) / self.sample.outputs.scale[columns]
@@ -88,18 +111,9 @@ class ChosenFits(Expansions):
             )
             return NetworkFit(evidence, y.T)
 
+        @cache
         def networks(column: int) -> Surrogate:
             return NetworkOutput(shared(), columns.index(column))
-
-        def better(column: int) -> Surrogate:
-            fit = self.expansion(column)
-            if not any(ranked.levels > 1 for ranked in self.sample.inputs):
-                return fit
-            if fit.unexplained > _USELESS or fit.misses_an_effect or fit.extrapolates:
-                return networks(column)
-            if fit.unexplained <= _GOOD_ENOUGH or len(self.independent) < FEWEST_RUNS:
-                return fit
-            return fit if self._wins(fit, other := networks(column), column) else other
 
         if self.inputs is not None and not self.inputs.independent:
             return {column: networks(column) for column in columns}
@@ -109,27 +123,50 @@ class ChosenFits(Expansions):
                 column: DependentOutput(shared(), row, column, self._model_free, totals)
                 for row, column in enumerate(columns)
             }
-        lost = all(isinstance(better(column), NetworkOutput) for column in probes)
-        return {column: (networks if lost else better)(column) for column in columns}
+        kinds: list[Kind] = [self.expansion]
+        if any(ranked.levels > 1 for ranked in self.sample.inputs):
+            # The process is tested on single runs, which flatters it where runs come in blocks.
+            kinds += [self.process] * (self.suits_a_process and len(self.independent) == self.sample.n)
+            kinds += [networks] * (len(self.independent) >= FEWEST_RUNS)
+        winners = [self._best(kinds, column) for column in probes]
+        kinds = [kind for kind in kinds if kind in winners]
+        return {column: self._best(kinds, column)(column) for column in columns}
 
-    def _wins(self, expansion: Surrogate, networks: Surrogate, column: int) -> bool:
-        """An expansion is tested on fewer runs, which may lack the hard ones. It must win on those too."""
-        y, tested = self.sample.y[:, column], np.flatnonzero(np.isfinite(expansion.held_out))
-        own, others = (np.sum((fit.held_out[tested] - y[tested]) ** 2) for fit in (expansion, networks))
-        return bool(own < others) and expansion.unexplained < networks.unexplained
+    def _best(self, kinds: list[Kind], column: int) -> Kind:
+        """The kind whose fit has the least error on unseen runs.
+
+        An expansion is tested on fewer runs, which may lack the hard ones. So its error is raised by as
+        much as those runs are easier for its rival.
+        """
+        best, y = kinds[0], self.sample.y[:, column]
+        for kind in kinds[1:]:
+            if (fit := best(column)).unexplained <= _GOOD_ENOUGH:
+                break
+            rival, tested = kind(column), np.isfinite(fit.held_out[: len(y)])
+            squares = (rival.held_out[: len(y)] - y) ** 2
+            if rival.error < fit.error * max(1, np.nanmean(squares) / (np.nanmean(squares[tested]) + 1e-300)):
+                best = kind
+        return best
 
     @cached_property
     def _model_free(self) -> ModelFree:
         return ModelFree(self.random_sample, self.stratified)
 
     @cached_property
-    def _space(self) -> InputSpace:
-        sample, used = self._with_placed or self.sample, np.arange(self.sample.k)
+    def _marginals(self) -> list[Marginal]:
+        return self._described(self.sample)
+
+    def _described(self, sample: RankedSample) -> list[Marginal]:
         distributions = [None] * sample.k if self.inputs is None else self.inputs.marginals
-        if sample.k > _MOST_INPUTS:
-            strength = np.fmax.reduce(adaptive_cosi(self.random_sample), axis=1)
-            used = np.sort(np.argsort(-strength)[:_MOST_INPUTS])
-        marginals = [
+        return [
             Marginal(ranked, i in sample.nominal, distributions[i]) for i, ranked in enumerate(sample.inputs)
         ]
+
+    @cached_property
+    def _space(self) -> InputSpace:
+        used = np.arange(self.sample.k)
+        if self.sample.k > _MOST_INPUTS:
+            strength = np.fmax.reduce(adaptive_cosi(self.random_sample), axis=1)
+            used = np.sort(np.argsort(-strength)[:_MOST_INPUTS])
+        marginals = self._described(self._with_placed) if self._with_placed else self._marginals
         return InputSpace(marginals, used.tolist(), self.inputs)

@@ -11,8 +11,9 @@ from sabench.inputs.distributions import Inputs
 from sabench.methods.core.runs import Runs
 from sabench.methods.core.stages import StagedSample
 from sabench.methods.surrogates.choice import ChosenFits
+from sabench.methods.surrogates.input_space import cells_of
 from sabench.methods.surrogates.networks.fit import NetworkFit, NetworkOutput
-from sabench.methods.surrogates.networks.input_space import cells_of
+from sabench.sampling.cube import SEQUENCES
 from sabench.sampling.design import Sample
 from sabench.support.options import Number
 from sabench.support.types import Floats
@@ -21,7 +22,7 @@ _FIRST_RUNS, _CANDIDATES = 128, 2**16
 
 
 class EvenSample(StagedSample):
-    """Sobol' points, which suit a fit. On dependent inputs, random points, for which its tests are valid."""
+    """Even points, which suit a fit. On dependent inputs, random points, for which its tests are valid."""
 
     adaptive: bool = Field(
         default=False, description="Place the second half of the runs where the fit is least sure."
@@ -32,7 +33,7 @@ class EvenSample(StagedSample):
 
     @model_validator(mode="after")
     def _stages_continue_a_sequence(self) -> Self:
-        if self.staged and not (self.sampling == "sobol" and self.scramble):
+        if self.staged and not (self.sampling in SEQUENCES and self.scramble):
             raise ValueError("adaptive and tolerance need the default sampling: scrambled Sobol' points")
         return self
 
@@ -52,9 +53,14 @@ class EvenSample(StagedSample):
 
     def next_stage(self, whole: Sample, last: Sample, runs: Runs, confidence: float | None) -> Sample | str:
         spent, budget = len(last.x), len(whole.x)
-        found = runs.shared(ChosenFits, True)
+        found = runs.shared(ChosenFits, True, True)
         if self.tolerance and _widest(found, confidence or 0.95) <= self.tolerance:
-            return f"stopped at {spent:,} runs, where no interval is wider than {self.tolerance:g}"
+            # The rule of three: an event that is so likely is in 95% of such samples.
+            return (
+                f"stopped at {spent:,} runs, where no interval is wider than {self.tolerance:g}. They may "
+                f"have missed a rare event, with a probability of up to {300 / spent:.2g}%, and that could "
+                "change every index"
+            )
         if spent == budget:
             missed = f"all {budget:,} runs were spent, and some interval is still wider than {self.tolerance}"
             return missed if self.tolerance else ""

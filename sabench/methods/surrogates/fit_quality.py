@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Protocol
 
+from sabench.methods.surrogates.functions import FittedFunction
 from sabench.support.types import Floats, Group
 
 
@@ -18,6 +19,10 @@ class Surrogate(Protocol):
         """1 - Q²"""
 
     @property
+    def error(self) -> float:
+        """The share of the variance that its indices do not account for. Fits are chosen by it."""
+
+    @property
     def held_out(self) -> Floats:
         """For each run, a prediction made without it, or NaN."""
 
@@ -29,11 +34,14 @@ class Surrogate(Protocol):
     def rests_on_tails(self) -> bool:
         """Whether much of its variance lies beyond the runs."""
 
+    def function(self) -> FittedFunction: ...
+
     def share(self, index: str, group: Group) -> float: ...
 
     def bounds(self, index: str, group: Group, confidence: float) -> tuple[float, float]: ...
 
 
+FEW_RUNS = 300
 POOR_FIT = 0.9
 """The Q² under which a surrogate's indices come with a warning."""
 NEEDS_INDEPENDENCE = "needs independent inputs"

@@ -16,9 +16,9 @@ from sabench.methods.surrogates.choice import ChosenFits
 from sabench.methods.surrogates.dependent_table import DependentOutput
 from sabench.methods.surrogates.expansion.fit import residual_test
 from sabench.methods.surrogates.fit_quality import POOR_FIT, Surrogate, poor_fit
+from sabench.methods.surrogates.input_space import CELLS, InputSpace
+from sabench.methods.surrogates.integrals import Integrals
 from sabench.methods.surrogates.networks.fit import NetworkOutput
-from sabench.methods.surrogates.networks.input_space import CELLS, InputSpace
-from sabench.methods.surrogates.networks.integrals import Integrals
 from sabench.methods.surrogates.pce import FittedMethod, tail_notes
 from sabench.sampling.design import Sample
 from sabench.sampling.recognition import level_codes
@@ -39,7 +39,7 @@ class _ShapleyEffects(NamedTuple):
 
 class _AllEffects:
     def __init__(self, sample: Sample, outputs: Outputs, use_laws: bool) -> None:
-        self.found = ChosenFits(sample, outputs, use_laws)
+        self.found = ChosenFits(sample, outputs, use_laws, False)  # A process is too slow for so many groups.
         self._varying = [i for i, ranked in enumerate(self.found.sample.inputs) if ranked.levels > 1]
         self._integrals: dict[int, Integrals] = {}
         self.by_output = {column: self._effects(column, fit) for column, fit in self.found.fits.items()}
@@ -147,7 +147,7 @@ class Shapley(FittedMethod):
 
     @np.errstate(divide="ignore", invalid="ignore")
     def output_groups(self, runs: Runs) -> list[list[int]]:
-        return list(runs.shared(ChosenFits, self.use_laws).series())
+        return list(runs.shared(ChosenFits, self.use_laws, False).series())
 
     def estimate(self, runs: Runs) -> Estimates:
         effects = runs.shared(_AllEffects, self.use_laws)

@@ -30,6 +30,7 @@ class GridAnova:
         """The variance of a cell's mean."""
         self._total = self._between + len(counts) * (sample.noise - self._noise)
         self._noise_freedom = sample.n - len(counts)
+        self.cells = len(counts)
         self.replicated = self._noise_freedom > 0
         self.complete = len(counts) >= _COMPLETE * math.prod(one.levels for one in sample.inputs)
 

@@ -1,4 +1,4 @@
-"""Kriging: its integrals, its closed-form refits, and what it refuses."""
+"""Kriging as a method: the distributions that it takes, and what it refuses."""
 
 import numpy as np
 import pandas as pd
@@ -7,9 +7,6 @@ from coverage_of_intervals import coverage
 from scipy import stats
 
 import sabench
-from sabench.methods.surrogates import gaussian_process, kernel_integrals
-from sabench.methods.surrogates.gaussian_process import GaussianProcess
-from sabench.methods.surrogates.kernel_integrals import InputKernels, kernel_indices
 from sabench.support.errors import NotApplicableError
 
 from helpers import UNIT_SQUARE, linear
@@ -23,46 +20,11 @@ def test_the_total_effect_of_ishigamis_third_input_from_300_runs():
     assert not result.notes
 
 
-def test_integrals_agree_with_the_whole_grid(monkeypatch):
-    monkeypatch.setattr(kernel_integrals, "_BLOCK", 20)
-    rng = np.random.default_rng(0)
-    factors, weights = (
-        [InputKernels(rng.random((4, 7)), rng.dirichlet([1] * 4)) for _ in range(3)],
-        rng.normal(size=7),
-    )
-    values, masses = zip(*factors, strict=True)
-    f, mass = np.einsum("ar,br,cr,r->abc", *values, weights), np.einsum("a,b,c->abc", *masses)
-    f -= np.sum(mass * f)
-
-    def explained(averaged):
-        return np.sum((mass * f).sum(axis=averaged) ** 2 / mass.sum(axis=averaged)) / np.sum(mass * f**2)
-
-    expected = (
-        [explained(others) for others in ((1, 2), (0, 2), (0, 1))],
-        [1 - explained(i) for i in range(3)],
-    )
-    np.testing.assert_allclose(kernel_indices(factors, weights), expected)
-
-
-def test_leaving_out_runs_is_refitting_without_them():
-    rng = np.random.default_rng(0)
-    x = rng.normal(size=(30, 2))
-    y = np.sin(x[:, 0]) + rng.normal(0, 0.1, 30)
-    process = GaussianProcess.fit(x, y)
-    covariance = process.cholesky @ process.cholesky.T
-    kept = np.arange(30) >= 4
-    refit = np.linalg.solve(covariance[4:, 4:], y[4:])
-    np.testing.assert_allclose(process.weights_without(~kept), [0] * 4 + list(refit), atol=1e-8)
-    predicted = covariance[0, 1:] @ np.linalg.solve(covariance[1:, 1:], y[1:])
-    assert process.leave_one_out_errors()[0] == pytest.approx(y[0] - predicted)
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "law", [stats.norm(3, 2), stats.bernoulli(0.3), stats.poisson(4), stats.loguniform(1e-6, 1e-2)]
 )
-def test_known_laws_of_any_kind(law, monkeypatch):
-    monkeypatch.setattr(gaussian_process, "TUNING_RUNS", 60)
+def test_known_laws_of_any_kind(law):
     skewed = law.dist.name == "loguniform"
     spread = np.log(1e4) / np.sqrt(12) if skewed else law.std()
 
@@ -108,8 +70,6 @@ def test_refusals_come_before_any_run_or_fit():
 
     with pytest.raises(NotApplicableError, match="kriging is limited to 2,000 runs"):
         sabench.estimate(model, UNIT_SQUARE, "kriging", 2001)
-    with pytest.raises(NotApplicableError, match="kriging is limited to 30 inputs"):
-        sabench.estimate(model, [stats.uniform()] * 31, "kriging", 100)
     with pytest.raises(NotApplicableError, match="kriging needs independent inputs"):
         sabench.estimate(model, sabench.case("dependent_linear").inputs, "kriging", 100)
     x = np.random.default_rng(0).random((2001, 2))
@@ -119,3 +79,18 @@ def test_refusals_come_before_any_run_or_fit():
         sabench.analyze(x[:200].cumsum(axis=1), linear(x[:200]), "kriging")
     with pytest.raises(NotApplicableError, match="an input that varies"):
         sabench.analyze(np.ones((50, 2)), x[:50, 0], "kriging")
+
+
+@pytest.mark.slow
+def test_it_takes_more_inputs_than_runs():
+    weights = np.append([4, 3], np.zeros(148))
+    result = sabench.estimate(lambda x: x @ weights, [stats.uniform()] * 150, "kriging", 40)
+    np.testing.assert_allclose(result.ST, weights**2 / 25, atol=0.01)
+
+
+@pytest.mark.slow
+def test_pure_noise_does_not_pass_for_a_fit_on_few_runs():
+    """Maximum likelihood would tune 60 lengths until these 40 runs predict each other."""
+    rng = np.random.default_rng(0)
+    found = [sabench.analyze(rng.random((40, 60)), rng.normal(size=40), "kriging")["Q2"] for _ in range(3)]
+    assert np.mean(found) < 0.15

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sabench.methods.core.ranks import RankedInput
+from sabench.methods.surrogates.functions import through
 from sabench.support.types import Distribution, Floats, Integers
 
 _VALUE_DEGREE = 5
@@ -16,6 +17,7 @@ _TAIL = 0.25 ** np.arange(
 )  # Ever shorter panels toward the ends, where a distribution may be unbounded.
 _PANELS = np.unique([*_TAIL, *np.linspace(0, 1, 17), *(1 - _TAIL)])
 _MOST_NODES, _MOST_LEVELS = 20_000, 100
+_TABLE_PROBABILITIES = np.unique([*_TAIL, *np.sin(np.linspace(0, np.pi / 2, 1026)[1:-1]) ** 2, *(1 - _TAIL)])
 
 
 class Points(NamedTuple):
@@ -102,6 +104,7 @@ class MarginalBasis:
         self._distribution = (
             None if hasattr(distribution, "pmf") or nominal or ranked.levels == 1 else distribution
         )
+        self._ranked = ranked
         self._low, self._span = x.min() / 2, np.ptp(x / 2) or 1.0  # Halved, so that no range overflows.
         value = (x / 2 - self._low) / self._span
         position = _even_positions(ranked, value) if self._distribution is None else self._distribution.cdf(x)
@@ -116,10 +119,13 @@ class MarginalBasis:
         self._levels = _commonest(position) if text else np.empty(0)
         self._shares = weights @ (nodes.position[:, None] == self._levels)
         degree = 0 if text else min(degree, ranked.levels - 1)
-        self._of_position = _Polynomials(nodes.position, weights, degree)
         bent = degree > 1 and np.ptp(position - position.min() - np.ptp(position) * value) > 1e-6
+        # On a design's few nodes both kinds fit alike. The scale on which those are more even then decides.
+        by_value = bent and self._distribution is not None and ranked.discrete
+        by_value = by_value and _unevenness(value) < _unevenness(position)
+        self._of_position = _Polynomials(nodes.position, weights, 0 if by_value else degree)
         self._of_value = _Polynomials(nodes.value, weights, min(degree, _VALUE_DEGREE) * bent)
-        if bent:
+        if bent and not by_value:
             self._of_value.keep_sampled(value[:: 1 + len(x) // _MOST_NODES])
         self.roughness = np.concatenate(
             [np.arange(kind.degree) for kind in (self._of_position, self._of_value)] + [self._levels * 0]
@@ -131,6 +137,19 @@ class MarginalBasis:
         levels, shares = self._levels[:, None], self._shares[:, None]
         indicators = ((points.position == levels) - shares) / np.sqrt(shares * (1 - shares))
         return np.vstack([self._of_position(points.position), self._of_value(points.value), indicators])
+
+    def for_a_table(self, places: list[float]) -> tuple[Floats, Points]:
+        """Rising physical values and their points, with one on each side of the positions `places`."""
+        x, rows = table_knots(self._ranked, self._distribution), self._ranked.order
+        if self._distribution is None:
+            known, first = np.unique(self._ranked.unsorted[rows], return_index=True)
+            position = through(known, self.points.position[rows[first]], x)
+        else:
+            position = self._distribution.cdf(x)
+        sides = np.add.outer(places, [-1e-12, 1e-12]).ravel()
+        at = np.searchsorted(position, sides := np.sort(sides))
+        x, position = np.insert(x, at, np.interp(sides, position, x)), np.insert(position, at, sides)
+        return x, Points(position, (x / 2 - self._low) / self._span)
 
     def within_runs(self, points: Points) -> Points:
         """Points beyond the first and the last run, moved onto those."""
@@ -162,6 +181,22 @@ def quadrature(knots: list[float]) -> tuple[Floats, Floats]:
     edges = np.union1d(_PANELS, knots)
     half = np.diff(edges)[:, None] / 2
     return (edges[:-1, None] + half * (_GAUSS_NODES + 1)).ravel(), (half * _GAUSS_WEIGHTS).ravel()
+
+
+def table_knots(ranked: RankedInput, distribution: Distribution | None) -> Floats:
+    """Values of an input that are close enough for a fit to be linear between them."""
+    levels = np.unique(ranked.unsorted)
+    if distribution is not None and not hasattr(distribution, "pmf"):
+        return np.unique(distribution.ppf(_TABLE_PROBABILITIES))
+    if ranked.discrete or distribution is not None:
+        return levels
+    halves = levels / 2  # So that no range overflows.
+    return 2 * np.union1d(np.quantile(halves, _TABLE_PROBABILITIES), np.linspace(halves[0], halves[-1], 257))
+
+
+def _unevenness(values: Floats) -> float:
+    gaps = np.diff(np.unique(values))
+    return gaps.std() / gaps.mean()
 
 
 def _commonest(position: Floats) -> Floats:

@@ -12,6 +12,8 @@ from sabench.methods.surrogates.expansion.basis import MarginalBasis
 from sabench.methods.surrogates.expansion.search import EXACT, Search
 from sabench.methods.surrogates.expansion.shares import Products, Shares, Sums
 from sabench.methods.surrogates.expansion.terms import TermValues
+from sabench.methods.surrogates.fit_quality import FEW_RUNS
+from sabench.methods.surrogates.functions import FittedFunction, Piecewise, SumOfProducts
 from sabench.sampling.design import Sample
 from sabench.sampling.sorting import run_lengths
 from sabench.support.types import Floats, Group, Integers, Mask
@@ -46,6 +48,12 @@ _BEST_BY_CHANCE = 20
 _HEAVY_KURTOSIS = 20
 _NOTABLE = 0.02
 """A share of the variance."""
+_TRUST, _RUNS_AN_INPUT = 0.6, 6
+"""With few runs the test on folds is too harsh, since a search that fails there may succeed on all runs. The
+final fit's leave-one-out error is too mild, the more so the more inputs there are. This is its weight in
+their geometric mean, which is halved at so many runs an input. Both were chosen on the tuning cases."""
+_USELESS = 0.8
+"""An expansion that leaves so much is never chosen, since it gives none of that to any input."""
 
 
 class RunOrder(NamedTuple):
@@ -85,6 +93,10 @@ class Expansion:
         self._whole = Shares(self._products, self._sums)
         self.unexplained = float(np.max([np.mean(errors**2), search.fit.error, self._whole.noise[0]]))
         """1 - Q²"""
+        trust = _TRUST * len(y) / (len(y) + _RUNS_AN_INPUT * len(bases)) * (len(y) <= FEW_RUNS)
+        error = self.unexplained ** (1 - trust) * max(search.fit.error, self._whole.noise[0]) ** trust
+        self.error = error if self.unexplained < _USELESS else np.inf
+        self._unit = unit
         self.kurtosis = float(np.mean(y**4))
         self._missed, self._unexpected = self._residual_tests(y[rows], rows)
 
@@ -134,6 +146,17 @@ class Expansion:
         # Any product may have been chosen by chance, and any part of the rest may be an interaction.
         terms = self._products.table[:, group].any(axis=1).sum()
         return share - half - min(unexplained, terms * by_chance), share + half + unexplained
+
+    def function(self) -> FittedFunction:
+        products, tables = self._products, {}
+        factors, start = np.full((len(products.table), 1 + (products.table > 0).sum(axis=1).max()), -1), 0
+        for i in products.functions:
+            x, points = products.bases[i].for_a_table([knot.place for knot in products.knots(i)])
+            tables[i] = Piecewise(x, products.values(i, points)[1:]).thinned()
+            terms = np.flatnonzero(products.table[:, i])
+            factors[terms, (factors[terms] >= 0).sum(axis=1)] = start + products.table[terms, i] - 1
+            start += len(tables[i].values)
+        return FittedFunction(tables, SumOfProducts(factors, self._unit * self._whole.coefficients))
 
     @cached_property
     def _left_out(self) -> Shares:

@@ -7,8 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from sabench.inputs.distributions import Inputs, default_names, excess_distance
-from sabench.methods.core.dependence import correlated_pair, one_of_each_block, scrambled
+from sabench.inputs.distributions import Inputs, are_nodes, default_names, excess_distance
+from sabench.methods.core.dependence import (
+    correlated_pair,
+    evenly_spread,
+    is_design,
+    one_of_each_block,
+    scrambled,
+)
 from sabench.methods.core.outputs import Outputs
 from sabench.methods.core.ranks import RankedInput, RankedSample, group_means
 from sabench.methods.intervals.general import student_quantile
@@ -59,7 +65,7 @@ class Expansions:
         # Points drawn from known distributions are as dependent as those say. Others must be tested.
         tested = inputs is None or not sample.stream
         self._dependent = (inputs is not None and not inputs.independent) or bool(
-            tested and correlated_pair(sample, default_names(self.sample.k))
+            tested and correlated_pair(sample, default_names(self.sample.k)) and not is_design(sample)
         )
         distributions = [None] * self.sample.k if inputs is None else inputs.marginals
         degree = degree or min(_MOST_DEGREE, math.isqrt(self.sample.n))
@@ -68,8 +74,8 @@ class Expansions:
             for i, ranked in enumerate(self.sample.inputs)
         ]
         self.stratified = sum(basis.stratified for basis in self._bases) >= max(2, self.sample.k / 2)
-        # Some pairs of Sobol' columns form patterns, which are no dependence of the inputs.
-        self._patterns_count = tested and not self.stratified and not sample.structure
+        # Some pairs of a design's columns form patterns, which are no dependence of the inputs.
+        self._patterns_count = inputs is None and not (sample.structure or evenly_spread(sample))
 
     def _average_replicates(self, sample: Sample, points: Integers) -> Sample:
         """Go on with one mean a point. A replicate would predict its twin, and pass for a good fit."""
@@ -102,6 +108,11 @@ class Expansions:
             y = self.sample.outputs.values[:, column]
             self._expansions[column] = Expansion(self._bases, y, self.order(column), self.knots)
         return self._expansions[column]
+
+    def expansion_without(self, column: int, i: int) -> Expansion:
+        [constant] = RankedInput.each_of(Sample(x=np.zeros((self.sample.n, 1))))
+        bases = [*self._bases[:i], MarginalBasis(constant, False, None, 1), *self._bases[i + 1 :]]
+        return Expansion(bases, self.sample.outputs.values[:, column], self.order(column), self.knots)
 
     def held_out(self) -> Floats:
         """For each run and output, a prediction made without that run, or NaN."""
@@ -141,7 +152,8 @@ class Expansions:
 
     def _strays(self, inputs: Inputs) -> Iterator[str]:
         for name, ranked, distribution in self._with_distributions(inputs):
-            if excess_distance(ranked.unsorted[self.independent], distribution, self.sample.k):
+            strays = excess_distance(ranked.unsorted[self.independent], distribution, self.sample.k)
+            if strays and not are_nodes(ranked.unsorted, distribution):
                 yield name
 
     def _undersampled(self, inputs: Inputs) -> Iterator[str]:

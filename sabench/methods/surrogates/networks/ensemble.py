@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sabench.methods.surrogates.functions import MeanOfNetworks, Piecewise
 from sabench.methods.surrogates.networks.network import RAMP, STEP, Examples, Network
 from sabench.methods.surrogates.networks.output_scale import OutputScale, symmetric_shift
 from sabench.support.types import Floats, Integers, Singles
@@ -12,7 +13,7 @@ FOLDS = 4
 _STEPS, _FURTHER_STEPS = 44, 12
 _FEW_EXAMPLES, _HEAVY_KURTOSIS, _GOOD_ENOUGH = 2048, 20, 0.002
 _MOST_EXAMPLES, _MOST_FIRST_WEIGHTS, _POINTS_AT_ONCE = 6144, 320, 4096
-_WEIGHT_AT_A_LIMIT = 0.35
+_WEIGHT_AT_A_LIMIT, _LONGEST_REACH, _KNOTS = 0.35, 4, 4097
 
 
 class Ensemble:
@@ -81,8 +82,21 @@ class Ensemble:
     def __call__(self, features: Singles, member: int | None = None, level_off: bool = False) -> Floats:
         """Predictions (outputs, points), of all networks or of one. `level_off` keeps to the runs' range."""
         networks = self.networks if member is None else [self.networks[member % len(self.networks)]]
-        reach = 0 if level_off else 4 if self.accurate else 1
-        return self._sign * self.scale.back(self._latent(networks, features), reach, not self.leaves_noise)
+        return self._back(self._latent(networks, features), level_off)
+
+    def as_data(self, row: int) -> tuple[MeanOfNetworks, Piecewise]:
+        """The networks of one output, with any time taken into their biases, and the way to the output."""
+        first, second, last = map(np.array, zip(*(one.layers() for one in self.networks), strict=True))
+        if self._times.size:
+            first[..., -1] += first[..., 0] * self._times[row]
+        ramps = np.array([one.activation is RAMP for one in self.networks])
+        knots = np.linspace(*self.scale.furthest(row, _LONGEST_REACH), _KNOTS)
+        link = Piecewise(knots, self._back(np.tile(knots, (len(self._times), 1)), False)[[row]])
+        return MeanOfNetworks(first[..., self._times.shape[1] :], second, last[:, 0], ramps), link
+
+    def _back(self, latent: Floats, level_off: bool) -> Floats:
+        reach = 0 if level_off else _LONGEST_REACH if self.accurate else 1
+        return self._sign * self.scale.back(latent, reach, not self.leaves_noise)
 
     def _latent(self, networks: Sequence[Network], features: Singles) -> Floats:
         values = np.empty((len(self._times), features.shape[1]))

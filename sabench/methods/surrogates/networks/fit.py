@@ -9,9 +9,10 @@ import numpy as np
 from sabench.methods.core.ranks import RankedInput
 from sabench.methods.intervals.general import student_quantile
 from sabench.methods.surrogates.expansion.fit import RunOrder
+from sabench.methods.surrogates.functions import FittedFunction
+from sabench.methods.surrogates.input_space import CELLS, InputSpace
+from sabench.methods.surrogates.integrals import Integrals
 from sabench.methods.surrogates.networks.ensemble import FOLDS, Ensemble
-from sabench.methods.surrogates.networks.input_space import CELLS, InputSpace
-from sabench.methods.surrogates.networks.integrals import Integrals
 from sabench.methods.surrogates.networks.unfitted import unfitted_effects
 from sabench.support.types import Floats, Group, Integers
 
@@ -23,6 +24,8 @@ _DOUBT = 0.3
 """How far the fit's variances may be off, over the variance that it does not predict."""
 _EVEN_ODDS = 0.6
 """An input whose total effect is this part of what is unresolved gets half of that."""
+_TELLING_RUNS = 6
+"""The runs over their kurtosis. For a rare event, that is the number of events."""
 _RESAMPLES, _RESAMPLED_POINTS = 16, 2**12
 _INTEGRATION = 7e-4
 """About twice the error of the even points, on an index of 1."""
@@ -92,7 +95,7 @@ class NetworkFit:
         """From the networks' disagreement, the residuals, the tails, and any doubt of the distributions."""
         share = self.share(index, group)
         within, unexplained = np.clip(np.abs(share), 0, 1), np.minimum(self.unexplained, 1)
-        *replicates, coarse, levelled = (_plain_share(one, index, group) for one in self._replicates)
+        *replicates, coarse, levelled = (one.plain_share(index, group) for one in self._replicates)
         # One network errs about twice as much as their mean, but resampled distributions count in full.
         spread = np.var(replicates, axis=0, ddof=1) / (1 if len(replicates) == _RESAMPLES else 3)
         overlap = 2 * within * (1 - within) * unexplained / self._runs
@@ -102,8 +105,7 @@ class NetworkFit:
         half = student_quantile(confidence, _RESAMPLES - 1) * np.sqrt(variance)
         # The even points err too, by a fraction of what a sixteenth of them does.
         rounding = (
-            _INTEGRATION * np.sqrt(within + 1e-3)
-            + np.abs(coarse - _plain_share(self._whole, index, group)) / 4
+            _INTEGRATION * np.sqrt(within + 1e-3) + np.abs(coarse - self._whole.plain_share(index, group)) / 4
         )
         doubt_of_tails = 0.3 if self.predict.accurate else 1 + self.rests_on_tails
         half += np.abs(levelled - coarse) * doubt_of_tails + rounding
@@ -113,9 +115,22 @@ class NetworkFit:
         # What is left may be noise, or an interaction of any input.
         left = self._unattributed
         given = self._unresolved * self._involved(within) * (index == "ST")
-        # So small an effect may be all the fit's own error.
-        low = np.where(share < unexplained / 4, 0, share - half - by_chance - given)
+        # An idle input's effect in the fit is all error. With few telling runs, it may be the whole error.
+        held = np.minimum(1 / 4 + _TELLING_RUNS * np.mean(self._y**4, axis=1) / self._runs, 1)
+        low = np.where(share < unexplained * held, 0, share - half - by_chance - given)
         return np.array([np.minimum(low, share - half), share + half + by_chance + left - given])
+
+    @cached_property
+    def error(self) -> Floats:
+        """What the residuals show of single inputs counts in their indices, and so is no error."""
+        return np.maximum(self.unexplained - self._unfitted.sum(axis=0), 0)
+
+    def function(self, row: int) -> FittedFunction:
+        core, link = self.predict.as_data(row)
+        tables = {i: self.space.marginals[i].table().thinned() for i in self.space.used}
+        return FittedFunction(
+            tables, core, link._replace(values=link.values * self._unit[row] + self._offset[row])
+        )
 
     @cached_property
     def rests_on_tails(self) -> np.ndarray:
@@ -185,19 +200,13 @@ class NetworkFit:
         points = min(_RESAMPLED_POINTS, self._pairs // 8)
         integrals = partial(Integrals, space=self.space, points=2 * points, pairs=points)
 
-        def resampled(i: int) -> Integers:
-            drawn = np.sort(rng.integers(CELLS, size=min(self._runs, CELLS)))
-            return drawn[np.arange(CELLS) * len(drawn) // CELLS]
-
         return [
-            integrals(partial(self.predict, member=member), resampled={i: resampled(i) for i in sampled})
+            integrals(
+                partial(self.predict, member=member),
+                resampled={i: marginals[i].resampled(self._runs, rng) for i in sampled},
+            )
             for member in range(_RESAMPLES if sampled else len(self.predict.networks))
         ] + [integrals(partial(self.predict, level_off=levelled)) for levelled in (False, True)]
-
-
-def _plain_share(integrals: Integrals, index: str, group: Group) -> Floats:
-    alone = [integrals.share(False, (i,)) for i in group] if index == "S2" else []
-    return integrals.share(index == "ST", group) - sum(alone)
 
 
 @dataclass(frozen=True)
@@ -210,6 +219,13 @@ class NetworkOutput:
     @property
     def unexplained(self) -> float:
         return float(self.fit.unexplained[self.row])
+
+    @property
+    def error(self) -> float:
+        return float(self.fit.error[self.row])
+
+    def function(self) -> FittedFunction:
+        return self.fit.function(self.row)
 
     @property
     def held_out(self) -> Floats:

@@ -53,7 +53,7 @@ class Network:
         self, owners: Integers, widths: tuple[int, int], activation: Activation, rng: Generator
     ) -> None:
         first, second = widths
-        self._activation = activation
+        self.activation = activation
         self._shapes = [(first, len(owners) + 1), (second, first + 1), (1, first + 1 + second)]
         sizes = [rows * columns for rows, columns in self._shapes]
         self._ends = np.cumsum(sizes)[:-1]
@@ -81,6 +81,9 @@ class Network:
                 break
             hidden, residuals = better
 
+    def layers(self) -> list[Singles]:
+        return self._layers(self._weights)
+
     def _layers(self, weights: Floats) -> list[Singles]:
         parts = np.split(weights.astype(np.float32), self._ends)
         return [part.reshape(shape) for part, shape in zip(parts, self._shapes, strict=True)]
@@ -89,15 +92,15 @@ class Network:
         """The prediction, and the hidden units: the first layer, a row of ones, and the second layer."""
         first, second, [last] = self._layers(weights)
         hidden, width = np.empty((len(last), features.shape[1]), np.float32), len(first)
-        hidden[:width], hidden[width] = self._activation.function(first @ features), 1
-        hidden[width + 1 :] = self._activation.function(second @ hidden[: width + 1])
+        hidden[:width], hidden[width] = self.activation.function(first @ features), 1
+        hidden[width + 1 :] = self.activation.function(second @ hidden[: width + 1])
         return last @ hidden, hidden
 
     def _jacobian(self, features: Singles, hidden: Singles, counted: np.ndarray) -> Singles:
         """The derivatives of the predictions by the weights, (weights, examples)."""
-        first, second, [last] = self._layers(self._weights)
+        first, second, [last] = self.layers()
         width, examples = len(first), features.shape[1]
-        slopes = self._activation.slope(hidden) * counted
+        slopes = self.activation.slope(hidden) * counted
         by_second = last[width + 1 :, None] * slopes[width + 1 :]
         by_first = (second[:, :width].T @ by_second + last[:width, None]) * slopes[:width]
         jacobian = np.empty((len(self._weights), examples), np.float32)

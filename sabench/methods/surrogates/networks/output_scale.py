@@ -61,6 +61,11 @@ class OutputScale:
         above = np.ptp(ordered[:, -_LAST_RUNS:], axis=1, keepdims=True) * ~ceiling
         self._tails = below, above
 
+    def furthest(self, row: int, reach: float) -> tuple[float, float]:
+        """The predictions of one output beyond which `back` is level."""
+        (first, last), (below, above) = self._ends, self._tails
+        return (first - reach * below)[row, 0], (last + reach * above)[row, 0]
+
     def back(self, values: Floats, reach: float = 1, sharp: bool = False) -> Floats:
         """Outputs from predictions. With `sharp`, an output with two values takes the nearer one.
 

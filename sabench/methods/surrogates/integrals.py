@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sabench.methods.surrogates.networks.input_space import InputSpace
+from sabench.methods.surrogates.input_space import InputSpace
 from sabench.support.types import Floats, Group, Integers, Singles
 
 _FEW_PAIRS, _SMALL = 2**12, 0.01
@@ -44,6 +44,11 @@ class Integrals:
         self.mean, self.variance = y.mean(axis=1, keepdims=True), y.var(axis=1)
         self._y = y - self.mean
         self.main_effect, self.share = cache(self._main_effect), cache(self._share)
+
+    def plain_share(self, index: str, group: Group) -> Floats:
+        """The function's own value of an index."""
+        alone = [self.share(False, (i,)) for i in group] if index == "S2" else []
+        return self.share(index == "ST", group) - sum(alone)
 
     def _main_effect(self, i: int) -> MainEffect:
         hats = self._space.marginals[i].hats(self._cells.get(i, np.zeros(self._y.shape[1], int)))

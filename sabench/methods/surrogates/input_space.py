@@ -1,14 +1,16 @@
-"""The inputs as networks see them, on the runs and on even points of their distribution."""
+"""The inputs as networks and the process see them, on the runs and on even points of their distribution."""
 
 from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.random import Generator
 
 from sabench.inputs.distributions import Inputs
 from sabench.methods.core.ranks import RankedInput
-from sabench.methods.surrogates.expansion.basis import quadrature
+from sabench.methods.surrogates.expansion.basis import quadrature, table_knots
+from sabench.methods.surrogates.functions import Piecewise, through
 from sabench.methods.surrogates.networks.output_scale import skewness
 from sabench.sampling.cube import sobol_points
 from sabench.support.types import Distribution, Floats, Group, Integers, Singles
@@ -48,6 +50,7 @@ class Marginal:
             shares = distribution.cdf(levels)
         level_of_cell = np.searchsorted(shares[:-1], _middles()[0])
         self._knots: np.ndarray
+        values, feature = levels, None
         if len(levels) == 1:
             of_levels, self._knots = np.empty((0, 1)), np.zeros(CELLS)
         elif nominal and len(levels) > 2:
@@ -66,10 +69,29 @@ class Marginal:
             self._knots = (of_cells - of_cells[0]) / (np.ptp(of_cells) or 1) * _KNOTS
             if stepped and len(levels) <= _KNOTS:
                 self._knots = level_of_cell
+        self._known = values, of_levels if feature is None else feature[None]
+        self._ranked, self._distribution = ranked, None if nominal else distribution
         self.of_runs = of_levels[:, level_of_run].astype(np.float32)
         self.of_cells = (of_levels[:, level_of_cell] if stepped else of_cells[None]).astype(np.float32)
         """(features, cells)"""
         self.cell_of_run = np.minimum((shares[level_of_run] * CELLS - 0.5).astype(int), CELLS - 1)
+
+    def table(self) -> Piecewise:
+        """The features as functions of the input's physical value."""
+        knots, (values, first) = (
+            table_knots(self._ranked, self._distribution),
+            np.unique(self._known[0], True),
+        )
+        if len(self._known[1]) != 1:
+            return Piecewise(values, self._known[1])
+        return Piecewise(knots, through(values, self._known[1][0, first], knots)[None])
+
+    def resampled(self, runs: int, rng: Generator) -> Integers:
+        """For each cell, the one that takes its place in a new sample of a distribution that is not known."""
+        if not self.sampled:
+            return np.arange(CELLS)
+        drawn = np.sort(rng.integers(CELLS, size=min(runs, CELLS)))
+        return drawn[np.arange(CELLS) * len(drawn) // CELLS]
 
     def hats(self, cells: Integers) -> "csr_array":
         """A basis of linear splines at some cells, sparse (points, knots). A level has a knot of its own."""
@@ -132,6 +154,10 @@ class InputSpace:
         """The first points of a fixed sample."""
         base, _ = self._sample(max(points, CELLS))
         return dict(zip(self._drawn, cells_of(base[:, :points]), strict=True))
+
+    def pairs_of_cells(self, points: slice) -> Integers:
+        """Some points of that sample and of another, for independent inputs: (2, inputs, points)."""
+        return np.array([cells_of(one[:, points]) for one in self._sample(CELLS)])
 
     def redrawn(self, points: int, group: Group) -> dict[int, Integers]:
         """For those points, some inputs drawn anew given the others."""
