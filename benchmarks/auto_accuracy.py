@@ -88,9 +88,18 @@ def main() -> None:
         print(index, found[["auto", "best", "which"]].to_string(float_format="{:.2g}".format), sep="\n")
     print("Targets on the simulators at 1,024 runs: S1 ≤ 0.5, ST ≤ 0.4, the worst case ≤ 2. With fewer: ≤ 1.")
     print("| Suite | Runs | Over | S1 | ST | Worst case |")
-    for suite in ("simulators", "metafunction", "analytic", "wide tuning", "noisy tuning"):
+    for suite in (
+        "simulators",
+        "metafunction",
+        "analytic",
+        "Level E",
+        "wide",
+        "noisy",
+        "wide tuning",
+        "noisy tuning",
+    ):
         sizes = sorted(set(ROWS.query("suite == @suite and method == 'auto'")["n"]), reverse=True)
-        for rival in (None, "sklearn_gp") if suite == "wide tuning" else (None,):
+        for rival in (None, "sklearn_gp") if suite.startswith("wide") else (None,):
             for n in sizes:
                 (first, worst), (total, other) = (
                     ratio(index, n, suite, rival=rival) for index in ("S1", "ST")

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from sabench.analysis.api import analyze
+    from sabench.analysis.fit.file import load_surrogate
     from sabench.analysis.result import Result
     from sabench.cases.base import Case
     from sabench.cases.reference import Reference
@@ -29,6 +30,7 @@ __all__ = [
     "assert_accuracy",
     "case",
     "estimate",
+    "load_surrogate",
     "plot",
     "read_inputs",
     "run",
@@ -45,6 +47,7 @@ _HOMES = {
     "assert_accuracy": "sabench.gate.testing",
     "case": "sabench.cases.registry",
     "estimate": "sabench.external.api",
+    "load_surrogate": "sabench.analysis.fit.file",
     "plot": "sabench.plotting.registry",
     "read_inputs": "sabench.inputs.inputs_file",
     "run": "sabench.study.runner",

@@ -68,7 +68,7 @@ def aggregated(series: Result, weights: Sequence[float] | None = None) -> Result
         _bounds=bounds,
         _form=OutputShape((OutputVariable(NAME),)),
         _absent=(),
-        _held_out=None,
+        _fixable=None if series._fixable is None else np.asarray(series._fixable.all(axis=1))[:, None],
         _series=series,
     )
 

@@ -1,21 +1,23 @@
 """What a result says, in a few sentences: which inputs matter, which can be fixed, and how sure that is."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from sabench.analysis.aggregate import aggregated, shares_of
+from sabench.analysis.diagnosis import OF_INTERVALS
 from sabench.analysis.result import Result
 from sabench.analysis.wording import estimate_text, leading_index
 from sabench.methods.registry import INDICES
-from sabench.support.errors import the_first
+from sabench.support.errors import kind_of, the_first
 
 NEGLIGIBLE = 0.02
-"""A total effect under which an input is said to be fixable."""
+"""A share of the variance under which an input is not said to matter."""
 MOST_OUTPUTS = 3
-"""More are answered only as a whole, if they are a series."""
-_MOST_NAMED = 4
+"""More are answered in short, or as a whole if they are a series."""
+_MOST_NAMED, _MOST_IN_SHORT = 4, 12
 
 
 def as_a_whole(result: Result, times: Sequence[float] | None) -> Result:
@@ -23,43 +25,77 @@ def as_a_whole(result: Result, times: Sequence[float] | None) -> Result:
     long = times is not None and len(result.outputs) > MOST_OUTPUTS
     if not (long and result._repeats and any(map(result.__contains__, shares_of(result._method)))):
         return result
-    pooled, of_times = aggregated(result), result._doubts()
-    shared = [note for note in result.notes if note not in of_times]
+    pooled = aggregated(result)
+    shared = [note for note in result.notes if kind_of(note) != OF_INTERVALS]
     pooled = replace(pooled, notes=(*shared, *pooled.notes))
     return replace(pooled, notes=(*pooled.notes, *pooled._doubts()))
 
 
 def answers(result: Result) -> list[str]:
-    """A paragraph for each of a few outputs."""
-    if len(result.outputs) > MOST_OUTPUTS or not (index := leading_index(list(result._estimates))):
+    """A paragraph for each of a few outputs, a line for each of a dozen, and one sentence for more."""
+    if not (index := leading_index(list(result._estimates))):
         return []
+    # An input that another one follows closely has a small total effect, however much the two matter.
+    index = "S1" if index == "ST" and "S1" in result and not result._independent else index
     subjects = ["all outputs together"] if result._series else result.outputs
-    return [
-        f"For {subject}: {' '.join(_sentences(result, index, column))}"
-        for column, subject in enumerate(subjects)
-        if np.isfinite(result._values(index)[:, column]).any()
-    ]
+    columns = [i for i in range(len(subjects)) if np.isfinite(result._values(index)[:, i]).any()]
+    if len(subjects) <= MOST_OUTPUTS:
+        return [f"For {subjects[i]}: {' '.join(_sentences(result, index, i))}" for i in columns]
+    if len(subjects) <= _MOST_IN_SHORT:
+        found = [f"For {subjects[i]}: {next(_sentences(result, index, i))}" for i in columns]
+    else:
+        leaders = Counter(
+            result._factors[index][top[0]] if (top := _leaders(result, index, i)[0]) else "no input clearly"
+            for i in columns
+            if not _predicts_nothing(result, i)
+        )
+        counts = [f"{name} leads in {count:,}" for name, count in leaders.most_common()]
+        found = [f"Of the {len(subjects):,} outputs, {the_first(counts, 5)}."] * bool(counts)
+    return found + ([f"For all outputs: {fixing(result)}"] if "ST" in result and result._bounds else [])
 
 
 def _listed(names: Sequence[str]) -> str:
     return f"{', '.join(names[:-1])} and {names[-1]}" if 1 < len(names) <= 8 else the_first(names)
 
 
+def _predicts_nothing(result: Result, column: int) -> bool:
+    """On pure noise, a chance correlation of three standard errors gives a Q² of 9 / n."""
+    return "Q2" in result and bool(result._values("Q2")[0, column] <= min(9 / result.evaluations, 0.1))
+
+
+def _ends_of_sizes(result: Result, index: str, column: int) -> np.ndarray:
+    values, ends = result._values(index)[:, column], result._ends(index)[..., column]
+    return ends if INDICES[index].share else np.where(values < 0, -ends[::-1], ends)
+
+
+def _leaders(result: Result, index: str, column: int) -> tuple[list[int], list[int]]:
+    """The few inputs that stand out, and all inputs, each with the largest first."""
+    values, share = result._values(index)[:, column], INDICES[index].share
+    sizes = np.nan_to_num(values if share else np.abs(values), nan=-np.inf)
+    order, low = np.argsort(-sizes, kind="stable"), _ends_of_sizes(result, index, column)[0]
+    clear = (sizes >= max(sizes.max() / 4, NEGLIGIBLE * share)) & (sizes > 0) & ~(low <= 0)
+    return order[clear[order]][:_MOST_NAMED].tolist(), order.tolist()
+
+
 def _sentences(result: Result, index: str, column: int) -> Iterator[str]:
-    values, (low, high), kind = (
-        result._values(index)[:, column],
-        result._ends(index)[..., column],
-        INDICES[index],
+    if _predicts_nothing(result, column):
+        quality = estimate_text("Q2", result._values("Q2")[0, column])
+        yield f"These runs cannot rank the inputs: the fit predicts no better than the mean (Q² = {quality})."
+        yield (
+            "That takes more runs, or fewer inputs. If the output is mostly noise, average "
+            "repeated runs. If a few runs dwarf the rest, analyse its logarithm or its ranks."
+        )
+        return
+    values, (low, high) = result._values(index)[:, column], _ends_of_sizes(result, index, column)
+    (top, order), names, title = (
+        _leaders(result, index, column),
+        np.array(result._factors[index]),
+        INDICES[index].title,
     )
-    if not kind.share:
-        low, high = np.where(values < 0, [-high, -low], [low, high])
-    sizes = np.nan_to_num(values if kind.share else np.abs(values), nan=-np.inf)
-    order, names = np.argsort(-sizes, kind="stable"), np.array(result._factors[index])
-    clear = (sizes >= max(sizes.max() / 4, NEGLIGIBLE * kind.share)) & (sizes > 0) & ~(low <= 0)
-    if top := order[clear[order]][:_MOST_NAMED].tolist():
+    if top:
         figures = ", ".join(estimate_text(index, values[i]) for i in top)
-        how = "most" if top == order[: len(top)].tolist() else "beyond the noise"
-        yield f"{_listed(names[top].tolist())} matter{'s' * (len(top) == 1)} {how} ({kind.title} {figures})."
+        how = "most" if top == order[: len(top)] else "beyond the noise"
+        yield f"{_listed(names[top].tolist())} matter{'s' * (len(top) == 1)} {how} ({title} {figures})."
         rivals = [i for i in order if i != top[0] and high[i] >= low[top[0]]]
         if np.isnan(low[top[0]]):
             yield "There are no intervals to say how sure that is."
@@ -68,27 +104,33 @@ def _sentences(result: Result, index: str, column: int) -> Iterator[str]:
         elif len(names) > 1:
             yield f"The lead of {names[top[0]]} is clear of all intervals."
     else:
-        yield f"no input's {kind.title} stands out from the noise."
-    if index == "ST":
-        yield from _fixable(names[order], low[order], high[order], result._independent)
-    elif index == "S1":
+        yield f"no input's {title} stands out from the noise."
+    if index == "S1" and "ST" in result:
+        totals = result._values("ST")[:, column]
+        if len(shared := [i for i in top if totals[i] < values[i] / 2]) > 1:
+            yield f"Since {_listed(names[shared].tolist())} depend on other inputs, they matter together."
+    if "ST" in result and (result._bounds or not result._independent):
+        yield fixing(result, column)
+    elif index == "S1" and "ST" not in result:
         yield "Without total effects, this cannot show that an input may be fixed."
 
 
-def _fixable(names: np.ndarray, low: np.ndarray, high: np.ndarray, independent: bool) -> Iterator[str]:
-    if not independent:
-        yield "The inputs are dependent, so a small total effect does not let one be fixed."
-        return
-    fixable, open_ = (
-        names[high < NEGLIGIBLE].tolist(),
-        names[(low < NEGLIGIBLE) & (high >= NEGLIGIBLE)].tolist(),
-    )
+def fixing(result: Result, column: int | None = None) -> str:
+    """Which inputs can be fixed together, for one output or for all."""
+    if not result._independent:
+        return "The inputs are dependent, so a small total effect does not let one be fixed."
+    share, columns = result._fixable_share, slice(None) if column is None else [column]
+    if (chosen := result._fixable_for(columns)) is None:
+        return "Without intervals of the total effects, this cannot show that an input may be fixed."
+    names, low = np.array(result._factors["ST"]), np.fmax.reduce(result._ends("ST")[0][:, columns], axis=1)
+    fixable, open_ = names[chosen].tolist(), names[~chosen & (low < share)].tolist()
+    sentences = []
     if fixable:
-        yield (
-            f"Fixing {_listed(fixable)} loses little: the interval of {'each' if fixable[1:] else 'its'} "
-            f"total effect ends below {NEGLIGIBLE}."
-        )
+        effect = "together loses little: their joint" if fixable[1:] else "loses little: its"
+        sentences.append(f"Fixing {_listed(fixable)} {effect} total effect is under {share:g}.")
     if open_:
-        yield f"These runs do not settle whether {_listed(open_)} can be fixed."
-    elif not fixable and not np.isnan(low).any():
-        yield "No input can be fixed."
+        sentences.append(
+            f"These runs do not show that {_listed(open_)} can be fixed{' as well' * bool(fixable)}"
+            + (", since small effects add up." if open_[1:] or fixable else ".")
+        )
+    return " ".join(sentences) or "No input can be fixed."

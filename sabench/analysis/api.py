@@ -32,6 +32,7 @@ def analyze(
     floor: float | None = None,
     above: float | None = None,
     aggregate: bool | ArrayLike | None = None,
+    fixable_share: float | None = None,
     jobs: int | None = None,
     **options: Any,
 ) -> Result:
@@ -65,6 +66,8 @@ def analyze(
         Analyse the event that the output exceeds this.
     aggregate : bool or array, optional
         Give one index an input for all outputs, each weighted by its variance and by any weights given.
+    fixable_share : float, default 0.02
+        The share of the variance that the inputs of `Result.fixable` may hold together.
     jobs : int, optional
         The most cores to use for several outputs, where a method fits each in turn. Default: all.
     **options
@@ -86,7 +89,14 @@ def analyze(
     array([0.2, 0.8])
     """
     estimator, given = configured(
-        method, options, inputs=inputs, floor=floor, above=above, aggregate=aggregate, jobs=jobs
+        method,
+        options,
+        inputs=inputs,
+        floor=floor,
+        above=above,
+        aggregate=aggregate,
+        fixable_share=fixable_share,
+        jobs=jobs,
     )
     known = as_inputs(given.pop("inputs")) if "inputs" in given else None
     settings = ResultSettings.parse(

@@ -1,6 +1,6 @@
 """What limits a result, in words."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from statistics import NormalDist
 
 import numpy as np
@@ -10,13 +10,17 @@ from sabench.inputs.distributions import Inputs
 from sabench.methods.core.dependence import correlated_pair, is_design, one_of_each_block
 from sabench.methods.core.outputs import Outputs
 from sabench.methods.core.runs import Runs
+from sabench.methods.surrogates.fit_quality import UNDETERMINED
 from sabench.sampling.cube import DEPENDENT_INPUTS
 from sabench.sampling.design import Sample
 from sabench.sampling.recognition import GRID, ONE_AT_A_TIME, TRAJECTORIES, level_codes
-from sabench.support.errors import Detail, option, the_first
+from sabench.support.errors import Detail, Finding, option, reworded, the_first
 from sabench.support.types import Floats, Mask
 
-_WIDE = 0.2
+OF_INTERVALS, _HEAVY_TAIL = "follows from the intervals", "heavy tail"
+"""Kinds of finding."""
+_WIDE, _SATURATED, _SAFETY = 0.2, 0.7, 2
+"""Widths of intervals. One may be too narrow by chance, so the advice asks for twice the runs."""
 _LARGE_REST = 0.2
 _DRAWN_ROWS = 8192
 NOT_INDEPENDENT = "The rows may not be independent runs, and then estimates are off and intervals too narrow"
@@ -32,7 +36,7 @@ def correlation(sample: Sample, names: tuple[str, ...]) -> Iterator[str]:
             f"the runs are a design in which {pair}. That says nothing of the inputs, but it misleads a "
             "method that fits no model, unlike auto"
             if is_design(sample)
-            else f"{DEPENDENT_INPUTS} ({pair})"
+            else reworded(DEPENDENT_INPUTS, f"{DEPENDENT_INPUTS} ({pair})")
         )
 
 
@@ -176,10 +180,11 @@ def heavy_tail(outputs: Outputs, labels: tuple[str, ...], transform: str | None)
             steadier = option("transform", "log") + f" with a {option('floor')} for the zeros" * bool(
                 least == 0
             )
-        yield (
+        yield Finding(
             f"the output has a heavy tail{_where(flagged, labels)}: {few:,} of {n:,} runs "
             f"hold{'s' * (few == 1)} up to {np.nanmax(shares):.0%} of its variance. Estimates and intervals "
-            f"may then be far off; {steadier} is steadier, though it asks another question"
+            f"may then be far off; {steadier} is steadier, though it asks another question",
+            _HEAVY_TAIL,
         )
 
 
@@ -189,32 +194,53 @@ def from_intervals(
     names: tuple[str, ...],
     labels: tuple[str, ...],
     independent: bool,
+    known: Collection[str],
 ) -> Iterator[str]:
+    """`known` are the kinds of the other findings."""
     shares = [index for index in ("S1", "ST") if index in bounds]
-    # A surrogate's ST is uncertain by all that the fit leaves, and if that is noise, more runs do not help.
-    sampled = [index for index in shares if index == "S1" or "Q2" not in estimates]
-    widths = np.fmax.reduce(
-        [np.fmax.reduce(np.diff(bounds[index], axis=0)[0]) for index in sampled] or [np.zeros(1)]
-    )
-    if (flagged := widths > _WIDE).any():
-        factor = np.ceil((np.nanmax(widths) / (_WIDE / 2)) ** 2)
-        yield (
-            f"too few runs{_where(flagged, labels)}: an interval is {np.nanmax(widths):.2f} wide. "
-            f"It takes about {factor:.0f} times as many, or more, to bring it to {_WIDE / 2:g}"
-        )
+    if UNDETERMINED not in known:
+        yield from _too_few_runs({index: bounds[index] for index in shares}, "Q2" in estimates, labels, known)
     for index in shares:
         low = bounds[index][0]
         if lost := [
             name for name, ends in zip(names, low, strict=True) if (ends <= 0).any() and not (ends > 0).any()
         ]:
-            yield Detail(f"{index} is within noise of zero for {the_first(lost)}")
+            yield Detail(f"{index} is within noise of zero for {the_first(lost)}", OF_INTERVALS)
     if "S1" in bounds and independent:
         # The errors of different inputs are nearly independent, so their margins add in squares.
         found = np.clip(estimates["S1"], 0, None)
         rest, margin = 1 - found.sum(axis=0), np.sqrt(((bounds["S1"][1] - found) ** 2).sum(axis=0))
         if (flagged := (rest > _LARGE_REST) & (rest > margin)).any():
-            yield (Detail if "ST" in estimates else str)(
+            yield (Detail if "ST" in estimates else Finding)(
                 f"the first-order indices leave up to {rest[flagged].max():.0%} of the "
                 f"variance{_where(flagged, labels)} to interactions, noise or inputs that are not here. An "
-                "input with a small S1 may still matter"
+                "input with a small S1 may still matter",
+                OF_INTERVALS,
             )
+
+
+def _too_few_runs(
+    bounds: Mapping[str, Floats], fitted: bool, labels: tuple[str, ...], known: Collection[str]
+) -> Iterator[str]:
+    """A number of runs is promised only where intervals narrow with its root."""
+    widths = {index: np.fmax.reduce(ends[1] - ends[0]) for index, ends in bounds.items()}
+    # A surrogate's ST is uncertain by all that the fit leaves, and if that is noise, more runs do not help.
+    of_fit = widths.pop("ST") if fitted and "ST" in widths else np.zeros(1)
+    sampled = np.fmax.reduce(list(widths.values()) or [np.zeros(1)])
+    if (flagged := sampled > _WIDE).any():
+        widest, which = np.nanmax(sampled), " and ".join(widths)
+        times = int(np.ceil(_SAFETY * (2 * widest / _WIDE) ** 2))
+        promised = widest < _SATURATED and _HEAVY_TAIL not in known
+        advice = (
+            f"{times} times as many should bring every interval of {which} under {_WIDE / 2:g}"
+            if promised
+            else "They cannot tell how many it takes, so make ten times as many and look again"
+        )
+        sentence = f"too few runs{_where(flagged, labels)}: an interval is {widest:.2f} wide. {advice}"
+        yield Finding(sentence, OF_INTERVALS, times=times if promised else None, indices=tuple(widths))
+    if (flagged := (of_fit > _WIDE) & ~(of_fit < 1.5 * sampled)).any():
+        yield Finding(
+            f"an interval of ST is {np.nanmax(of_fit):.2f} wide{_where(flagged, labels)}, mostly because of "
+            "what the fit leaves unexplained. More runs narrow it as far as that is no noise",
+            OF_INTERVALS,
+        )

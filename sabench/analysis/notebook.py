@@ -30,7 +30,8 @@ def result_html(title: str, rows: "pd.DataFrame", confidence: float | None, note
         table = together.setdefault(tuple(part["factor"]), part.set_index(keys)[[]])
         table[index] = part["cell"].to_numpy()
     tables = [
-        table.rename_axis([None] * len(keys)).to_html(max_rows=_MOST_ROWS, border=0)
+        table.rename_axis([None] * len(keys)).head(_MOST_ROWS).to_html(border=0)
+        + f"<p>{len(table) - _MOST_ROWS:,} more rows are in to_frame().</p>" * (len(table) > _MOST_ROWS)
         for table in together.values()
     ]
     if confidence and rows["low"].notna().any():

@@ -19,7 +19,7 @@ from sabench.methods.core.runs import AdaptiveRuns, Runs, counted_outputs
 from sabench.methods.core.stages import StagedSample
 from sabench.sampling.design import AdaptiveDesign, Design, Sample
 from sabench.sampling.recognition import REPLICATES, recognised
-from sabench.support.errors import InputError, option, the_first
+from sabench.support.errors import Finding, InputError, option, the_first
 from sabench.support.memory import reuse_freed_arrays
 from sabench.support.numbers import require_present, without_failures
 from sabench.support.options import Number, Options, listed
@@ -28,6 +28,8 @@ from sabench.support.types import Floats, Integers, Model, SizeMeans
 
 reuse_freed_arrays()
 
+FAILED_RUNS = "failed runs"
+"""The kind of the findings that count them, and say where they lie."""
 NO_VALUE = "no run has a finite value there"
 
 
@@ -162,7 +164,7 @@ def observe(
             advice = f"{''.join(f'; {cause}' for cause in causes)}. {advice_to_drop()}"
             require_present(np.asarray(~np.isfinite(as_given).all(axis=1)), what, advice)
         parts, note = _without_failures(design, parts, int(failed.sum()))
-        notes += [note, *causes]
+        notes += [Finding(one, FAILED_RUNS) for one in (note, *causes)]
     if (once := _without_copies(*parts[0])) is not None:
         notes.append("every run stands more than once. Copies cannot be independent, so each counts once")
         parts = [once]

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sabench.methods.core.runs import Bounds, Estimates, Runs, Unavailable
-from sabench.support.errors import the_first
+from sabench.methods.core.runs import Bounds, Estimates, Fits, Runs, Unavailable
+from sabench.support.errors import reworded, the_first
 from sabench.support.sharing import map_on_cores
-from sabench.support.types import Floats
+from sabench.support.types import Floats, Mask
 
 _MOST_PARTS = 32
 """Each prepares the inputs again. It does not depend on the cores, so neither does the result."""
@@ -19,6 +19,9 @@ class Analysis(NamedTuple):
     """Averaged over the repeats."""
     bounds: Bounds
     interval_notes: list[str]
+    fits: Fits | None = None
+    fixable: Mask | None = None
+    """As `Method.fixable` gives it. A study asks for neither of these."""
 
 
 def by_output_groups(
@@ -42,7 +45,7 @@ def by_output_groups(
     def of_part(part: list[int]) -> Analysis:
         return work([Runs(inputs, sample, outputs.columns(part)) for inputs, sample, outputs in plain])
 
-    found, bounds, interval_notes = zip(*map_on_cores(of_part, parts, jobs), strict=True)
+    found, bounds, interval_notes, fits, fixable = zip(*map_on_cores(of_part, parts, jobs), strict=True)
     order = np.argsort(np.concatenate(parts))
 
     def joined(pieces: list[Any]) -> Any:
@@ -53,14 +56,17 @@ def by_output_groups(
         {index: joined([one.values[index] for one in found]) for index in found[0].values},
         _notes([one.notes for one in found], names),
         {part[i]: why for part, one in zip(parts, found, strict=True) for i, why in one.undefined.items()},
-        joined([one.held_out for one in found]),
     )
     ends: dict[str, Floats] = {
         index: joined([one[index] for one in bounds])
         for index in bounds[0]
         if all(index in one for one in bounds)
     }
-    return Analysis(estimates, ends, _notes(interval_notes, names))
+    in_parts = [fit for part in fits if part for fit in part.by_output]
+    together = fits[0] and Fits(
+        [in_parts[i] for i in order], fits[0].uses_laws, all(one.independent for one in fits)
+    )
+    return Analysis(estimates, ends, _notes(interval_notes, names), together, joined(list(fixable)))
 
 
 def _notes(of_parts: Sequence[Sequence[str]], names: list[list[str]]) -> list[str]:
@@ -69,6 +75,8 @@ def _notes(of_parts: Sequence[Sequence[str]], names: list[list[str]]) -> list[st
     for note in dict.fromkeys(note for some in of_parts for note in some):
         about = [name for some, own in zip(of_parts, names, strict=True) if note in some for name in own]
         notes.append(
-            note if len(about) == sum(map(len, names)) else type(note)(f"for {the_first(about, 4)}, {note}")
+            note
+            if len(about) == sum(map(len, names))
+            else reworded(note, f"for {the_first(about, 4)}, {note}")
         )
     return notes

@@ -6,22 +6,24 @@ from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import AfterValidator, field_validator
+from pydantic import AfterValidator, Field, field_validator
 
 from sabench.analysis import diagnosis
 from sabench.analysis.aggregate import aggregated, shares_of
+from sabench.analysis.fit.runs import FittedRuns
 from sabench.analysis.observations import Observations, Settings
 from sabench.analysis.output_groups import Analysis, by_output_groups
-from sabench.analysis.result import Result
+from sabench.analysis.result import FIXABLE_SHARE, Result
 from sabench.analysis.transforms import transform_notes
 from sabench.methods.core.method import Method, apply_method, factor_name
 from sabench.methods.core.outputs import CONSTANT_OUTPUT, PARTLY_CONSTANT_OUTPUT, Outputs
-from sabench.methods.core.runs import AdaptiveRuns, Bounds, Estimates, Runs, Unavailable
+from sabench.methods.core.runs import AdaptiveRuns, Bounds, Estimates, Fits, Runs, Unavailable
 from sabench.methods.intervals.general import around, available, interval_bounds
 from sabench.sampling.cube import DEPENDENT_INPUTS
 from sabench.sampling.design import AdaptiveDesign
-from sabench.support.errors import Detail, InputError, NotApplicableError, option, the_first
+from sabench.support.errors import Detail, InputError, NotApplicableError, kind_of, option, the_first
 from sabench.support.numbers import real_array
+from sabench.support.options import Number
 from sabench.support.parallel import check_jobs
 from sabench.support.types import Floats
 
@@ -30,6 +32,7 @@ class ResultSettings(Settings):
     """With what only a `Result` can show, and a study's rows cannot."""
 
     aggregate: bool | tuple[float, ...] = False
+    fixable_share: Number = Field(default=FIXABLE_SHARE, gt=0, lt=1)
     jobs: Annotated[Any, AfterValidator(check_jobs)] = None
 
     @field_validator("aggregate", mode="before")
@@ -62,10 +65,26 @@ def _on_all_cores(method: Method, observed: Observations, settings: ResultSettin
     """The numbers of `analyze_runs`, with the outputs shared out if the method fits them in turn."""
     repeats, form = observed.repeats, observed.form
     _require_suitable(method, repeats, settings)
-    work = partial(_estimated, method, settings.confidence)
+    work = partial(_with_fits, method, settings)
     if form and (groups := method.output_groups(repeats[0])):
         return by_output_groups(work, repeats, groups, form.labels, settings.jobs)
     return work(repeats)
+
+
+def _with_fits(method: Method, settings: ResultSettings, repeats: Sequence[Runs]) -> Analysis:
+    """The estimates, and what a person may ask next. Of several repeats, the first gives the fits."""
+    analysis, fixable = _estimated(method, settings.confidence, repeats), None
+    with np.errstate(divide="ignore", invalid="ignore"):
+        fits = method.fits(repeats[0])
+        if (
+            settings.confidence
+            and "ST" in analysis.bounds
+            and len(repeats) == 1
+            and fits
+            and fits.independent
+        ):
+            fixable = method.fixable(repeats[0], analysis.bounds, settings.fixable_share, settings.confidence)
+    return analysis._replace(fits=fits, fixable=fixable)
 
 
 def _require_suitable(method: Method, repeats: Sequence[Runs], settings: Settings) -> None:
@@ -114,7 +133,7 @@ def _averaged(found: Sequence[Estimates]) -> Estimates:
     undefined = {column: reason for one in found for column, reason in one.undefined.items()}
     for column in undefined:
         reasons = {one.undefined.get(column) for one in found}
-        if CONSTANT_OUTPUT in reasons and len(reasons) > 1:
+        if any(map(_is_constant, reasons)) and len(reasons) > 1:
             undefined[column] = PARTLY_CONSTANT_OUTPUT
     return Estimates(values, [note for one in found for note in one.notes], undefined)
 
@@ -147,15 +166,16 @@ def result_of(method: Method, observed: Observations, settings: ResultSettings) 
     if settings.changes_output and first.evaluations:
         views = np.concatenate([runs.outputs.original for runs in repeats])
         notes += transform_notes(np.delete(views, observed.absent, axis=1), settings.floor, settings.above)
-    found, bounds, interval_notes = _on_all_cores(method, observed, settings)
+    found, bounds, interval_notes, fits, fixable = _on_all_cores(method, observed, settings)
     adaptive = isinstance(first, AdaptiveRuns)
     form = first.returned.form if isinstance(first, AdaptiveRuns) else observed.form
     assert form is not None
     labels = form.labels
     if first.sample.inputs is None and method.design.pairs_at_random:
         notes += diagnosis.correlation(first.sample, first.names)
+    laws = first.sample.inputs
+    dependent = DEPENDENT_INPUTS.kind in map(kind_of, notes) or (laws is not None and not laws.independent)
     if method.design.pairs_at_random and not first.stream:
-        dependent = any(note.startswith(DEPENDENT_INPUTS) for note in notes)
         of_levels = not (first.sample.inputs and method.uses_distributions)
         notes += diagnosis.of_rows(first, labels, dependent or bool(settings.confidence), of_levels)
     if not (adaptive or settings.transform == "rank"):
@@ -166,6 +186,14 @@ def result_of(method: Method, observed: Observations, settings: ResultSettings) 
     for values in (*estimates.values(), *bounds.values()):
         values[..., list(observed.absent)] = np.nan  # Or the mean of a stand-in would pass for a result.
     notes += [*found.notes, *_missing_values(found, estimates, labels, observed.absent), *interval_notes]
+    # Without what the methods shared, which can be several times the size of the data.
+    kept, whole = (
+        []
+        if adaptive
+        else [Runs(runs.names, replace(runs.sample, presorted=None), runs.outputs) for runs in some]
+        for some in (repeats, observed.repeats)
+    )
+    with_intervals = settings.model_copy(update={"confidence": 0.95})
     result = Result(
         method.name,
         first.names,
@@ -176,19 +204,46 @@ def result_of(method: Method, observed: Observations, settings: ResultSettings) 
         {index: [factor_name(group, first.names) for group in groups] for index, groups in targets.items()},
         form,
         bounds,
-        # Without what the methods shared, which can be several times the size of the data.
-        []
-        if adaptive
-        else [Runs(runs.names, replace(runs.sample, presorted=None), runs.outputs) for runs in repeats],
+        kept,
         method,
         settings,
-        found.held_out,
+        _independent=not dependent and (fits is None or fits.independent),
         _absent=observed.absent,
+        _fitted=fits and _fitted_runs(method, first, fits, observed, settings),
+        _fixable=fixable,
+        _fixable_share=settings.fixable_share,
+        _with_intervals=partial(result_of, method, replace(observed, repeats=whole), with_intervals)
+        if whole and not settings.confidence
+        else None,
     )
     if settings.aggregate:
         pooled = aggregated(result, None if isinstance(settings.aggregate, bool) else settings.aggregate)
         result = replace(pooled, notes=result.notes + pooled.notes)
     return replace(result, notes=(*result.notes, *result._doubts())) if result._bounds else result
+
+
+def _fitted_runs(
+    method: Method, runs: Runs, fits: Fits, observed: Observations, settings: Settings
+) -> FittedRuns:
+    sample, y = runs.sample, runs.outputs.original
+    assert observed.form is not None
+    return FittedRuns(
+        method=method.name,
+        names=runs.names,
+        labels=sample.labels,
+        inputs=sample.inputs if fits.uses_laws else None,
+        independent=fits.independent,
+        x=sample.x,
+        y=np.where(np.isin(range(y.shape[1]), observed.absent), np.nan, y) if observed.absent else y,
+        samples=int(sample.structure.blocks.max()) + 1 if sample.structure else len(y),
+        form=observed.form,
+        settings=Settings.parse(settings.model_dump(include={"transform", "floor", "above"})),
+        fits=fits.by_output,
+    )
+
+
+def _is_constant(reason: str | None) -> bool:
+    return kind_of(reason) == CONSTANT_OUTPUT.kind
 
 
 def _as_sampled(runs: Runs) -> Runs:
@@ -202,7 +257,7 @@ def _as_sampled(runs: Runs) -> Runs:
 def _missing_values(
     found: Estimates, estimates: dict[str, Floats], labels: tuple[str, ...], absent: Sequence[int]
 ) -> Iterator[str]:
-    constant = sorted(column for column, reason in found.undefined.items() if reason == CONSTANT_OUTPUT)
+    constant = sorted(column for column, reason in found.undefined.items() if _is_constant(reason))
     if len(constant) == len(labels):
         raise InputError(CONSTANT_OUTPUT)
     if given := sorted(set(constant).difference(absent)):
@@ -211,7 +266,7 @@ def _missing_values(
     reasons = {index: part.reason for index, part in lacking.items() if part.expected}
     for why in dict.fromkeys(reasons.values()):
         yield f"no {', '.join(index for index in reasons if reasons[index] == why)}: {why}"
-    reason = next((why for why in found.undefined.values() if why != CONSTANT_OUTPUT), PARTLY_CONSTANT_OUTPUT)
+    reason = next((why for why in found.undefined.values() if not _is_constant(why)), PARTLY_CONSTANT_OUTPUT)
     for index, values in estimates.items():
         if set(np.isnan(values).nonzero()[1].tolist()).difference(constant):
             yield f"some {index} are NaN: {reason}"

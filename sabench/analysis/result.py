@@ -1,26 +1,32 @@
 """What `analyze` and `estimate` return."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 import sabench
 from sabench.analysis.diagnosis import from_intervals
+from sabench.analysis.fit.runs import FittedRuns
+from sabench.analysis.fit.surrogate import FittedModel
 from sabench.analysis.notebook import result_html
 from sabench.analysis.observations import Settings
 from sabench.analysis.output_shape import OutputShape
+from sabench.analysis.wording import leading_index
 from sabench.methods.core.method import Method
 from sabench.methods.core.runs import Runs
-from sabench.sampling.cube import DEPENDENT_INPUTS
-from sabench.support.errors import unknown_name
-from sabench.support.types import Floats
+from sabench.methods.registry import INDICES
+from sabench.support.errors import kind_of, unknown_name
+from sabench.support.types import Floats, Mask
 
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
     from matplotlib.figure import Figure
+
+FIXABLE_SHARE, _MOST_ROWS = 0.02, 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,24 +68,55 @@ class Result:
     """The points and outputs. Empty if the method called the model itself."""
     _method: Method = field(repr=False)
     _settings: Settings = field(repr=False)
-    _held_out: Floats | None = field(default=None, repr=False)
+    _independent: bool = field(default=True, repr=False)
+    """Whether nothing says that the inputs depend on each other."""
     _series: "Result | None" = field(default=None, repr=False)
     """What an aggregated result was pooled from."""
     _absent: Sequence[int] = field(default=(), repr=False)
     """The outputs that no run has a value of. In `_repeats` a constant stands in for each."""
-
-    @property
-    def _independent(self) -> bool:
-        """Whether nothing says that the inputs depend on each other."""
-        known = self._repeats[0].sample.inputs if self._repeats else None
-        noted = any(note.startswith(DEPENDENT_INPUTS) for note in self.notes)
-        return not noted and (known is None or known.independent)
+    _fitted: FittedRuns | None = field(default=None, repr=False)
+    _fixable: Mask | None = field(default=None, repr=False)
+    """As `Method.fixable` gives it."""
+    _fixable_share: float = field(default=FIXABLE_SHARE, repr=False)
+    _with_intervals: "Callable[[], Result] | None" = field(default=None, repr=False)
+    """Makes the same analysis with intervals, if this one has none."""
 
     def _doubts(self) -> list[str]:
         """The notes that follow from the intervals."""
+        known = set(map(kind_of, self.notes))
         return list(
-            from_intervals(self._estimates, self._bounds, self.inputs, self.outputs, self._independent)
+            from_intervals(self._estimates, self._bounds, self.inputs, self.outputs, self._independent, known)
         )
+
+    @cached_property
+    def surrogate(self) -> FittedModel | None:
+        """The fit behind the estimates, to ask further questions. None if the method keeps none."""
+        return FittedModel(self._fitted) if self._fitted else None
+
+    @cached_property
+    def fixable(self) -> tuple[str, ...] | None:
+        """Inputs that can be fixed together, since their joint total effect is under `fixable_share`.
+
+        That holds for every output, and for the upper end of an interval. Without `confidence`, the runs are
+        analysed again to get one. It is empty on dependent inputs, and None if ST has no intervals.
+        """
+        if "ST" in self and self._with_intervals:
+            return self._with_intervals().fixable
+        if (chosen := self._fixable_for(slice(None))) is None:
+            return None
+        return tuple(str(name) for name, one in zip(self._factors["ST"], chosen, strict=True) if one)
+
+    def _fixable_for(self, columns: slice | list[int]) -> Mask | None:
+        if "ST" not in self._bounds:
+            return None
+        highs = self._bounds["ST"][1][:, columns]
+        highs = highs[:, np.isfinite(self._estimates["ST"][:, columns]).any(axis=0)]
+        # A group's total effect is at most the sum of its members'.
+        order = np.argsort(highs.max(axis=1, initial=0), kind="stable")
+        sums = np.maximum(highs[order], 0).cumsum(axis=0).max(axis=1, initial=0)
+        choices = [(sums < self._fixable_share)[np.argsort(order)]]
+        choices += [] if self._fixable is None else [self._fixable[:, columns].all(axis=1)]
+        return max(choices, key=np.count_nonzero) & self._independent
 
     @property
     def S1(self) -> Floats | None:
@@ -163,17 +200,31 @@ class Result:
         ]
         return pd.DataFrame(rows, columns=["output", "index", "factor", "estimate", "low", "high"])
 
+    def _largest_first(self) -> "pd.DataFrame":
+        """The rows of `to_frame`, with the inputs of each output in the order of the leading index."""
+        rows, leading = self.to_frame(), leading_index(list(self._estimates))
+        sizes = []
+        for column in range(len(self.outputs)):
+            for index in self._estimates:
+                by = leading if leading and self._factors[index] == self._factors[leading] else index
+                values = self._estimates[by][:, column]
+                sizes.append(np.nan_to_num(values if INDICES[by].share else np.abs(values), nan=-np.inf))
+        block = np.repeat(range(len(sizes)), list(map(len, sizes)))
+        return rows.iloc[np.lexsort([-np.concatenate(sizes), block])]
+
     def __repr__(self) -> str:
-        table = (
-            self.to_frame().dropna(axis="columns", how="all").to_string(index=False, max_rows=40, na_rep="")
-        )
+        rows = self._largest_first()
+        each = max(_MOST_ROWS // (len(self.outputs) * len(self._estimates)), 3)
+        shown = rows.groupby(["output", "index"], sort=False).head(each).head(_MOST_ROWS)
+        table = shown.dropna(axis="columns", how="all").to_string(index=False, na_rep="")
+        more = [f"{len(rows) - len(shown):,} more rows are in to_frame()."] * (len(shown) < len(rows))
         notes = [f"Note: {note}" for note in self.notes]
-        return "\n".join([f"{self.method}, {self.evaluations:,} model runs", table, *notes])
+        return "\n".join([f"{self.method}, {self.evaluations:,} model runs", table, *more, *notes])
 
     def _repr_html_(self) -> str:
         return result_html(
             f"{self.method}, {self.evaluations:,} model runs",
-            self.to_frame(),
+            self._largest_first(),
             self._settings.confidence,
             self.notes,
         )

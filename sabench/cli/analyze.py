@@ -48,6 +48,7 @@ _columns, _method, _output, _series, _failures, _printing, _reading = (
 
 
 def analyze(
+    context: typer.Context,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A table of runs, or a design from `sample`.")],
     outputs: Annotated[
         list[Path] | None,
@@ -90,6 +91,10 @@ def analyze(
         ),
     ] = None,
     confidence: Annotated[float, _method("--confidence", "P", "The level of the intervals.")] = 0.95,
+    fixable_share: Annotated[
+        float,
+        _method("--fixable-share", "S", "The share of the variance that fixed inputs may hold together."),
+    ] = 0.02,
     no_intervals: Annotated[bool, _method("--no-intervals", None, "Faster, with fewer notes.")] = False,
     convergence: Annotated[
         bool, _method("--convergence", None, "Also analyse a half of the runs, a quarter, and so on.")
@@ -148,8 +153,12 @@ def analyze(
     save: Annotated[
         list[Path] | None, _printing("--save", "FILE", "The estimates, as .csv or .json. Repeatable.")
     ] = None,
+    save_fit: Annotated[
+        Path | None, _printing("--save-fit", "FILE", "The fitted surrogate, for `sabench predict`.")
+    ] = None,
     html: Annotated[
-        Path | None, _printing("--html", "FILE", "One page with the answer, notes, tables and plots.")
+        Path | None,
+        _printing("--html", "FILE", "One page to file: the answer, and all that a reviewer needs."),
     ] = None,
     plot: Annotated[Path | None, _printing("--plot", "FILE", "A picture, as .png, .svg or .pdf.")] = None,
     plot_kind: Annotated[
@@ -183,6 +192,7 @@ def analyze(
 ) -> None:
     """Rank the inputs of runs that you have, with intervals and notes on what limits the result."""
     with exit_status():
+        from sabench.analysis.fit.file import OWN_FIT
         from sabench.analysis.pipeline import ResultSettings
         from sabench.cli import export, ranking
         from sabench.external.open_design import open_problem
@@ -206,6 +216,7 @@ def analyze(
                 "floor": floor,
                 "above": above,
                 "aggregate": aggregate,
+                "fixable_share": fixable_share,
                 "jobs": jobs,
             }
         )
@@ -235,6 +246,7 @@ def analyze(
             *((path, export.OWN_ESTIMATES) for path in saved),
             (plot, OWN_PICTURE),
             (html, own_result_page),
+            (save_fit, OWN_FIT),
         ]
         targets = [(path, overwritable if overwrite else is_own) for path, is_own in kinds if path]
         export.refuse_overwriting(targets, problem.sources)
@@ -245,6 +257,11 @@ def analyze(
 
         with waiting(f"estimating with {problem.method.name}"):
             result = problem.analyze(settings)
+        if save_fit and result.surrogate is None:
+            raise InputError(
+                f"{result.method} has fitted no surrogate to these runs, so --save-fit has none to save. "
+                "auto does so on any runs but a whole grid, as do pce and kriging"
+            )
         growing = None
         if parts:
             with progress_bar("subsamples") as progress:
@@ -259,7 +276,10 @@ def analyze(
                 warn(ranking.notes_text(result.notes))
         for path, kind in saved.items():
             write_bytes(path, export.WRITERS[kind](rows), dict(targets)[path])
+        if save_fit and result.surrogate:
+            result.surrogate.save(save_fit, overwrite)
         if plot or html:
+            from sabench.report.dossier import Origin
             from sabench.report.result_page import save_page, save_plot
 
             with waiting("drawing"):
@@ -275,7 +295,13 @@ def analyze(
                     )
                 if html:
                     save_page(
-                        result, html, dict(targets)[html], title=file.name, times=moments, convergence=growing
+                        result,
+                        html,
+                        dict(targets)[html],
+                        title=file.name,
+                        times=moments,
+                        convergence=growing,
+                        origin=Origin(context.meta["typed"], problem.sources, problem.drawn_for),
                     )
         for path, _ in targets:
             (say if form == ResultFormat.table else warn)(f"Wrote {path}")

@@ -14,6 +14,7 @@ from sabench.cli.check import check
 from sabench.cli.compare import compare
 from sabench.cli.evaluate import evaluate
 from sabench.cli.help import GroupedCommand
+from sabench.cli.predict import predict
 from sabench.cli.sample import sample
 from sabench.cli.terminal import exit_on, exit_status, say, warn
 from sabench.support.progress import progress_bar
@@ -123,7 +124,7 @@ def list_(
         say(listing(what))
 
 
-for command in (run, report, compare, check, analyze, sample, evaluate, list_):
+for command in (run, report, compare, check, analyze, sample, evaluate, predict, list_):
     # A description that is not given as the short one is cut off at the end of the line.
     summary = str(command.__doc__).partition("\n")[0]
     app.command(command.__name__.rstrip("_"), cls=GroupedCommand, short_help=summary)(command)

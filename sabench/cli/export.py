@@ -25,9 +25,14 @@ OWN_ESTIMATES = marked(
 )
 
 
-def format_of(path: Path) -> str:
+OWN_PREDICTIONS = marked(
+    rb'\A[^\n]*_low"?,[^\n]*(?:_high"?\r?\n|_high"?,)|\A\[\s+\{[^\n]*_low": [^\n]*_high": '
+)
+
+
+def format_of(path: Path, flag: str = "--save") -> str:
     if (suffix := path.suffix.lower()[1:]) not in WRITERS:
-        raise InputError(f"cannot --save {path}: name it .csv or .json")
+        raise InputError(f"cannot {flag} {path}: name it .csv or .json")
     return suffix
 
 

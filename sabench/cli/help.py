@@ -1,6 +1,7 @@
 """The help of a command: its options in groups, and examples."""
 
 import re
+import shlex
 from collections import defaultdict
 from typing import Any
 
@@ -29,6 +30,7 @@ EXAMPLES = {
         "sabench evaluate design.csv --command './model {{flow}} {{rock}}'",
         "sabench evaluate design.csv --command './model deck.in' --template deck.in --collect dose.csv",
     ],
+    "predict": ["sabench predict dose.fit points.csv --out predictions.csv"],
     "list": ["sabench list methods", "sabench list easi"],
 }
 
@@ -52,6 +54,12 @@ def _option_groups(command: Any, context: Any) -> dict[str, list[tuple[str, str]
 
 class GroupedCommand(TyperCommand):
     """Plain text. Typer groups options only in its boxes, which cut long ones off in a narrow terminal."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        ctx.meta["typed"] = shlex.join(
+            ["sabench", str(self.name), *args]
+        )  # For a page that says how it was made.
+        return super().parse_args(ctx, args)
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         for heading, records in _option_groups(self, ctx).items():

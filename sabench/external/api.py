@@ -82,6 +82,7 @@ def estimate(
     floor: float | None = None,
     above: float | None = None,
     aggregate: bool | ArrayLike | None = None,
+    fixable_share: float | None = None,
     vectorized: bool | None = None,
     jobs: int | None = None,
     store: str | os.PathLike[str] | None = None,
@@ -103,7 +104,7 @@ def estimate(
         The base sample size, or with `size_means="model_runs"` the most runs to spend in all.
     seed : int or None
         None draws fresh randomness.
-    confidence, missing, failed, transform, floor, above, aggregate
+    confidence, missing, failed, transform, floor, above, aggregate, fixable_share
         As in `analyze`. Dropping a failed run drops its whole block of the design.
     repeats : int, optional
         Average this many independent designs, and take the intervals from their spread. The default is 1,
@@ -140,7 +141,7 @@ def estimate(
     array([0.56, 0.44, 0.24])
     """
     estimator, given = configured(
-        method, options, floor=floor, above=above, aggregate=aggregate,
+        method, options, floor=floor, above=above, aggregate=aggregate, fixable_share=fixable_share,
         vectorized=vectorized, jobs=jobs, store=store, verify=verify, progress=progress,
     )  # fmt: skip
     how = HowToRun.parse({key: given.pop(key) for key in HowToRun.model_fields if key in given})

@@ -25,7 +25,7 @@ from sabench.external.points import OpenDesign, checked_design
 from sabench.external.problem import Problem
 from sabench.external.request import Request
 from sabench.external.rows import find_column, first_run_id
-from sabench.support.errors import InputError, option, some
+from sabench.support.errors import InputError, option, reworded, some
 from sabench.support.types import Progress
 from sabench.tables.read import Table, read_table, times_in
 from sabench.tables.series import SeriesRequest, derived, widened
@@ -53,7 +53,7 @@ def open_problem(
         else read_table(path, progress=progress, **reading)
         for path, reading in zip(paths[1:], readings[1:], strict=True)
     ]
-    read = [_note_on(table, note) for table in tables for note in table.notes]
+    read = [reworded(note, f"{table.path}: {note}") for table in tables for note in table.notes]
     tables, request, of_series = _one_row_a_run(tables, request)
     if found := _find_description(tables):
         design = _design(*found, tables[0])
@@ -72,13 +72,10 @@ def open_problem(
         *(file for path in paths if path.is_dir() for file in path.iterdir()),
     ]
     if design is not None:
-        sources += [design.table.path, *design.table.path.parent.glob(f"*{SUFFIX}")]
+        sources += [design.table.path, description_path(design.table.path)]
+        problem = replace(problem, drawn_for=design.description.configured())
     problem = replace(problem, notes=[*read, *of_series, *problem.notes], sources=sources)
     return problem if request.time and request.times is None else _with_times(problem, request)
-
-
-def _note_on(table: Table, note: str) -> str:
-    return type(note)(f"{table.path}: {note}")
 
 
 def _one_row_a_run(tables: list[Table], request: Request) -> tuple[list[Table], Request, list[str]]:

@@ -39,6 +39,8 @@ class Problem:
     """The files that were read."""
     times: Sequence[float] | None = None
     """Of the outputs, if they are a series."""
+    drawn_for: Method | None = None
+    """The method of the design file, if there is one."""
 
     def analyze(self, settings: ResultSettings) -> Result:
         y = self.y.iloc[:, 0] if self.y.shape[1] == 1 else self.y

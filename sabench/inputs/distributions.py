@@ -75,6 +75,8 @@ class Inputs(Mapping[str, Distribution]):
     """The inputs whose values are codes of unordered levels."""
     labels: Mapping[int, tuple[str, ...]] = {}
     """For each of those, the words that its values 0, 1, ... stand for."""
+    entries: Mapping[str, Any] = {}
+    """What an inputs file says of each input, if they come from one."""
     group_names: tuple[str, ...] = ()
     """For each input, the group that a SALib problem puts it in. Empty if there are none."""
 
@@ -129,6 +131,10 @@ class Inputs(Mapping[str, Distribution]):
         names = self.group_names
         return {name: tuple(i for i, own in enumerate(names) if own == name) for name in dict.fromkeys(names)}
 
+    def annotation(self, name: str, key: str) -> str:
+        """An input's unit or description, or an empty text."""
+        return str(entry.get(key, "")) if isinstance(entry := self.entries.get(name), dict) else ""
+
     def chosen(self, names: Mapping[str, str]) -> "Inputs":
         """Some of the inputs, in a new order. Each key is the new name of the input that it maps to."""
         kept, copula = [self.names.index(name) for name in names.values()], self.copula
@@ -140,6 +146,7 @@ class Inputs(Mapping[str, Distribution]):
         inputs = Inputs({new: self._distributions[old] for new, old in names.items()}, copula)
         inputs.labels = {new: self.labels[old] for new, old in enumerate(kept) if old in self.labels}
         inputs.nominal = frozenset(inputs.labels)
+        inputs.entries = {new: self.entries[old] for new, old in names.items() if old in self.entries}
         inputs.group_names = tuple(self.group_names[i] for i in kept if self.group_names)
         return inputs
 

@@ -17,6 +17,8 @@ from sabench.support.options import located, refuse_unknown
 from sabench.support.types import Distribution, Floats
 from sabench.support.yaml_reader import read_yaml
 
+ANNOTATIONS = ("unit", "description")
+"""Keys of an input that only describe it."""
 _PADDED = re.compile(r"0[0-9]+")
 
 
@@ -46,7 +48,7 @@ class DescribedInputs(Inputs):
                     raise FieldError(f"{name!r} differs from another input only in letter case or spaces")
                 seen.add(folded(name))
                 try:
-                    distributions[name], labels, spellings = _read_with_codes(entry)
+                    distributions[name], labels, spellings = _read_with_codes(_without_annotations(entry))
                 except FieldError as error:
                     raise FieldError(f"input {name!r}: {error}", error.location) from None
             if spellings:
@@ -57,6 +59,7 @@ class DescribedInputs(Inputs):
         with located("rank_correlation"):
             copula = _copula(content.get("rank_correlation"), list(distributions), self.nominal)
         super().__init__(distributions, copula)
+        self.entries = entries
 
 
 def read_inputs(path: str | os.PathLike[str]) -> DescribedInputs:
@@ -93,6 +96,15 @@ def read_inputs(path: str | os.PathLike[str]) -> DescribedInputs:
     document = read_yaml(Path(path), codes_in="values")
     with document.blame():
         return DescribedInputs(document.content)
+
+
+def _without_annotations(entry: Any) -> Any:
+    if not isinstance(entry, dict):
+        return entry
+    for key in entry.keys() & set(ANNOTATIONS):
+        if isinstance(entry[key], bool) or not isinstance(entry[key], str | int | float):
+            raise FieldError(f"{key!r} must be text, got {quoted(entry[key])}. Put it in quotes", (key,))
+    return {key: value for key, value in entry.items() if key not in ANNOTATIONS}
 
 
 def _read_with_codes(entry: Any) -> tuple[Distribution, tuple[str, ...], dict[float, str]]:

@@ -71,6 +71,21 @@ def users_panels() -> int | None:
     return None if (given := _USERS_AXES.get()) is None else len(given)
 
 
+def add_warning(figure: Figure, text: str) -> None:
+    """In the top right corner: of the figure, or of the first of a user's own axes."""
+    style: dict[str, Any] = {
+        "ha": "right",
+        "va": "top",
+        "color": "#b00020",
+        "fontweight": "bold",
+        "fontsize": 9,
+    }
+    if given := _USERS_AXES.get():
+        given[0].text(0.99, 0.98, text, transform=given[0].transAxes, **style)
+    else:
+        figure.text(1 - _RIGHT / WIDTH, 1 - 0.08 / figure.get_figheight(), text, **style)
+
+
 def encoded(figure: Figure, form: str, dpi: int = 200) -> bytes:
     content = io.BytesIO()
     figure.savefig(content, format=form, dpi=dpi, metadata=FORMATS[form])

@@ -24,6 +24,7 @@ class OverTime(View):
 
     name = "time"
     title = "Over time"
+    of_estimates = True
 
     index: Names = None
     inputs: Names = None

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sabench.analysis.fit.runs import FittedRuns
 from sabench.analysis.result import Result
 from sabench.methods.core.method import Method
 from sabench.methods.registry import INDICES
+from sabench.methods.surrogates.fit_quality import POOR_FIT
 from sabench.sampling.design import Sample
 from sabench.support.errors import InputError, quoted, unknown_name
 from sabench.support.numbers import real_array
@@ -32,8 +34,8 @@ class PlotData:
     """What `low` and `high` enclose."""
     runs: tuple[Sample, Floats] | None = None
     """The points, and the outputs (runs, outputs)."""
-    held_out: Floats | None = None
-    """A fit's predictions of the outputs, each made without its run."""
+    fitted: FittedRuns | None = None
+    confidence: float = 0.95
     method: Method | None = None
     transform: str | None = None
     times: Floats | None = None
@@ -52,7 +54,8 @@ class PlotData:
             estimates=result.to_frame(),
             interval=f"{100 * confidence:g}% interval" if confidence else cls.interval,
             runs=(runs.sample, _as_given(runs.outputs.original, result._absent)) if runs else None,
-            held_out=result._held_out,
+            fitted=None if result._series else result._fitted,
+            confidence=confidence or cls.confidence,
             method=result._method,
             transform=result._settings.transform,
             times=None if times is None else _checked_times(times, len(result.outputs)),
@@ -105,6 +108,15 @@ class PlotData:
     def xy(self, output: str) -> tuple[Sample, Floats]:
         assert self.runs is not None
         return self.runs[0], self.runs[1][:, self.outputs.index(output)]
+
+    def caveat(self, output: str | None) -> str:
+        """Words for a plot of indices whose fit is poor, for one output or for any."""
+        qualities = self.rows(["Q2"], output)["estimate"].dropna()
+        if not (qualities < POOR_FIT).any():
+            return ""
+        return f"Poor fit: Q² {'=' if len(qualities) == 1 else 'down to'} {qualities.min():.2f}".replace(
+            "-", "−"
+        )
 
     def label(self, output: str) -> str:
         """What was analysed, which is not the output itself after a transform."""

@@ -26,6 +26,7 @@ class OverOutputs(View):
 
     name = "outputs"
     title = "Over the outputs"
+    of_estimates = True
 
     index: Names = None
 
@@ -73,6 +74,7 @@ class Pairs(OfOneOutput):
 
     name = "pairs"
     title = "Pairs of inputs"
+    of_estimates = True
 
     inputs: Names = None
 

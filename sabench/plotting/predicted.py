@@ -22,14 +22,15 @@ class Predicted(OfOneOutput):
 
     @classmethod
     def lacks(cls, data: PlotData) -> str | None:
-        return "the predictions of a fit, as from auto or pce" if data.held_out is None else None
+        return "the predictions of a fit, as from auto or pce" if data.fitted is None else None
 
     def numbers(self, data: PlotData) -> pd.DataFrame:
-        assert data.held_out is not None
+        assert data.fitted is not None
         output = data.choose_output(self.output)
-        observed, predicted = data.xy(output)[1], data.held_out[:, data.outputs.index(output)]
-        if not len(tested := np.flatnonzero(np.isfinite(predicted))):
+        if (fit := data.fitted.fits[data.outputs.index(output)]) is None:
             raise InputError(f"{output!r} has no fit; the notes say why")
+        observed, predicted = data.xy(output)[1], fit.held_out
+        tested = np.flatnonzero(np.isfinite(predicted))
         shown = np.sort(np.random.default_rng(0).permutation(tested)[:_MOST_RUNS])
         [quality] = data.rows(["Q2"], output)["estimate"]
         return worded(

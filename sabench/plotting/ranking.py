@@ -30,6 +30,7 @@ class Ranking(OfOneOutput):
 
     name = "ranking"
     title = "Ranking"
+    of_estimates = True
 
     index: Names = None
 

@@ -17,6 +17,7 @@ from sabench.plotting.cusunoro import Cusunoro
 from sabench.plotting.data import PlotData
 from sabench.plotting.distributions import OutputDistribution, Reweighted, Split
 from sabench.plotting.grids import OverOutputs, Pairs
+from sabench.plotting.main_effects import MainEffects
 from sabench.plotting.predicted import Predicted
 from sabench.plotting.ranking import Ranking
 from sabench.plotting.scatter import Scatter, Scatter3D, ScatterMatrix, ScatterOverlay
@@ -39,6 +40,7 @@ VIEWS: dict[str, type[View]] = {
         Ranking,
         Pairs,
         HalfNormal,
+        MainEffects,
         OutputDistribution,
         Predicted,
         Scatter,
@@ -115,7 +117,7 @@ def plot(
     data = PlotData.of(result, times, convergence)
     view = choose_view(data, kind, options)
     with house_style(), drawing_in(ax):
-        figure = view.draw(view.numbers(data))
+        figure = view.figure(data)
         if ax is None:
             figure.draw_without_rendering()  # Ticks take their style when they are first drawn.
     return figure

@@ -3,10 +3,11 @@
 from typing import Annotated, Any, ClassVar
 
 import pandas as pd
+from matplotlib.figure import Figure
 from pydantic import BeforeValidator, ConfigDict
 
 from sabench.plotting.base import Plot
-from sabench.plotting.canvas import shortened
+from sabench.plotting.canvas import add_warning, shortened
 from sabench.plotting.data import PlotData
 from sabench.support.errors import InputError
 from sabench.support.options import Options, listed
@@ -26,6 +27,15 @@ class View(Options, Plot[PlotData]):
     needs_runs: ClassVar[bool] = False
     on_page: ClassVar[bool] = True
     """Whether a result's page shows it unasked."""
+    of_estimates: ClassVar[bool] = False
+    """Whether it shows what a method estimated, and so must show a poor fit too."""
+
+    def figure(self, data: PlotData) -> Figure:
+        figure = self.draw(self.numbers(data))
+        output = data.choose_output(self.output) if isinstance(self, OfOneOutput) else None
+        if self.of_estimates and (caveat := data.caveat(output)):
+            add_warning(figure, caveat)
+        return figure
 
     @classmethod
     def lacks(cls, data: PlotData) -> str | None:

@@ -6,21 +6,29 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from sabench.analysis.answer import answers, as_a_whole
+from sabench.analysis.answer import answers, as_a_whole, fixing
+from sabench.analysis.observations import FAILED_RUNS
 from sabench.analysis.result import Result
 from sabench.analysis.wording import estimate_text
 from sabench.methods.registry import INDICES, index_name
 from sabench.plotting.canvas import FORMATS, encoded, house_style
 from sabench.plotting.data import PlotData, ranked
+from sabench.plotting.distributions import OutputDistribution
+from sabench.plotting.main_effects import MainEffects
+from sabench.plotting.predicted import Predicted
 from sabench.plotting.registry import choose_view, suited
 from sabench.plotting.view import OfOneOutput, View
+from sabench.report import dossier
+from sabench.report.dossier import Origin
 from sabench.report.own_files import OWN_PICTURE, own_result_page
 from sabench.report.template import template
-from sabench.support.errors import Detail, InputError
+from sabench.support.errors import Detail, InputError, kind_of
 from sabench.support.files import IsOwn, write_bytes
+from sabench.support.identity import library_versions
 from sabench.support.text import sentence_case
 
 MAX_ESTIMATES, MAX_OUTPUTS = 20_000, 500
@@ -28,6 +36,9 @@ MAX_ESTIMATES, MAX_OUTPUTS = 20_000, 500
 MAX_OUTPUTS_DRAWN = 4
 """Up to so many outputs each get their own plots. Of more, only the first does."""
 _FIRST_OF_SERIES = {"curves": 0, "ranking": 1, "time": 2}
+_AT_THE_WIDEST = (MainEffects, OutputDistribution, Predicted)
+"""Of a series, these are drawn for the time at which it varies most."""
+_MOST_QUANTILES = 30
 
 
 class _Picture(NamedTuple):
@@ -44,7 +55,9 @@ class _PageTable(NamedTuple):
     """A name, and for each column the estimate and its interval."""
 
 
-def render_page(result: Result, title: str, times: Any, convergence: pd.DataFrame | None) -> str:
+def render_page(
+    result: Result, title: str, times: Any, convergence: pd.DataFrame | None, origin: Origin | None = None
+) -> str:
     whole = as_a_whole(result, times)
     data = PlotData.of(whole._series or result, times, None if result._series else convergence)
     pooled = PlotData.of(whole, None, convergence if result._series else None) if whole._series else None
@@ -59,15 +72,19 @@ def render_page(result: Result, title: str, times: Any, convergence: pd.DataFram
     with house_style():
         views = [(view, data) for view in _views(data)]
         if pooled:  # The plots of single times would show an arbitrary one.
+            spreads = np.nan_to_num(np.nanstd(data.runs[1], axis=0)) if data.runs else np.zeros(1)
+            widest = data.outputs[spreads.argmax()]
             views = [
                 pair
                 for pair in views
                 if pair[0].name == "convergence" or not isinstance(pair[0], OfOneOutput)
             ]
+            views += [(kind(output=widest), data) for kind in _AT_THE_WIDEST if not kind.lacks(data)]
             views += [(view, pooled) for view in _views(pooled)]
             views.sort(key=lambda pair: _FIRST_OF_SERIES.get(pair[0].name, len(_FIRST_OF_SERIES)))
         pictures = [_picture(*pair) for pair in views]
     return template("result.html").render(
+        **_dossier(result, whole, origin),
         title=title,
         result=whole._series or result,
         answers=answers(whole),
@@ -81,6 +98,38 @@ def render_page(result: Result, title: str, times: Any, convergence: pd.DataFram
         leading=pictures[: len(_FIRST_OF_SERIES) if pooled else 1],
         pictures=pictures[len(_FIRST_OF_SERIES) if pooled else 1 :],
     )
+
+
+def _dossier(result: Result, whole: Result, origin: Origin | None) -> dict[str, Any]:
+    """The values of the page's sections on the inputs, the runs, fixing, the method and its origin."""
+    series, confidence = whole._series or result, result._settings.confidence
+    sample, fitted = next((runs.sample for runs in series._repeats), None), series._fitted
+    design = (
+        dossier.design_text(sample, (origin and origin.method) or result._method) if sample else "its own"
+    )
+    paragraph, references = dossier.method_paragraph(
+        result._method, result.evaluations, design, "S1" in result and "ST" in result, fitted, confidence
+    )
+    qualities = series._values("Q2")[0] if "Q2" in series else np.empty(0)
+    return {
+        "inputs": list(dossier.input_rows(series.inputs, sample)) if sample and not sample.grouped else [],
+        "correlations": dossier.correlations(sample) if sample else [],
+        "design": design,
+        "failures": [note for note in result.notes if kind_of(note) == FAILED_RUNS],
+        "qualities": [_text(one, "Q2") for one in np.sort(qualities[np.isfinite(qualities)])],
+        "quantiles": dossier.quantile_rows(fitted, confidence or 0.95, _MOST_QUANTILES)
+        if fitted and fitted.is_of_the_output
+        else [],
+        "of_the_fit": bool(fitted and fitted.inputs),
+        "fixing": fixing(whole) if "ST" in whole else "",
+        "fixable": whole.fixable if whole._bounds else None,
+        "paragraph": paragraph,
+        "references": references,
+        "versions": library_versions() | result._method.package_versions(),
+        "seed": sample.stream[0] if sample and sample.stream else None,
+        "origin": origin,
+        "checksums": dossier.checksums(origin.sources) if origin else [],
+    }
 
 
 def _changed_options(result: Result) -> dict[str, object]:
@@ -107,11 +156,11 @@ def _picture(view: View, data: PlotData) -> _Picture:
     if isinstance(view, OfOneOutput) and len(data.outputs) > 1:
         title += f": {view.output}"
     try:
-        numbers = view.numbers(data)
+        figure = view.figure(data)
     except InputError as error:
         return _Picture(title, f"Not drawn: {error}.", "")
     # As vectors, so that the reader's fonts draw names in any script.
-    content = base64.b64encode(encoded(view.draw(numbers), "svg")).decode()
+    content = base64.b64encode(encoded(figure, "svg")).decode()
     return _Picture(title, view.headline(), f"data:image/svg+xml;base64,{content}")
 
 
@@ -165,7 +214,7 @@ def save_plot(
     data = PlotData.of(result, times, convergence)
     view = choose_view(data, kind, options)
     with house_style():
-        write_bytes(path, encoded(view.draw(view.numbers(data)), suffix), is_own)
+        write_bytes(path, encoded(view.figure(data), suffix), is_own)
 
 
 def save_page(
@@ -176,7 +225,8 @@ def save_page(
     title: str,
     times: ArrayLike | None = None,
     convergence: pd.DataFrame | None = None,
+    origin: Origin | None = None,
 ) -> None:
     """Write one HTML file that needs no other: the answer, the notes, the estimates and plots."""
-    page = render_page(result, title, times, convergence)
+    page = render_page(result, title, times, convergence, origin)
     write_bytes(Path(path), page.encode(errors="replace"), is_own)  # A file's name may have any bytes.

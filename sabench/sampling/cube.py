@@ -12,7 +12,7 @@ from sabench.inputs.distributions import Inputs
 from sabench.sampling.bratley_fox import bratley_fox_points, require_dimensions
 from sabench.sampling.design import Design, Sample
 from sabench.sampling.own_points import OwnPoints
-from sabench.support.errors import NotApplicableError
+from sabench.support.errors import Finding, NotApplicableError
 from sabench.support.types import Floats, Integers
 
 MAX_ESE_POINTS, MAX_ESE_DIMENSIONS = 4096, 100
@@ -187,7 +187,9 @@ class CubeDesign(Design):
         return latin_points(rows, dimensions, self.sampling == "lhs", rng)
 
 
-DEPENDENT_INPUTS = "the inputs are dependent, so first-order indices may sum past 1"
+DEPENDENT_INPUTS = Finding(
+    "the inputs are dependent, so first-order indices may sum past 1", "dependent inputs"
+)
 _CYCLES = (
     "sorted by one input, Hammersley points repeat the others in short cycles. That can mislead a method "
     "that relies on their order, such as easi, by a wide margin"

@@ -15,7 +15,7 @@ from sabench.methods.core.method import Method
 from sabench.methods.core.outputs import COLLAPSED_FIT
 from sabench.methods.core.runs import Bounds, Estimates, Unavailable
 from sabench.sampling.design import Design
-from sabench.support.errors import InputError, NotApplicableError, describe_exception, spelling
+from sabench.support.errors import InputError, NotApplicableError, describe_exception, kind_of, spelling
 from sabench.support.logs import collecting_logs
 from sabench.support.types import Floats, Group, SizeMeans
 
@@ -91,7 +91,7 @@ def compute_cell(experiment: Experiment, replicate: int, methods: Sequence[Metho
 
 def _outcome(method: Method, observed: Observations, settings: Settings, outputs: int) -> Outcome:
     [runs] = observed.repeats
-    found, bounds, interval_notes = analyze_runs(method, observed, settings)
+    found, bounds, interval_notes, *_ = analyze_runs(method, observed, settings)
     targets = method.targets(runs.names)
     values, remarks = _flatten(found, targets, outputs)
     if notes := [*observed.notes, *found.notes, *interval_notes]:
@@ -138,8 +138,8 @@ def _flatten(
         by_reason[found.undefined.get(row % outputs)].append(row)
     remarks += [
         Remark(
-            FAILED if reason in (None, COLLAPSED_FIT) else SKIPPED,
-            reason or "the estimate is not finite",
+            FAILED if reason is None or kind_of(reason) == COLLAPSED_FIT.kind else SKIPPED,
+            str(reason or "the estimate is not finite"),
             rows,
         )
         for reason, rows in by_reason.items()

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Literal
+from typing import Any, Literal, Self
 
 Location = tuple[str | int, ...]
 Spelling = Literal["python", "command", "study"]
@@ -32,10 +32,29 @@ class RunsFailedError(InputError):
     """A model that fails from the start."""
 
 
-class Detail(str):
+class Finding(str):
+    """A note with a kind, by which other code knows it. Its sentence is for people alone."""
+
+    kind: str
+    facts: dict[str, Any]
+
+    def __new__(cls, sentence: str, kind: str = "", **facts: Any) -> Self:
+        finding = super().__new__(cls, sentence)
+        finding.kind, finding.facts = kind, facts
+        return finding
+
+
+class Detail(Finding):
     """A note that says what was done, and warns of nothing."""
 
-    __slots__ = ()
+
+def kind_of(note: str | None) -> str:
+    return note.kind if isinstance(note, Finding) else ""
+
+
+def reworded(note: str, sentence: str) -> str:
+    """The same finding in other words."""
+    return type(note)(sentence, note.kind, **note.facts) if isinstance(note, Finding) else sentence
 
 
 def quoted(value: object) -> str:

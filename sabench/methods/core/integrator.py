@@ -80,7 +80,7 @@ class Integrator:
 
         self._predict, self._steps = predict, steps
         self.first, self.total = np.zeros((2, k))
-        self._errors, self._spent, self._unit = np.full(k, np.inf), 0, 0.0
+        self.errors, self._spent, self._unit = np.full(k, np.inf), 0, 0.0
         self._active = list(range(k))
         # The first dimensions of the sequence are the most even, so they go to the inputs that matter most.
         _, changes = self._evaluate(*rng.random((2, 64, k)))
@@ -93,7 +93,7 @@ class Integrator:
     def refine(self, tolerance: float, most_predictions: int) -> bool:
         """Double the points until no standard error is above `tolerance`, and say whether that is so."""
         while True:
-            self._active = [i for i in self._active if self._errors[i] > tolerance]
+            self._active = [i for i in self._active if self.errors[i] > tolerance]
             rows = max(self._outputs.shape[1], _FIRST_ROWS)
             cost = rows * (len(self._active) + 2)
             if not self._active or (self._spent and self._spent + cost > most_predictions):
@@ -106,7 +106,7 @@ class Integrator:
             for i in self._active:
                 self.first[i], self.total[i], error = _estimates(centred, *self._kept[i])
                 # An error that falls faster than the points allow has had luck, as under a heavy tail.
-                self._errors[i] = max(error, self._errors[i] / 2) if np.isfinite(self._errors[i]) else error
+                self.errors[i] = max(error, self.errors[i] / 2) if np.isfinite(self.errors[i]) else error
 
     def _extend(self, rows: int) -> None:
         size = min(rows, 1 << max(0, (_VALUES_A_CALL // len(self._places)).bit_length() - 1))

@@ -16,13 +16,13 @@ from pydantic.fields import FieldInfo
 from sabench.inputs.distributions import Inputs
 from sabench.methods.core.indices import Index
 from sabench.methods.core.outputs import CONSTANT_OUTPUT, PARTLY_CONSTANT_OUTPUT
-from sabench.methods.core.runs import Bounds, Estimates, Runs, Unavailable, Values
+from sabench.methods.core.runs import Bounds, Estimates, Fits, Runs, Unavailable, Values
 from sabench.sampling.cube import AnySample
 from sabench.sampling.design import Design
 from sabench.sampling.recognition import NESTED, ONE_AT_A_TIME, PICK_FREEZE, REPLICATES, TRAJECTORIES
 from sabench.support.errors import InputError, NotApplicableError
 from sabench.support.options import Options, refuse_unknown
-from sabench.support.types import Group, SizeMeans
+from sabench.support.types import Group, Mask, SizeMeans
 
 MAX_DESIGN_VALUES = 200_000_000
 """Model runs × inputs in one design: 1.6 GB of points."""
@@ -77,6 +77,17 @@ class Method(Options):
     def bounds(self, runs: Runs, values: Values, confidence: float) -> Bounds:
         """Intervals for the estimated `values`, where the method knows better than the general procedures."""
         return {}
+
+    def fits(self, runs: Runs) -> Fits | None:
+        """The surrogates behind the estimates, if there are any that a user can keep."""
+        return None
+
+    def fixable(self, runs: Runs, bounds: Bounds, share: float, confidence: float) -> Mask | None:
+        """For each output, inputs whose joint total effect is under `share`: (inputs, outputs).
+
+        None leaves it to the sum of their own total effects, which is a looser bound.
+        """
+        return None
 
     def output_groups(self, runs: Runs) -> list[list[int]]:
         """Of a method that fits outputs in turn: those that vary, in the groups that share a fit.

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sabench.support.errors import InputError
+from sabench.support.errors import Finding, InputError
 from sabench.support.numbers import is_constant, require_present
 from sabench.support.types import Floats, Mask
 
-COLLAPSED_FIT = "the fit has collapsed: it predicts one value everywhere"
-CONSTANT_OUTPUT = "the output is constant, so its indices are undefined"
+COLLAPSED_FIT = Finding("the fit has collapsed: it predicts one value everywhere", "failed fit")
+CONSTANT_OUTPUT = Finding("the output is constant, so its indices are undefined", "constant output")
 PARTLY_CONSTANT_OUTPUT = "the output is constant on a part of the design, so this index is undefined"
 
 

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -43,10 +43,28 @@ class Estimates:
     """What their reader must know. A study lists each distinct note, so they hold no measured figure."""
     undefined: Mapping[int, str] = field(default_factory=dict)
     """For each output on which a NaN is to be expected, why."""
-    held_out: Floats | None = None
-    """Of a method with a fit: predictions (runs, outputs) made without the run. NaN where there is none."""
     bounds: Bounds = field(default_factory=dict)
     """Intervals that came with the values unasked, as those of a user's estimator do."""
+
+
+class OutputFit(NamedTuple):
+    """A surrogate of one output, which is `offset + unit * function(x)` at physical points (m, inputs)."""
+
+    function: Any
+    """A `FittedFunction`."""
+    offset: float
+    unit: float
+    held_out: Floats
+    """For each run, a prediction made without it, or NaN."""
+    account: str
+
+
+class Fits(NamedTuple):
+    by_output: list[OutputFit | None]
+    """None for a constant output."""
+    uses_laws: bool
+    independent: bool
+    """Whether the inputs were taken to be."""
 
 
 class Runs:

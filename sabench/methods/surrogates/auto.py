@@ -9,7 +9,7 @@ from pydantic import model_validator
 
 from sabench.methods.core.outputs import Outputs
 from sabench.methods.core.ranks import on_grid
-from sabench.methods.core.runs import Bounds, Estimates, Runs, Unavailable, Values
+from sabench.methods.core.runs import Bounds, Estimates, Fits, Runs, Unavailable, Values
 from sabench.methods.intervals.general import student_quantile
 from sabench.methods.surrogates.choice import ChosenFits
 from sabench.methods.surrogates.dependent_table import DependentOutput
@@ -23,14 +23,14 @@ from sabench.methods.surrogates.determinacy import (
     unvisited_share,
 )
 from sabench.methods.surrogates.expansion.fits import FEWEST_RUNS
-from sabench.methods.surrogates.fit_quality import POOR_FIT, of_outputs
-from sabench.methods.surrogates.pce import ExpansionMethod, tail_notes
+from sabench.methods.surrogates.fit_quality import POOR_FIT, UNDETERMINED, of_outputs
+from sabench.methods.surrogates.pce import ExpansionMethod, largest_fixable, of_fit, tail_notes
 from sabench.methods.surrogates.process.fit import MOST_RUNS
 from sabench.methods.variance.structured import GridAnova, twin_totals
 from sabench.sampling.cube import SEQUENCES, AnySample
 from sabench.sampling.design import Design, Sample
-from sabench.support.errors import Detail, the_first
-from sabench.support.types import Floats
+from sabench.support.errors import Detail, Finding, the_first
+from sabench.support.types import Floats, Mask
 
 _POOR_BESIDE_TWINS = 0.25
 
@@ -93,13 +93,26 @@ class Auto(ExpansionMethod):
             for column, fit in found.fits.items()
             if isinstance(fit, DependentOutput)
         }
-        return Estimates(shares, notes, undefined, found.held_out())
+        return Estimates(shares, notes, undefined)
+
+    def fits(self, runs: Runs) -> Fits | None:
+        return None if self._grid(runs) else runs.shared(ChosenFits, self.use_laws, True).chosen_for_users()
+
+    def fixable(self, runs: Runs, bounds: Bounds, share: float, confidence: float) -> Mask | None:
+        """Where something beside the fit has widened the intervals, only their sum is a bound."""
+        if self._grid(runs):
+            return None
+        found = runs.shared(ChosenFits, self.use_laws, True)
+        widened = any(others.fits for others in runs.shared(_alternatives, found).values())
+        if widened or _twins(found) or thinly_seen(found) or unvisited_share(found):
+            return None
+        return largest_fixable(found, bounds["ST"][1], share, confidence)
 
     def _on_grid(self, grid: GridAnova, names: tuple[str, ...]) -> Estimates:
         values: dict[str, Floats | Unavailable] = {}
         for index, groups in self.targets(names).items():
             if index != "Q2":
-                values[index] = np.array([grid.share(index, group) for group in groups])
+                values[index] = np.array([grid.share(of_fit(index), group) for group in groups])
         values["Q2"] = grid.explained[None] if grid.replicated else Unavailable("a whole grid needs no fit")
         caveat = "" if grid.replicated else ". Without replicates, any noise counts as interaction, in ST"
         return Estimates(values, [f"the indices are from the grid's analysis of variance{caveat}"])
@@ -107,7 +120,7 @@ class Auto(ExpansionMethod):
     def bounds(self, runs: Runs, values: Values, confidence: float) -> Bounds:
         if grid := self._grid(runs):
             return {
-                index: np.stack([grid.bounds(index, group, confidence) for group in groups], axis=1)
+                index: np.stack([grid.bounds(of_fit(index), group, confidence) for group in groups], axis=1)
                 for index, groups in self.targets(runs.names).items()
                 if index != "Q2"
             }
@@ -118,7 +131,9 @@ class Auto(ExpansionMethod):
             unseen = [found.process(column)] if thinly_seen(found) and found.sample.n <= MOST_RUNS else []
             for fit in [*others.fits, *unseen]:
                 for index, ends in bounds.items():
-                    low, high = np.transpose([fit.bounds(index, one, confidence) for one in targets[index]])
+                    low, high = np.transpose(
+                        [fit.bounds(of_fit(index), one, confidence) for one in targets[index]]
+                    )
                     ends[0, :, column] = np.minimum(ends[0, :, column], low * found.signal[column])
                     ends[1, :, column] = np.maximum(ends[1, :, column], high * found.signal[column])
         if unvisited := unvisited_share(found):  # The model may vary there as much as it does elsewhere.
@@ -153,20 +168,23 @@ def _open_questions(
         return the_first([names[i] for i in sorted(set(places))], 12)
 
     if aliased := named(i for others in by_output.values() for i in others.aliased):
-        yield (
+        yield Finding(
             f"the effects of {aliased} are aliased: functions with other indices fit these runs as well. The "
             "estimates are those of one of them, and the intervals reach the others. Runs at new "
-            "combinations of these inputs would tell them apart"
+            "combinations of these inputs would tell them apart",
+            UNDETERMINED,
         )
     if unvisited_share(found):
-        yield (
+        yield Finding(
             f"no run moves more than a few of {named(repeated_inputs(found))} from their middle at once, so "
-            "an interaction of more would go unseen. The intervals are widened by the chance of such points"
+            "an interaction of more would go unseen. The intervals are widened by the chance of such points",
+            UNDETERMINED,
         )
     if thin := named(thinly_seen(found)):
-        yield (
+        yield Finding(
             f"the runs have only a few values of {thin}. The indices are for the stated distributions, and "
-            "take the model to be smooth between and beyond those values"
+            "take the model to be smooth between and beyond those values",
+            UNDETERMINED,
         )
     if resting := named(i for column in found.fits for i in resting_on_one_run(found, column)):
         yield (

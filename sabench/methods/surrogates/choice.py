@@ -8,6 +8,7 @@ import numpy as np
 
 from sabench.methods.core.outputs import Outputs
 from sabench.methods.core.ranks import RankedSample
+from sabench.methods.core.runs import Fits
 from sabench.methods.surrogates.dependent_table import DependentOutput, ModelFree, RedrawnTotals
 from sabench.methods.surrogates.expansion.fits import FEWEST_RUNS, Expansions
 from sabench.methods.surrogates.fit_quality import FEW_RUNS, Surrogate
@@ -76,6 +77,11 @@ class ChosenFits(Expansions):
             long = len(stretch) >= _SHORTEST_SERIES
             parts = np.array_split(stretch, -(-len(stretch) // _LONGEST_SERIES) if long else len(stretch))
             yield from (part.tolist() for part in parts)
+
+    def chosen_for_users(self) -> Fits:
+        return self.for_users(
+            self.fits, not any(isinstance(fit, DependentOutput) for fit in self.fits.values())
+        )
 
     def process(self, column: int) -> ProcessFit:
         if column not in self._processes:

@@ -118,6 +118,8 @@ class DependentOutput(NetworkOutput):
         return "the runs themselves (S1, model-free) and of small neural networks (ST)"
 
     def share(self, index: str, group: Group) -> float:
+        if index == "ST" and len(group) > 1:
+            return np.nan
         if index == "ST":
             return float(self.totals.of_input(*group)[0][self.row])
         values = (
@@ -126,7 +128,7 @@ class DependentOutput(NetworkOutput):
         return float(values[self.column])
 
     def bounds(self, index: str, group: Group, confidence: float) -> tuple[float, float]:
-        if index == "ST":
+        if index == "ST" and len(group) == 1:
             total, error, doubt = (float(part[self.row]) for part in self.totals.of_input(*group))
             unexplained = min(self.unexplained, 1)
             half = float(student_quantile(confidence, 30)) * error + doubt + 1e-4

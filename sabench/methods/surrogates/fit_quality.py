@@ -40,10 +40,15 @@ class Surrogate(Protocol):
 
     def bounds(self, index: str, group: Group, confidence: float) -> tuple[float, float]: ...
 
+    def most_lost(self, group: Group, confidence: float) -> float:
+        """An upper bound of a group's total effect that is quick to compute."""
+
 
 FEW_RUNS = 300
 POOR_FIT = 0.9
 """The Q² under which a surrogate's indices come with a warning."""
+UNDETERMINED = "undetermined"
+"""The kind of a finding that more runs of the same design would not change."""
 NEEDS_INDEPENDENCE = "needs independent inputs"
 
 

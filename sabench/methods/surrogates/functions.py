@@ -23,7 +23,12 @@ class Piecewise(NamedTuple):
     """(functions, knots)"""
 
     def __call__(self, x: Floats) -> Floats:
-        return np.array([np.interp(x, self.knots, row) for row in self.values]).reshape(-1, len(x))
+        if len(self.values) == 1 or len(self.knots) == 1:
+            return np.array([np.interp(x, self.knots, row) for row in self.values]).reshape(-1, len(x))
+        place = np.interp(x, self.knots, np.arange(len(self.knots)))  # One search serves all functions.
+        left = np.minimum(place.astype(np.intp), len(self.knots) - 2)
+        below = self.values.take(left, axis=1)
+        return below + (place - left) * (self.values.take(left + 1, axis=1) - below)
 
     def thinned(self) -> "Piecewise":
         """The same functions on as few of the knots as they need."""

@@ -6,7 +6,7 @@ from sabench.inputs.distributions import Inputs
 from sabench.methods.core.dependence import correlated_pair, is_design
 from sabench.methods.core.indices import common
 from sabench.methods.core.method import GivenData
-from sabench.methods.core.runs import Bounds, Estimates, Runs, Values
+from sabench.methods.core.runs import Bounds, Estimates, Fits, Runs, Values
 from sabench.methods.surrogates.choice import ChosenFits
 from sabench.methods.surrogates.expansion.fits import FEWEST_RUNS
 from sabench.methods.surrogates.fit_quality import NEEDS_INDEPENDENCE, POOR_FIT, poor_fit
@@ -75,6 +75,9 @@ class Kriging(GivenData):
                 "those of the output"
             )
         return Estimates({"S1": values[:k], "ST": values[k:-1], "Q2": values[-1:]}, notes)
+
+    def fits(self, runs: Runs) -> Fits | None:
+        return runs.shared(ChosenFits, True, True).for_users(_processes(runs))
 
     def bounds(self, runs: Runs, values: Values, confidence: float) -> Bounds:
         """They are for the shares of the output's whole variance, and always reach the estimate."""

@@ -1,5 +1,6 @@
 """Sparse polynomial chaos: indices from the coefficients of a fit (Sudret 2008)."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,20 +10,52 @@ from sabench.inputs.distributions import Inputs
 from sabench.inputs.groups import GroupOptions
 from sabench.methods.core.indices import common
 from sabench.methods.core.method import GivenData
-from sabench.methods.core.runs import Bounds, Estimates, Runs, Unavailable, Values
+from sabench.methods.core.runs import Bounds, Estimates, Fits, Runs, Unavailable, Values
 from sabench.methods.surrogates.expansion.fits import FEWEST_RUNS, Expansions
-from sabench.methods.surrogates.fit_quality import NEEDS_INDEPENDENCE, POOR_FIT, of_outputs, poor_fit
+from sabench.methods.surrogates.fit_quality import (
+    NEEDS_INDEPENDENCE,
+    POOR_FIT,
+    Surrogate,
+    of_outputs,
+    poor_fit,
+)
 from sabench.sampling.recognition import ONE_AT_A_TIME
 from sabench.support.errors import NotApplicableError
 from sabench.support.options import Count
-from sabench.support.types import Floats, Group
+from sabench.support.types import Floats, Group, Mask
+
+
+def of_fit(index: str) -> str:
+    """An index as a fit knows it, to which a group is like an input."""
+    return "ST" if index == "ST_group" else index
+
+
+def largest_fixable(found: Expansions, highs: Floats, share: float, confidence: float) -> Mask:
+    """For each output, as many of its weakest inputs as have a joint total effect under `share`."""
+    chosen = np.ones(highs.shape, bool)
+    for column, fit in found.fits.items():
+        totals = np.array([fit.share("ST", (i,)) for i in range(len(highs))])
+        order = [
+            i
+            for i in np.argsort(totals + highs[:, column], kind="stable").tolist()
+            if highs[i, column] < share
+        ]
+
+        def too_many(count: int, fit: Surrogate = fit, order: list[int] = order) -> bool:
+            return not fit.most_lost(tuple(sorted(order[:count])), confidence) < share
+
+        chosen[:, column] = np.isin(
+            range(len(highs)), order[: bisect_left(range(1, len(order) + 1), True, key=too_many)]
+        )
+    return chosen
 
 
 def tail_notes(found: Expansions) -> Iterator[str]:
     if any(flagged := [fit.rests_on_tails for fit in found.fits.values()]):
         yield (
             f"the indices{of_outputs(flagged)} depend on what the model does in a distribution's tail, "
-            "beyond the runs. Truncate that distribution to the range in which the model holds"
+            "beyond the runs. More runs would reach further out. In Python, the result's `surrogate.analyze` "
+            "gives the indices under a truncated distribution, with no new run"
         )
 
 
@@ -47,10 +80,11 @@ class FittedMethod(GivenData):
 
 class ExpansionMethod(FittedMethod, GroupOptions):
     indices = common("S1", "ST", "Q2")
-    optional_indices = common("S2", "S_closed")
+    optional_indices = common("S2", "S_closed", "ST_group")
 
     def targets(self, names: tuple[str, ...]) -> dict[str, list[Group]]:
-        return super().targets(names) | self.group_targets(names)
+        targets = super().targets(names) | self.group_targets(names)
+        return targets | ({"ST_group": targets["S_closed"]} if self.groups else {})
 
     def _fitted(self, found: Expansions, names: tuple[str, ...]) -> dict[str, Floats]:
         """Shares of the variance between the runs' points, and NaN for a constant output."""
@@ -59,7 +93,7 @@ class ExpansionMethod(FittedMethod, GroupOptions):
         for column, fit in found.fits.items():
             estimates["Q2"][0, column] = 1 - fit.unexplained
             for index in targets.keys() - {"Q2"}:
-                estimates[index][:, column] = [fit.share(index, group) for group in targets[index]]
+                estimates[index][:, column] = [fit.share(of_fit(index), group) for group in targets[index]]
         return estimates
 
     def _fitted_bounds(self, found: Expansions, names: tuple[str, ...], confidence: float) -> Bounds:
@@ -68,7 +102,7 @@ class ExpansionMethod(FittedMethod, GroupOptions):
             if index != "Q2":
                 bounds[index] = np.full((2, len(groups), len(found.varying)), np.nan)
                 for column, fit in found.fits.items():
-                    ends = [fit.bounds(index, group, confidence) for group in groups]
+                    ends = [fit.bounds(of_fit(index), group, confidence) for group in groups]
                     bounds[index][:, :, column] = np.transpose(ends)
         return {index: found.of_all_runs(ends, confidence) for index, ends in bounds.items()}
 
@@ -115,7 +149,14 @@ class Pce(ExpansionMethod):
                 "so do not trust its indices"
             )
         shares = {index: values * found.signal for index, values in estimates.items()}
-        return Estimates(shares, notes, held_out=found.held_out())
+        return Estimates(shares, notes)
+
+    def fits(self, runs: Runs) -> Fits | None:
+        found = self._expansions(runs)
+        return found.for_users(found.fits, not any(map(found.dependence_matters, found.fits)))
+
+    def fixable(self, runs: Runs, bounds: Bounds, share: float, confidence: float) -> Mask | None:
+        return largest_fixable(self._expansions(runs), bounds["ST"][1], share, confidence)
 
     def bounds(self, runs: Runs, values: Values, confidence: float) -> Bounds:
         refused = isinstance(values["S1"], Unavailable)

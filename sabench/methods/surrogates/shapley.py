@@ -10,7 +10,7 @@ from sabench.inputs.distributions import GaussianCopula, Inputs, Uniform
 from sabench.methods.core.indices import Index, common
 from sabench.methods.core.outputs import Outputs
 from sabench.methods.core.ranks import RankedSample
-from sabench.methods.core.runs import Bounds, Estimates, Runs, Values
+from sabench.methods.core.runs import Bounds, Estimates, Fits, Runs, Values
 from sabench.methods.intervals.general import student_quantile
 from sabench.methods.surrogates.choice import ChosenFits
 from sabench.methods.surrogates.dependent_table import DependentOutput
@@ -162,6 +162,9 @@ class Shapley(FittedMethod):
             )
         undefined = dict.fromkeys(effects.by_output, "no fit predicts the output better than its mean does")
         return Estimates({"Sh": values[:-1], "Q2": values[-1:] * found.signal}, notes, undefined)
+
+    def fits(self, runs: Runs) -> Fits | None:
+        return runs.shared(_AllEffects, self.use_laws).found.chosen_for_users()
 
     def bounds(self, runs: Runs, values: Values, confidence: float) -> Bounds:
         """As wide as the wider of `auto`'s for S1 and ST, which are the first and the last of the gains."""

@@ -147,6 +147,9 @@ class Expansion:
         terms = self._products.table[:, group].any(axis=1).sum()
         return share - half - min(unexplained, terms * by_chance), share + half + unexplained
 
+    def most_lost(self, group: Group, confidence: float) -> float:
+        return self.bounds("ST", group, confidence)[1]
+
     def function(self) -> FittedFunction:
         products, tables = self._products, {}
         factors, start = np.full((len(products.table), 1 + (products.table > 0).sum(axis=1).max()), -1), 0

@@ -17,6 +17,7 @@ from sabench.methods.core.dependence import (
 )
 from sabench.methods.core.outputs import Outputs
 from sabench.methods.core.ranks import RankedInput, RankedSample, group_means
+from sabench.methods.core.runs import Fits, OutputFit
 from sabench.methods.intervals.general import student_quantile
 from sabench.methods.surrogates.expansion.basis import MarginalBasis, quadrature
 from sabench.methods.surrogates.expansion.fit import Expansion, RunOrder
@@ -90,6 +91,7 @@ class Expansions:
         sample = sample.subset(np.unique(points, return_index=True)[1])
         if sample.structure and sample.structure.kind in (REPLICATES, GRID):
             sample = replace(sample, structure=None)
+        means = self.sample.outputs.mean + self.sample.outputs.scale * means
         self.sample = RankedSample(sample, Outputs.standardise(means, len(means)))
         return sample
 
@@ -114,13 +116,14 @@ class Expansions:
         bases = [*self._bases[:i], MarginalBasis(constant, False, None, 1), *self._bases[i + 1 :]]
         return Expansion(bases, self.sample.outputs.values[:, column], self.order(column), self.knots)
 
-    def held_out(self) -> Floats:
-        """For each run and output, a prediction made without that run, or NaN."""
-        outputs = self.sample.outputs
-        values = np.full(outputs.values.shape, np.nan)
-        for column, fit in self.fits.items():
-            values[:, column] = fit.held_out[: len(values)]
-        return (outputs.mean + outputs.scale * values)[self._point_of_run]
+    def for_users(self, fits: Mapping[int, Surrogate], independent: bool = True) -> Fits:
+        """Some of these fits, in the outputs' own units."""
+        outputs, found = self.sample.outputs, list[OutputFit | None]([None] * len(self.varying))
+        for column, fit in fits.items():
+            offset, unit = float(outputs.mean[column]), float(outputs.scale[column])
+            held_out = (offset + unit * fit.held_out[: self.sample.n])[self._point_of_run]
+            found[column] = OutputFit(fit.function(), offset, unit, held_out, fit.account)
+        return Fits(found, self.inputs is not None, independent and not self._dependent)
 
     def dependence_matters(self, column: int) -> bool:
         return self._dependent or (self._patterns_count and self.expansion(column).contradicted)

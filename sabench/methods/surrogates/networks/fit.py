@@ -250,3 +250,6 @@ class NetworkOutput:
     def bounds(self, index: str, group: Group, confidence: float) -> tuple[float, float]:
         low, high = self.fit.bounds(index, group, confidence)[:, self.row]
         return low, high
+
+    def most_lost(self, group: Group, confidence: float) -> float:
+        return self.bounds("ST", group, confidence)[1]

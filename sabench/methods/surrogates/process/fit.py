@@ -85,7 +85,19 @@ class ProcessFit:
 
     def bounds(self, index: str, group: Group, confidence: float) -> tuple[float, float]:
         """The posterior's interval, on the scale of the index's root. `docs/auto.md` derives each part."""
-        shares, share = self._of_draws(index, group), self.share(index, group)
+        integration = 0.0
+        if len(group) > 1:  # The error of the few points, scaled to the many.
+            few, exact = (one.plain_share(index, group)[-1] for one in self._integrals)
+            integration = 3 * abs(few - exact) * np.sqrt(2 * _PAIRS / self._many)
+        low, high = self._interval(self._of_draws(index, group), index, group, confidence)
+        return low - integration, high + integration
+
+    def most_lost(self, group: Group, confidence: float) -> float:
+        """In each draw, the sum of the members' total effects is at least the group's."""
+        return self._interval(self._shares.total[:, group].sum(axis=1), "ST", group, confidence)[1]
+
+    def _interval(self, shares: Floats, index: str, group: Group, confidence: float) -> tuple[float, float]:
+        share = shares.mean()
         of_inputs = self._shares.total if index == "ST" else self._shares.first
         if index != "S2":
             shares = shares + self._sampling_errors[int(index == "ST"), : len(shares)][:, group].sum(axis=1)
@@ -94,9 +106,6 @@ class ProcessFit:
         overlap = by_chance * min(part / _SHARE_OF_A_MAIN_INPUT, 1)
 
         integration = 2 * self._of_the_mean[1][int(index == "ST"), group].sum() + _FINEST
-        if len(group) > 1:  # The error of the few points, scaled to the many.
-            few, exact = (one.plain_share(index, group)[-1] for one in self._integrals)
-            integration += 3 * abs(few - exact) * np.sqrt(2 * _PAIRS / self._many)
 
         def end(values: Floats, side: int) -> float:
             roots = np.sqrt(np.maximum(values, 0))

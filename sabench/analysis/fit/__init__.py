@@ -1,0 +1,1 @@
+"""The fit behind a result, as its user asks it questions. `docs/decisions.md` describes them."""

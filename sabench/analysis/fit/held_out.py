@@ -1,0 +1,85 @@
+"""How far a fit of any kind is off, from its errors on runs that it has not seen."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from sabench.methods.intervals.general import student_quantile
+from sabench.support.errors import InputError
+from sabench.support.types import Floats
+
+_MOST_RUNS, _NEIGHBOURS, _NODES = 8192, 16, 2048
+_RESOLUTION = 1e-5
+"""Of a fitted function's tables, in standard deviations of the output."""
+
+
+class HeldOutErrors:
+    """Of one output. Errors grow with the output, so a prediction gets those of runs predicted like it."""
+
+    def __init__(self, observed: Floats, held_out: Floats) -> None:
+        tested = np.flatnonzero(np.isfinite(held_out))
+        tested = tested[np.argsort(held_out[tested], kind="stable")][:: 1 + len(tested) // _MOST_RUNS]
+        self.runs, self._predicted, self._observed = len(tested), held_out[tested], observed[tested]
+        self._errors, self._resolution = self._observed - self._predicted, _RESOLUTION * observed.std()
+
+    def half_width(self, predicted: Floats, confidence: float) -> Floats:
+        """Of a conformal interval, with each error in units of its neighbours' (Lei et al. 2018)."""
+        if (rank := math.ceil(confidence * (self.runs + 1))) > self.runs:
+            raise InputError(
+                f"the fit was tested on {self.runs:,} runs, which support intervals of up to "
+                f"{math.floor(1000 * self.runs / (self.runs + 1)) / 10:g}%"
+            )
+        scores = np.sort(np.abs(self._errors) / self._sizes)
+        return scores[rank - 1] * np.interp(predicted, self._predicted, self._sizes) + self._resolution
+
+    def mean_square(self, predicted: Floats) -> float:
+        """The mean squared error that these predictions should have."""
+        return float(np.mean(self._near(np.quantile(predicted, (np.arange(256) + 0.5) / 256)) ** 2))
+
+    def distribution(self, predicted: Floats) -> tuple[Floats, Floats]:
+        """Rising outputs and their cumulative probabilities: each prediction plus its neighbours' errors."""
+        # Finer toward both ends, where the questions lie.
+        edges = np.unique(
+            np.round(len(predicted) * np.sin(np.linspace(0, np.pi / 2, _NODES)) ** 2).astype(int)
+        )
+        nodes = np.sort(predicted)[(edges[:-1] + edges[1:] - 1) // 2]
+        outputs = nodes[:, None] + self._near(nodes)
+        order = np.argsort(outputs, axis=None, kind="stable")
+        masses = np.repeat(np.diff(edges), outputs.shape[1])[order]
+        return outputs.ravel()[order], (masses.cumsum() - masses / 2) / masses.sum()
+
+    def correction(
+        self, distribution: tuple[Floats, Floats], limit: float, confidence: float
+    ) -> tuple[float, float, float]:
+        """What the runs add to the `distribution`'s probability up to a limit, and the ends of its interval.
+
+        Each run says whether it lies below the limit, and the fit gives a chance of that. The mean of the
+        differences is the fit's bias, as in prediction-powered inference (Angelopoulos et al. 2023).
+        """
+        chances = (self._predicted[:, None] + self._near(self._predicted) <= limit).mean(axis=1)
+        differences = (self._observed <= limit) - chances
+        # One more run might have disagreed, unless the errors are too small for any to be so near the limit.
+        reach = 2 * np.sqrt(np.mean(self._near(np.array([limit])) ** 2)) + self._resolution
+        more = min(self.runs * np.ptp(np.interp([limit - reach, limit + reach], *distribution)), 1)
+        bias, variance = differences.mean(), (differences @ differences + more) / self.runs**2
+        half = float(student_quantile(confidence, self.runs - 1)) * math.sqrt(variance)
+        shrunk = bias * max(1 - variance / bias**2, 0) if bias else 0.0
+        return shrunk, min(bias - half, shrunk), max(bias + half, shrunk)
+
+    def _near(self, predicted: Floats) -> Floats:
+        """The errors of the runs whose predictions are next in order, (points, neighbours)."""
+        count = min(_NEIGHBOURS, self.runs)
+        first = np.clip(np.searchsorted(self._predicted, predicted) - count // 2, 0, self.runs - count)
+        return self._errors[first[:, None] + np.arange(count)]
+
+    @cached_property
+    def _sizes(self) -> Floats:
+        """For each run, the mean size of the errors of those around it, without its own."""
+        sizes, count = np.abs(self._errors), min(max(_NEIGHBOURS, self.runs // 8), self.runs)
+        first, sums = (
+            np.clip(np.arange(self.runs) - count // 2, 0, self.runs - count),
+            np.append(0, sizes.cumsum()),
+        )
+        around = np.maximum(sums[first + count] - sums[first] - sizes, 0) / (count - 1)
+        return around + np.median(sizes) / 10 + self._resolution
