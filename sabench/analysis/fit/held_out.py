@@ -7,9 +7,11 @@ import numpy as np
 
 from sabench.methods.intervals.general import student_quantile
 from sabench.support.errors import InputError
-from sabench.support.types import Floats
+from sabench.support.types import Floats, Integers
 
 _MOST_RUNS, _NEIGHBOURS, _NODES = 8192, 16, 2048
+ATOM = 0.03
+"""The share of the runs past which one value is no chance tie, as a dose of zero is not."""
 _RESOLUTION = 1e-5
 """Of a fitted function's tables, in standard deviations of the output."""
 
@@ -22,6 +24,8 @@ class HeldOutErrors:
         tested = tested[np.argsort(held_out[tested], kind="stable")][:: 1 + len(tested) // _MOST_RUNS]
         self.runs, self._predicted, self._observed = len(tested), held_out[tested], observed[tested]
         self._errors, self._resolution = self._observed - self._predicted, _RESOLUTION * observed.std()
+        _, value, counts = np.unique(self._observed, return_inverse=True, return_counts=True)
+        self._at_an_atom = counts[value] > max(2, ATOM * self.runs)
 
     def half_width(self, predicted: Floats, confidence: float) -> Floats:
         """Of a conformal interval, with each error in units of its neighbours' (Lei et al. 2018)."""
@@ -35,7 +39,9 @@ class HeldOutErrors:
 
     def mean_square(self, predicted: Floats) -> float:
         """The mean squared error that these predictions should have."""
-        return float(np.mean(self._near(np.quantile(predicted, (np.arange(256) + 0.5) / 256)) ** 2))
+        return float(
+            np.mean(self._errors[self._near(np.quantile(predicted, (np.arange(256) + 0.5) / 256))] ** 2)
+        )
 
     def distribution(self, predicted: Floats) -> tuple[Floats, Floats]:
         """Rising outputs and their cumulative probabilities: each prediction plus its neighbours' errors."""
@@ -44,7 +50,7 @@ class HeldOutErrors:
             np.round(len(predicted) * np.sin(np.linspace(0, np.pi / 2, _NODES)) ** 2).astype(int)
         )
         nodes = np.sort(predicted)[(edges[:-1] + edges[1:] - 1) // 2]
-        outputs = nodes[:, None] + self._near(nodes)
+        outputs = self._outcomes(nodes)
         order = np.argsort(outputs, axis=None, kind="stable")
         masses = np.repeat(np.diff(edges), outputs.shape[1])[order]
         return outputs.ravel()[order], (masses.cumsum() - masses / 2) / masses.sum()
@@ -57,21 +63,33 @@ class HeldOutErrors:
         Each run says whether it lies below the limit, and the fit gives a chance of that. The mean of the
         differences is the fit's bias, as in prediction-powered inference (Angelopoulos et al. 2023).
         """
-        chances = (self._predicted[:, None] + self._near(self._predicted) <= limit).mean(axis=1)
+        chances = (self._outcomes(self._predicted) <= limit).mean(axis=1)
         differences = (self._observed <= limit) - chances
         # One more run might have disagreed, unless the errors are too small for any to be so near the limit.
-        reach = 2 * np.sqrt(np.mean(self._near(np.array([limit])) ** 2)) + self._resolution
+        reach = 2 * np.sqrt(np.mean(self._errors[self._near(np.array([limit]))] ** 2)) + self._resolution
         more = min(self.runs * np.ptp(np.interp([limit - reach, limit + reach], *distribution)), 1)
         bias, variance = differences.mean(), (differences @ differences + more) / self.runs**2
         half = float(student_quantile(confidence, self.runs - 1)) * math.sqrt(variance)
         shrunk = bias * max(1 - variance / bias**2, 0) if bias else 0.0
         return shrunk, min(bias - half, shrunk), max(bias + half, shrunk)
 
-    def _near(self, predicted: Floats) -> Floats:
-        """The errors of the runs whose predictions are next in order, (points, neighbours)."""
+    def _outcomes(self, predicted: Floats) -> Floats:
+        """Each prediction plus each neighbour's error. One at a value that many share gives that value."""
+        near = self._near(predicted)
+        return np.where(self._at_an_atom[near], self._observed[near], predicted[:, None] + self._errors[near])
+
+    def _near(self, predicted: Floats) -> Integers:
+        """The runs whose predictions are next in order, (points, neighbours)."""
         count = min(_NEIGHBOURS, self.runs)
-        first = np.clip(np.searchsorted(self._predicted, predicted) - count // 2, 0, self.runs - count)
-        return self._errors[first[:, None] + np.arange(count)]
+        start, stop = (
+            np.searchsorted(self._predicted, predicted + side * self._resolution) for side in (-1, 1)
+        )
+        first = np.clip((start + stop - count) // 2, 0, self.runs - count)
+        # Among many equal predictions none is nearer than another, so the points take turns with them.
+        turns = np.arange(len(predicted) * count).reshape(-1, count) % np.maximum(stop - start, 1)[:, None]
+        return np.where(
+            (stop - start >= count)[:, None], start[:, None] + turns, first[:, None] + np.arange(count)
+        )
 
     @cached_property
     def _sizes(self) -> Floats:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sabench.analysis.fit.held_out import HeldOutErrors
+from sabench.analysis.fit.held_out import ATOM, HeldOutErrors
 from sabench.analysis.observations import Settings
 from sabench.analysis.output_shape import OutputShape
 from sabench.inputs.distributions import Inputs
@@ -58,7 +58,7 @@ class FittedRuns:
     @cached_property
     def _limits(self) -> Floats:
         ends = np.array([self.y.min(axis=0), self.y.max(axis=0)])
-        shared = (self.y == ends[:, None]).sum(axis=1) > max(2, 0.03 * len(self.y))
+        shared = (self.y == ends[:, None]).sum(axis=1) > max(2, ATOM * len(self.y))
         shared |= self.settings.above is not None
         # The logarithm has no sign to keep. Zero is a limit only if the runs come near it, as a dose does.
         signed = (

@@ -19,10 +19,14 @@ def quantile(runs: FittedRuns, column: int, probability: float, confidence: floa
     y, errors = runs.y[:, column], runs.errors[column]
     if errors is None:
         return y[0], y[0], y[0]
+    low, high = _binomial_ends(probability, runs.samples, confidence)
+    of_runs = (
+        np.quantile(y, probability),
+        np.quantile(y, low, method="lower"),
+        np.quantile(y, high, method="higher"),
+    )
     if runs.inputs is None:
-        low, high = _binomial_ends(probability, runs.samples, confidence)
-        estimate, lowest, highest = np.quantile(y, [probability, low, high])
-        return estimate, lowest, highest
+        return of_runs
     outputs, cumulative = runs.distributions[column]
     correction, least, most = errors.correction(
         (outputs, cumulative), np.interp(probability, cumulative, outputs), confidence
@@ -30,7 +34,9 @@ def quantile(runs: FittedRuns, column: int, probability: float, confidence: floa
     margin = _integration(probability, confidence)
     places = probability - np.array([correction, most + margin, least - margin])
     estimate, low, high = runs.within_limits(column, np.interp(places, cumulative, outputs))
-    return estimate, low, high
+    # Where the output levels off, the runs themselves know its quantile better than a fit does.
+    has_both_ends = max(probability, 1 - probability) ** runs.samples < (1 - confidence) / 2
+    return of_runs if has_both_ends and of_runs[2] - of_runs[1] < (high - low) / 2 else (estimate, low, high)
 
 
 def exceedance(runs: FittedRuns, column: int, limit: float, confidence: float) -> Triple:
@@ -40,7 +46,8 @@ def exceedance(runs: FittedRuns, column: int, limit: float, confidence: float) -
     if errors is None or runs.inputs is None:
         return seen, *of_runs
     outputs, cumulative = runs.distributions[column]
-    above = 1 - np.interp(limit, outputs, cumulative, left=0, right=1)
+    above = 1 - np.append(0, cumulative)[np.searchsorted(outputs, limit, side="right")]
+    above *= limit < outputs[-1]
     correction, least, most = errors.correction((outputs, cumulative), limit, confidence)
     margin = _integration(above, confidence)
     estimate, low, high = np.clip(above - np.array([correction, most + margin, least - margin]), 0, 1)
