@@ -131,6 +131,6 @@ def fixing(result: Result, column: int | None = None) -> str:
     if open_:
         sentences.append(
             f"These runs do not show that {_listed(open_)} can be fixed{' as well' * bool(fixable)}"
-            + (", since small effects add up." if open_[1:] or fixable else ".")
+            + (", since small effects add up." if len(open_) > 2 else ".")
         )
     return " ".join(sentences) or "No input can be fixed."

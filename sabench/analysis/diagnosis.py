@@ -17,7 +17,7 @@ from sabench.sampling.recognition import GRID, ONE_AT_A_TIME, TRAJECTORIES, leve
 from sabench.support.errors import Detail, Finding, option, reworded, the_first
 from sabench.support.types import Floats, Mask
 
-OF_INTERVALS, _HEAVY_TAIL = "follows from the intervals", "heavy tail"
+OF_INTERVALS, FAILED_RUNS, _HEAVY_TAIL = "follows from the intervals", "failed runs", "heavy tail"
 """Kinds of finding."""
 _WIDE, _SATURATED, _SAFETY = 0.2, 0.7, 2
 """Widths of intervals. One may be too narrow by chance, so the advice asks for twice the runs."""
@@ -157,14 +157,13 @@ def failure_causes(samples: Sequence[Sample], names: tuple[str, ...], failed: Ma
         high, values = gaps[np.abs(gaps).argmax()] < 0, x[failed, i]
         edge = values.min() if high else values.max()
         if i in samples[0].nominal:
-            found.append((distance, f"runs fail more often at some levels of {name}"))
+            where = f"runs fail more often at some levels of {name}"
         elif np.mean(x[~failed, i] < edge if high else x[~failed, i] > edge) > distance / 2:
-            found.append(
-                (distance, f"all {count:,} failed runs have {name} {'>=' if high else '<='} {edge:.4g}")
-            )
+            where = f"all {count:,} failed runs have {name} {'>=' if high else '<='} {edge:.4g}"
         else:
-            found.append((distance, f"runs fail more often at {'high' if high else 'low'} {name}"))
-    return [text for _, text in sorted(found, reverse=True)[:3]]
+            where = f"runs fail more often at {'high' if high else 'low'} {name}"
+        found.append((distance, Finding(where, FAILED_RUNS, unsettled=[name])))
+    return [finding for _, finding in sorted(found, reverse=True)[:3]]
 
 
 def heavy_tail(outputs: Outputs, labels: tuple[str, ...], transform: str | None) -> Iterator[str]:

@@ -28,8 +28,6 @@ from sabench.support.types import Floats, Integers, Model, SizeMeans
 
 reuse_freed_arrays()
 
-FAILED_RUNS = "failed runs"
-"""The kind of the findings that count them, and say where they lie."""
 NO_VALUE = "no run has a finite value there"
 
 
@@ -164,7 +162,7 @@ def observe(
             advice = f"{''.join(f'; {cause}' for cause in causes)}. {advice_to_drop()}"
             require_present(np.asarray(~np.isfinite(as_given).all(axis=1)), what, advice)
         parts, note = _without_failures(design, parts, int(failed.sum()))
-        notes += [Finding(one, FAILED_RUNS) for one in (note, *causes)]
+        notes += [Finding(note, diagnosis.FAILED_RUNS), *causes]
     if (once := _without_copies(*parts[0])) is not None:
         notes.append("every run stands more than once. Copies cannot be independent, so each counts once")
         parts = [once]

@@ -18,7 +18,7 @@ from sabench.analysis.wording import leading_index
 from sabench.methods.core.method import Method
 from sabench.methods.core.runs import Runs
 from sabench.methods.registry import INDICES
-from sabench.support.errors import kind_of, unknown_name
+from sabench.support.errors import Finding, kind_of, unknown_name
 from sabench.support.types import Floats, Mask
 
 if TYPE_CHECKING:
@@ -116,7 +116,16 @@ class Result:
         sums = np.maximum(highs[order], 0).cumsum(axis=0).max(axis=1, initial=0)
         choices = [(sums < self._fixable_share)[np.argsort(order)]]
         choices += [] if self._fixable is None else [self._fixable[:, columns].all(axis=1)]
-        return max(choices, key=np.count_nonzero) & self._independent
+        # An input on which runs fail, or whose rare values no run has, may matter where nothing was seen.
+        unsettled = [
+            name
+            for note in self.notes
+            if isinstance(note, Finding)
+            for name in note.facts.get("unsettled", ())
+        ]
+        return (
+            max(choices, key=np.count_nonzero) & self._independent & ~np.isin(self._factors["ST"], unsettled)
+        )
 
     @property
     def S1(self) -> Floats | None:

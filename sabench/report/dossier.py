@@ -13,6 +13,7 @@ from sabench.inputs.distributions import GaussianCopula
 from sabench.inputs.inputs_file import ANNOTATIONS
 from sabench.methods.core.method import Method
 from sabench.methods.surrogates.functions import MeanOfNetworks, SumOfKernels, SumOfProducts
+from sabench.sampling.cube import FEW_DIMENSIONS
 from sabench.sampling.design import Sample
 from sabench.support.errors import counted, the_first
 from sabench.support.identity import library_versions
@@ -45,7 +46,7 @@ _FITS = {
 _POINTS = {
     "srs": "simple random points",
     "sobol": "scrambled Sobol' points",
-    "decorrelated": "scrambled Sobol' points, reordered to decorrelate them if there are over 20 inputs",
+    "decorrelated": "scrambled Sobol' points, reordered to make their columns nearly orthogonal",
 }
 
 
@@ -96,6 +97,7 @@ def design_text(sample: Sample, method: Method) -> str:
         rows = sample.structure.kind if sample.structure else "taken as a random sample"
         return f"a given table, whose rows are {rows}"
     sampling = method.design.settings().get("sampling")
+    sampling = "sobol" if sampling == "decorrelated" and sample.x.shape[1] <= FEW_DIMENSIONS else sampling
     points = _POINTS.get(sampling, f"points of the kind {sampling}") if sampling else ""
     return (
         points

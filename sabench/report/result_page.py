@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from sabench.analysis.answer import answers, as_a_whole, fixing
-from sabench.analysis.observations import FAILED_RUNS
+from sabench.analysis.diagnosis import FAILED_RUNS
 from sabench.analysis.result import Result
 from sabench.analysis.wording import estimate_text
 from sabench.methods.registry import INDICES, index_name

@@ -17,7 +17,7 @@ from sabench.support.types import Floats, Integers
 
 MAX_ESE_POINTS, MAX_ESE_DIMENSIONS = 4096, 100
 """The search keeps a number for every two points: 134 MB at the limit."""
-_FEW_DIMENSIONS, _REORDERED_ROWS = 20, 512
+FEW_DIMENSIONS, _REORDERED_ROWS = 20, 512
 """In so few dimensions, reordering gained nothing on the tuning cases. Design files depend on both."""
 SEQUENCES = ("sobol", "decorrelated")
 """Schemes whose points, for one seed, continue those of a smaller n."""
@@ -38,7 +38,7 @@ def decorrelated_points(n: int, dimensions: int, rng: Generator) -> Floats:
 
     Each column keeps its values, and the points still continue those of any smaller n.
     """
-    if dimensions <= _FEW_DIMENSIONS:
+    if dimensions <= FEW_DIMENSIONS:
         return sobol_points(n, dimensions, True, rng)
     from sabench.sampling.decorrelation import BLOCK, decorrelate
 

@@ -23,7 +23,7 @@ class HeldOutErrors:
         tested = np.flatnonzero(np.isfinite(held_out))
         tested = tested[np.argsort(held_out[tested], kind="stable")][:: 1 + len(tested) // _MOST_RUNS]
         self.runs, self._predicted, self._observed = len(tested), held_out[tested], observed[tested]
-        self._errors, self._resolution = self._observed - self._predicted, _RESOLUTION * observed.std()
+        self._errors, self.resolution = self._observed - self._predicted, _RESOLUTION * observed.std()
         _, value, counts = np.unique(self._observed, return_inverse=True, return_counts=True)
         self._at_an_atom = counts[value] > max(2, ATOM * self.runs)
 
@@ -35,7 +35,7 @@ class HeldOutErrors:
                 f"{math.floor(1000 * self.runs / (self.runs + 1)) / 10:g}%"
             )
         scores = np.sort(np.abs(self._errors) / self._sizes)
-        return scores[rank - 1] * np.interp(predicted, self._predicted, self._sizes) + self._resolution
+        return scores[rank - 1] * np.interp(predicted, self._predicted, self._sizes) + self.resolution
 
     def mean_square(self, predicted: Floats) -> float:
         """The mean squared error that these predictions should have."""
@@ -66,7 +66,7 @@ class HeldOutErrors:
         chances = (self._outcomes(self._predicted) <= limit).mean(axis=1)
         differences = (self._observed <= limit) - chances
         # One more run might have disagreed, unless the errors are too small for any to be so near the limit.
-        reach = 2 * np.sqrt(np.mean(self._errors[self._near(np.array([limit]))] ** 2)) + self._resolution
+        reach = 2 * np.sqrt(np.mean(self._errors[self._near(np.array([limit]))] ** 2)) + self.resolution
         more = min(self.runs * np.ptp(np.interp([limit - reach, limit + reach], *distribution)), 1)
         bias, variance = differences.mean(), (differences @ differences + more) / self.runs**2
         half = float(student_quantile(confidence, self.runs - 1)) * math.sqrt(variance)
@@ -82,7 +82,7 @@ class HeldOutErrors:
         """The runs whose predictions are next in order, (points, neighbours)."""
         count = min(_NEIGHBOURS, self.runs)
         start, stop = (
-            np.searchsorted(self._predicted, predicted + side * self._resolution) for side in (-1, 1)
+            np.searchsorted(self._predicted, predicted + side * self.resolution) for side in (-1, 1)
         )
         first = np.clip((start + stop - count) // 2, 0, self.runs - count)
         # Among many equal predictions none is nearer than another, so the points take turns with them.
@@ -100,4 +100,4 @@ class HeldOutErrors:
             np.append(0, sizes.cumsum()),
         )
         around = np.maximum(sums[first + count] - sums[first] - sizes, 0) / (count - 1)
-        return around + np.median(sizes) / 10 + self._resolution
+        return around + np.median(sizes) / 10 + self.resolution

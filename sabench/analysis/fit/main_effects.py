@@ -35,7 +35,7 @@ def main_effect(runs: FittedRuns, column: int, i: int, confidence: float) -> Cur
     values = levels if few else np.unique(np.quantile(own, places))
     noise = sobol_points(_OTHERS, len(runs.names), True, np.random.default_rng(0))
     others = runs.inputs.transform(noise) if runs.inputs else _mixed(runs.x, noise)
-    found = []
+    found, resolution = [], held_out.resolution if (held_out := runs.errors[column]) else 0
     for value in values:
         points, sample = _given(runs, i, value, noise, others)
         points[:, i] = value
@@ -47,7 +47,7 @@ def main_effect(runs: FittedRuns, column: int, i: int, confidence: float) -> Cur
             near = tested[_nearest(own[tested], value)]
             errors = runs.y[near, column] - fit.held_out[near]
             variance, bias = variance + np.mean(errors**2) / len(near), errors.mean()
-        half = student_quantile(confidence, 2 * _PARTS) * np.sqrt(variance)
+        half = student_quantile(confidence, 2 * _PARTS) * np.sqrt(variance) + resolution
         found.append(predicted.mean() + np.array([0, min(bias, 0) - half, max(bias, 0) + half]))
     return Curve(values, *np.transpose(found))
 

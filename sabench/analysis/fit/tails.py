@@ -33,8 +33,9 @@ def quantile(runs: FittedRuns, column: int, probability: float, confidence: floa
     )
     margin = _integration(probability, confidence)
     places = probability - np.array([correction, most + margin, least - margin])
-    estimate, low, high = runs.within_limits(column, np.interp(places, cumulative, outputs))
-    # Where the output levels off, the runs themselves know its quantile better than a fit does.
+    found = np.interp(places, cumulative, outputs) + errors.resolution * np.array([0, -1, 1])
+    estimate, low, high = runs.within_limits(column, found)
+    # Where the output levels off or is tiny, the runs themselves know it better than a fit does.
     has_both_ends = max(probability, 1 - probability) ** runs.samples < (1 - confidence) / 2
     return of_runs if has_both_ends and of_runs[2] - of_runs[1] < (high - low) / 2 else (estimate, low, high)
 

@@ -186,10 +186,12 @@ def _open_questions(
             "take the model to be smooth between and beyond those values",
             UNDETERMINED,
         )
-    if resting := named(i for column in found.fits for i in resting_on_one_run(found, column)):
+    of_each = [resting_on_one_run(found, column) for column in found.fits]
+    if resting := named(i for some in of_each for i in some):
         yield (
-            f"much of the effect of {resting} lies in one run, far out in its tail. If the effect goes on "
-            "growing there, its true indices are larger, even past their intervals. More runs would show that"
+            f"much of the effect of {resting} lies in one run{of_outputs(map(bool, of_each))}, far out in "
+            "its tail. If the effect goes on growing there, its true indices are larger, even past their "
+            "intervals. More runs would show that"
         )
 
 

@@ -25,7 +25,7 @@ from sabench.methods.surrogates.fit_quality import Surrogate
 from sabench.sampling.design import Sample
 from sabench.sampling.recognition import GRID, REPLICATES, level_codes
 from sabench.sampling.sorting import doubled_ranks
-from sabench.support.errors import NotApplicableError, the_first
+from sabench.support.errors import Finding, NotApplicableError, the_first
 from sabench.support.types import Distribution, Floats, Integers
 
 FEWEST_RUNS = 20
@@ -58,8 +58,11 @@ class Expansions:
             )
         if inputs is not None and (rare := list(self._undersampled(inputs))):
             self.notes.append(
-                f"the runs miss rare values that matter to the distribution of {the_first(rare, 8)}. "
-                "The indices know nothing of what the model does there"
+                Finding(
+                    f"the runs miss rare values that matter to the distribution of {the_first(rare, 8)}. "
+                    "The indices know nothing of what the model does there",
+                    unsettled=rare,
+                )
             )
         self.inputs = inputs
         """The distributions, if they are known and used."""
