@@ -75,6 +75,11 @@ def main() -> None:
     )
     show("Time over that of OpenTURNS's OMP chaos", ours / theirs, "≤ 1")
     show("Time of 25 times over that of the peak dose", curve[2] / peak[2], "≤ 10")
+    wide = sabench.case("pipe_network")
+    seconds = timed(wide.model, wide.inputs, n=256, confidence=0.95)[1]
+    show("Seconds for 256 runs of 100 inputs", seconds)
+    for peer in ("sklearn_gp", "pylibkriging_gp", "egobox_gp"):
+        show(f"That over the time of {peer}", seconds / timed(wide.model, wide.inputs, peer, 256)[1], "≤ 1")
 
 
 if __name__ == "__main__":

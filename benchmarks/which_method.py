@@ -22,11 +22,11 @@ PICTURE = Path(__file__).parents[1] / "docs/pictures/which-method.png"
 
 
 def errors():
-    """The RMSE by index, band of inputs, runs, method and case, on the independent cases that `auto` has."""
+    """The RMSE by index, band of inputs, runs, method and case, on the scoring cases without `noisy`."""
     study = shipped_study()
     described = study.describe()
-    cases = {one.case for one in study.series if one.method == "auto"}
-    cases = [case for case in cases if described["suites"][case] not in (DEPENDENT_SUITE, "noisy tuning")]
+    others = DEPENDENT_SUITE, "noisy", "noisy tuning", "wide tuning"
+    cases = [case for case in study.cases if described["suites"][case] not in others]
     rows = pd.concat(stored_rows(label, cases, ["S1", "ST"]) for label in study.methods)
     rows = under_own_convention(rows[rows["n"].isin(RUNS)], described["noise"])
     inputs = {case: len(built(study.cases[case]).inputs) for case in cases}

@@ -10,6 +10,7 @@ from typing import get_args
 from typer.models import ArgumentInfo
 
 import sabench
+from sabench.analysis.fit.surrogate import FittedModel
 from sabench.cases.base import built
 from sabench.cases.registry import CASES
 from sabench.cli.app import app
@@ -25,7 +26,18 @@ USUAL = {
     "pairs": "false",
     "groups": "[]",
 }
-PYTHON = ["analyze", "estimate", "sample", "Result", "plot", "read_inputs", "case", "run", "assert_accuracy"]
+PYTHON = [
+    "analyze",
+    "estimate",
+    "sample",
+    "Result",
+    "load_surrogate",
+    "plot",
+    "read_inputs",
+    "case",
+    "run",
+    "assert_accuracy",
+]
 """The order of the page. Other public names follow."""
 GALLERY = {
     "convergence": 'runs.plot("convergence", convergence=pd.concat(sizes), inputs=["rw", "Hu"])',
@@ -40,6 +52,7 @@ GALLERY = {
     "ranking": 'fit.plot("ranking")',
     "pairs": 'run("auto", 256, ishigami, pairs=True).plot("pairs")',
     "half_normal": 'run("factorial", 64, pairs=True).plot("half_normal")',
+    "main_effects": 'fit.plot("main_effects", inputs=["rw", "Hu", "L"])',
     "distribution": 'runs.plot("distribution")',
     "predicted": 'fit.plot("predicted")',
     "scatter": 'runs.plot("scatter")',
@@ -165,7 +178,8 @@ def commands():
     parts = []
     for command in app.registered_commands:
         groups = defaultdict(list)
-        for group, *row in map(_parameter, inspect.signature(command.callback).parameters.values()):
+        declared = inspect.signature(command.callback).parameters.values()
+        for group, *row in (_parameter(one) for one in declared if get_args(one.annotation)):
             groups[group].append(row)
         rows = [[group * (not i), *row] for group, some in groups.items() for i, row in enumerate(some)]
         examples = "".join(f"    {line}\n" for line in EXAMPLES[command.name])
@@ -204,6 +218,15 @@ def _signature(name, function):
     return f"`{name}{re.sub(r'[A-Za-z]+Path[(](.*?)[)]', lambda found: found[1], call)}`"
 
 
+def _members(kind):
+    rows = [
+        [_signature(key, member) if callable(member) else f"`{key}`", " ".join(member.__doc__.split())]
+        for key, member in vars(kind).items()
+        if not key.startswith("_")
+    ]
+    return table(["Member", "Meaning"], rows).rstrip()
+
+
 def python():
     parts = []
     for name in dict.fromkeys([*PYTHON, *sabench.__all__]):
@@ -211,15 +234,13 @@ def python():
         parts.append(f"## {name}")
         parts += [_signature(f"sabench.{name}", thing)] if inspect.isfunction(thing) else []
         parts.append(_numpydoc(inspect.getdoc(thing)))
-        members = [
-            [
-                f"`{key}`" if isinstance(member, property) else _signature(key, member),
-                " ".join(member.__doc__.split()),
+        if thing is sabench.Result:
+            parts += [
+                _members(thing),
+                "## The fit",
+                _numpydoc(inspect.getdoc(FittedModel)),
+                _members(FittedModel),
             ]
-            for key, member in vars(thing).items()
-            if thing is sabench.Result and not key.startswith("_")
-        ]
-        parts += [table(["Member", "Meaning"], members).rstrip()] if members else []
     return "\n\n".join(parts) + "\n"
 
 

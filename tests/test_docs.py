@@ -64,8 +64,8 @@ def after_the_simulator(cli):
     found = pd.read_csv("peak.csv").query("index == 'ST'").set_index("factor")["estimate"]
     assert found.sum() == pytest.approx(1, abs=0.02)
     assert found["leach_rate"] < 0.01
-    # The well dilutes the dose, and does not move its peak. The runs of the page's last step are not made.
-    line = "analyze design.csv outputs.csv --time time --derive peak_time --transform log --missing drop"
+    # The well dilutes the dose, and does not move its peak.
+    line = "analyze design.csv outputs.csv --time time --derive peak_time --transform log"
     assert cli(*line.split(), "--save", "when.csv").exit_code == 0
     assert pd.read_csv("when.csv").query("index == 'ST' and factor == 'well_flow'")["estimate"].item() < 0.01
 

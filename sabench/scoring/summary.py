@@ -71,7 +71,7 @@ NOTABLE_BIAS = 0.01
 
 
 @dataclass(frozen=True)
-class Finding:
+class Standout:
     """One index of one output, at the largest size that the most methods ran at."""
 
     case: str
@@ -84,7 +84,7 @@ class Finding:
     """The methods with a clear bias of at least `NOTABLE_BIAS`, worst first."""
 
 
-def findings(pooled: pd.DataFrame) -> list[Finding]:
+def findings(pooled: pd.DataFrame) -> list[Standout]:
     scored = pooled[pooled["index"].isin(SCORED) & pooled["rmse"].notna()]
     found = []
     for (case, output, index), series in scored.groupby(["case", "output", "index"], sort=False):
@@ -95,7 +95,7 @@ def findings(pooled: pd.DataFrame) -> list[Finding]:
         biased = at_n[at_n["clear_bias"].abs() >= NOTABLE_BIAS].sort_values(
             "clear_bias", key=abs, ascending=False
         )
-        found.append(Finding(case, output, index, n, best, biased))
+        found.append(Standout(case, output, index, n, best, biased))
     return found
 
 

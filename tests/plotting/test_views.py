@@ -68,7 +68,7 @@ def test_every_kind_keeps_names_as_text(kind, results, tmp_path):
         kind, kind
     )
     result = results.get(home, results["ranking"])
-    if kind == "predicted":
+    if kind in ("predicted", "main_effects"):
         result = sabench.analyze(X, pd.Series(linear(X), name=NAMES[0]))
     growing = pd.concat(result.to_frame().assign(n=n) for n in (50, 200))
     save_plot(result, tmp_path / "a.svg", kind, times=np.arange(len(result.outputs)), convergence=growing)

@@ -65,13 +65,22 @@ class HeldOutErrors:
         """
         chances = (self._outcomes(self._predicted) <= limit).mean(axis=1)
         differences = (self._observed <= limit) - chances
-        # One more run might have disagreed, unless the errors are too small for any to be so near the limit.
-        reach = 2 * np.sqrt(np.mean(self._errors[self._near(np.array([limit]))] ** 2)) + self.resolution
-        more = min(self.runs * np.ptp(np.interp([limit - reach, limit + reach], *distribution)), 1)
-        bias, variance = differences.mean(), (differences @ differences + more) / self.runs**2
-        half = float(student_quantile(confidence, self.runs - 1)) * math.sqrt(variance)
-        shrunk = bias * max(1 - variance / bias**2, 0) if bias else 0.0
-        return shrunk, min(bias - half, shrunk), max(bias + half, shrunk)
+        reach = 2 * np.abs(self._errors[self._near(np.array([limit]))]).max() + self.resolution
+        within = float(np.ptp(np.interp([limit - reach, limit + reach], *distribution)))
+        t = float(student_quantile(confidence, self.runs - 1))
+        # One more run might have disagreed, unless hardly any could be near enough to the limit.
+        of_all = differences, min(self.runs * within, 1), 0.0
+        # Where the errors are small, the probability that they can move past the limit is a closer bound.
+        of_far = differences * (np.abs(self._predicted - limit) > reach), 0.0, within / 2
+        found = []
+        for counted, more, moved in (of_all, of_far):
+            bias, variance = counted.mean(), (counted @ counted + more) / self.runs**2
+            shrunk, half = (
+                bias * max(1 - variance / bias**2, 0) if bias else 0.0,
+                t * math.sqrt(variance) + moved,
+            )
+            found.append((shrunk, min(bias - half, shrunk), max(bias + half, shrunk)))
+        return min(found, key=lambda ends: ends[2] - ends[1])
 
     def _outcomes(self, predicted: Floats) -> Floats:
         """Each prediction plus each neighbour's error. One at a value that many share gives that value."""
