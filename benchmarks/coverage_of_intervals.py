@@ -45,7 +45,7 @@ def main() -> None:
         "|\n" + "|---" * (2 + len(CASES)) + "|",
     )
     for method in methods:
-        trials = TRIALS // 2 if "Q2" in METHODS[method].indices else TRIALS
+        trials = TRIALS // 4 if "Q2" in METHODS[method].indices else TRIALS
         cells = Parallel(-1)(delayed(coverage)(method, case, n, trials) for case in CASES for n in SIZES)
         for index in ("S1", "ST"):
             shown = [f"{100 * cell[index][0].min():.0f}" if index in cell else "–" for cell in cells]

@@ -47,7 +47,7 @@ def neighbours():
 def kriging():
     for name, n in (("ishigami", 300), ("switch", 100), ("sobol_g", 100), ("borehole", 100)):
         for laws_known in (True, False):
-            row("kriging", name, n, 25 if n > 100 else 100, laws_known)
+            row("kriging", name, n, 15 if n > 100 else 40, laws_known)
 
 
 def main() -> None:
