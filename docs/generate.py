@@ -10,7 +10,7 @@ from typing import get_args
 from typer.models import ArgumentInfo
 
 import sabench
-from sabench.analysis.fit.surrogate import FittedModel
+from sabench.api.surrogate import FittedModel
 from sabench.cases.base import built
 from sabench.cases.registry import CASES
 from sabench.cli.app import app

@@ -8,16 +8,16 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from sabench.analysis.api import analyze
-    from sabench.analysis.fit.file import load_surrogate
-    from sabench.analysis.result import Result
+    from sabench.api.analyze import analyze
+    from sabench.api.estimate import estimate, sample
+    from sabench.api.load import load_surrogate
+    from sabench.api.plot import plot
+    from sabench.api.result import Result
     from sabench.cases.base import Case
     from sabench.cases.reference import Reference
     from sabench.cases.registry import case
-    from sabench.external.api import estimate, sample
     from sabench.gate.testing import assert_accuracy
     from sabench.inputs.inputs_file import read_inputs
-    from sabench.plotting.registry import plot
     from sabench.study.runner import run
     from sabench.support.errors import InputError
 
@@ -42,16 +42,16 @@ _HOMES = {
     "Case": "sabench.cases.base",
     "Reference": "sabench.cases.reference",
     "InputError": "sabench.support.errors",
-    "Result": "sabench.analysis.result",
-    "analyze": "sabench.analysis.api",
+    "Result": "sabench.api.result",
+    "analyze": "sabench.api.analyze",
     "assert_accuracy": "sabench.gate.testing",
     "case": "sabench.cases.registry",
-    "estimate": "sabench.external.api",
-    "load_surrogate": "sabench.analysis.fit.file",
-    "plot": "sabench.plotting.registry",
+    "estimate": "sabench.api.estimate",
+    "load_surrogate": "sabench.api.load",
+    "plot": "sabench.api.plot",
     "read_inputs": "sabench.inputs.inputs_file",
     "run": "sabench.study.runner",
-    "sample": "sabench.external.api",
+    "sample": "sabench.api.estimate",
 }
 
 

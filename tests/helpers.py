@@ -44,3 +44,8 @@ def wait_for(condition):
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.02)
+
+
+def record_of(result):
+    """What pages and plots read, behind a result."""
+    return result._record

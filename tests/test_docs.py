@@ -4,6 +4,7 @@ import json
 import re
 import runpy
 import shlex
+from decimal import Decimal
 from difflib import SequenceMatcher
 from pathlib import Path
 
@@ -43,20 +44,29 @@ def test_the_readme_leads_to_every_page_and_every_picture_is_shown():
     assert all(f"pictures/{path.name}" in "".join(PAGES.values()) for path in ROOT.glob("docs/pictures/*"))
 
 
-def share_alike(shown, printed):
-    """Of the words shown. A fit's last digits, and with them a word or two, differ between processors."""
+def differences(shown, printed):
+    """The numbers that a page shows and the command does not print, and the share of its words that match.
+
+    A number agrees to its last digit. On another processor a trained fit differs by a part of its own error,
+    so a share of the variance may be off by 0.01 more, and any other fraction by 5%.
+    """
     old, new = shown.split(), printed.split()
     masked = ([NUMBER.sub("0", word) for word in words] for words in (old, new))
-    matches = SequenceMatcher(None, *masked, autojunk=False).get_matching_blocks()
+    matches, wrong = SequenceMatcher(None, *masked, autojunk=False).get_matching_blocks(), []
+    for before, now in ((old[a + i], new[b + i]) for a, b, size in matches for i in range(size)):
+        for text, other in zip(NUMBER.findall(before), NUMBER.findall(now), strict=True):
+            value, found = (Decimal(one.replace(",", "")) for one in (text, other))
+            digit = Decimal(10) ** value.as_tuple().exponent
+            drift = Decimal("0.01") if re.fullmatch(r"[01]\.\d{3}", text) else value / 20
+            wrong += [(before, now)] * (abs(value - found) > digit + drift if digit < 1 else value != found)
+    return wrong, sum(size for _, _, size in matches) / max(len(old), len(new))
 
-    def numbers(word):
-        return [float(number.replace(",", "")) for number in NUMBER.findall(word)]
 
-    return sum(
-        numbers(old[a + i]) == pytest.approx(numbers(new[b + i]), rel=0.2, abs=0.02)
-        for a, b, size in matches
-        for i in range(size)
-    ) / len(old)
+def test_a_wrong_number_in_a_page_would_be_found():
+    shown = "x1 0.314 (0.300 to 0.330) from 1,024 runs, with an RMSE of 0.0011"
+    assert differences(shown, shown.replace("0.314", "0.318")) == ([], 1)
+    for old, new in ("0.314", "9.999"), ("0.314", "0.334"), ("1,024", "1,025"), ("0.0011", "0.0014"):
+        assert len(differences(shown, shown.replace(old, new))[0]) == 1
 
 
 def after_the_simulator(cli):
@@ -97,9 +107,9 @@ def test_the_examples_run_and_print_what_the_page_shows(page, study, cli, tmp_pa
         pytest.importorskip("SALib")
     now = REPLAY["replayed"](PAGES[page], tmp_path)
     for shown, printed in zip(blocks(PAGES[page], "console"), blocks(now, "console"), strict=True):
-        assert min(share_alike(shown, printed), share_alike(printed, shown)) > 0.75, (
-            f"run python docs/replay.py {page}\n{printed}"
-        )
+        wrong, alike = differences(shown, printed)
+        assert not wrong, f"run python docs/replay.py {page}\n{printed}"
+        assert alike > 0.85, f"run python docs/replay.py {page}\n{printed}"
     assert all((tmp_path / source).exists() for _, source in REPLAY["PICTURE"].findall(now))
     if page in AFTERWARDS:
         AFTERWARDS[page](cli)

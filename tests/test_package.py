@@ -4,6 +4,7 @@ import ast
 import doctest
 import re
 from collections import Counter
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import numpy as np
@@ -23,8 +24,21 @@ def test_a_folder_imports_only_from_those_above_it_in_the_map():
     for path, tree in TREES.items():
         allowed = LAYERS[: LAYERS.index(path.relative_to(ROOT).parts[1]) + 1]
         for node in ast.walk(tree):
+            assert not (isinstance(node, ast.Import) and any(one.name == "sabench" for one in node.names)), (
+                path
+            )
             if isinstance(node, ast.ImportFrom) and node.module.startswith("sabench."):
                 assert node.module.split(".")[1] in allowed, f"{path} imports {node.module}"
+
+
+def test_no_files_import_each_other_in_a_circle():
+    graph = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts): [
+            node.module for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)
+        ]
+        for path, tree in TREES.items()
+    }
+    assert len(list(TopologicalSorter(graph).static_order())) >= len(graph)
 
 
 def test_no_class_name_is_defined_twice():

@@ -8,7 +8,7 @@ import numpy as np
 
 from sabench.analysis.aggregate import aggregated, shares_of
 from sabench.analysis.diagnosis import OF_INTERVALS
-from sabench.analysis.result import Result
+from sabench.analysis.record import Record
 from sabench.analysis.wording import estimate_text, leading_index
 from sabench.methods.registry import INDICES
 from sabench.support.errors import kind_of, the_first
@@ -20,76 +20,76 @@ MOST_OUTPUTS = 3
 _MOST_NAMED, _MOST_IN_SHORT = 4, 12
 
 
-def as_a_whole(result: Result, times: Sequence[float] | None) -> Result:
+def as_a_whole(result: Record, times: Sequence[float] | None) -> Record:
     """A long series pooled, with the notes that concern it so. Any other result as it is."""
     long = times is not None and len(result.outputs) > MOST_OUTPUTS
-    if not (long and result._repeats and any(map(result.__contains__, shares_of(result._method)))):
+    if not (long and result.repeats and any(map(result.__contains__, shares_of(result.estimator)))):
         return result
     pooled = aggregated(result)
     shared = [note for note in result.notes if kind_of(note) != OF_INTERVALS]
     pooled = replace(pooled, notes=(*shared, *pooled.notes))
-    return replace(pooled, notes=(*pooled.notes, *pooled._doubts()))
+    return replace(pooled, notes=(*pooled.notes, *pooled.doubts()))
 
 
-def answers(result: Result) -> list[str]:
+def answers(result: Record) -> list[str]:
     """A paragraph for each of a few outputs, a line for each of a dozen, and one sentence for more."""
-    if not (index := leading_index(list(result._estimates))):
+    if not (index := leading_index(list(result.estimates))):
         return []
     # An input that another one follows closely has a small total effect, however much the two matter.
-    index = "S1" if index == "ST" and "S1" in result and not result._independent else index
-    subjects = ["all outputs together"] if result._series else result.outputs
-    columns = [i for i in range(len(subjects)) if np.isfinite(result._values(index)[:, i]).any()]
+    index = "S1" if index == "ST" and "S1" in result and not result.independent else index
+    subjects = ["all outputs together"] if result.series else result.outputs
+    columns = [i for i in range(len(subjects)) if np.isfinite(result.values(index)[:, i]).any()]
     if len(subjects) <= MOST_OUTPUTS:
         return [f"For {subjects[i]}: {' '.join(_sentences(result, index, i))}" for i in columns]
     if len(subjects) <= _MOST_IN_SHORT:
         found = [f"For {subjects[i]}: {next(_sentences(result, index, i))}" for i in columns]
     else:
         leaders = Counter(
-            result._factors[index][top[0]] if (top := _leaders(result, index, i)[0]) else "no input clearly"
+            result.factors[index][top[0]] if (top := _leaders(result, index, i)[0]) else "no input clearly"
             for i in columns
             if not _predicts_nothing(result, i)
         )
         counts = [f"{name} leads in {count:,}" for name, count in leaders.most_common()]
         found = [f"Of the {len(subjects):,} outputs, {the_first(counts, 5)}."] * bool(counts)
-    return found + ([f"For all outputs: {fixing(result)}"] if "ST" in result and result._bounds else [])
+    return found + ([f"For all outputs: {fixing(result)}"] if "ST" in result and result.bounds else [])
 
 
 def _listed(names: Sequence[str]) -> str:
     return f"{', '.join(names[:-1])} and {names[-1]}" if 1 < len(names) <= 8 else the_first(names)
 
 
-def _predicts_nothing(result: Result, column: int) -> bool:
+def _predicts_nothing(result: Record, column: int) -> bool:
     """On pure noise, a chance correlation of three standard errors gives a Q² of 9 / n."""
-    return "Q2" in result and bool(result._values("Q2")[0, column] <= min(9 / result.evaluations, 0.1))
+    return "Q2" in result and bool(result.values("Q2")[0, column] <= min(9 / result.evaluations, 0.1))
 
 
-def _ends_of_sizes(result: Result, index: str, column: int) -> np.ndarray:
-    values, ends = result._values(index)[:, column], result._ends(index)[..., column]
+def _ends_of_sizes(result: Record, index: str, column: int) -> np.ndarray:
+    values, ends = result.values(index)[:, column], result.ends(index)[..., column]
     return ends if INDICES[index].share else np.where(values < 0, -ends[::-1], ends)
 
 
-def _leaders(result: Result, index: str, column: int) -> tuple[list[int], list[int]]:
+def _leaders(result: Record, index: str, column: int) -> tuple[list[int], list[int]]:
     """The few inputs that stand out, and all inputs, each with the largest first."""
-    values, share = result._values(index)[:, column], INDICES[index].share
+    values, share = result.values(index)[:, column], INDICES[index].share
     sizes = np.nan_to_num(values if share else np.abs(values), nan=-np.inf)
     order, low = np.argsort(-sizes, kind="stable"), _ends_of_sizes(result, index, column)[0]
     clear = (sizes >= max(sizes.max() / 4, NEGLIGIBLE * share)) & (sizes > 0) & ~(low <= 0)
     return order[clear[order]][:_MOST_NAMED].tolist(), order.tolist()
 
 
-def _sentences(result: Result, index: str, column: int) -> Iterator[str]:
+def _sentences(result: Record, index: str, column: int) -> Iterator[str]:
     if _predicts_nothing(result, column):
-        quality = estimate_text("Q2", result._values("Q2")[0, column])
+        quality = estimate_text("Q2", result.values("Q2")[0, column])
         yield f"These runs cannot rank the inputs: the fit predicts no better than the mean (Q² = {quality})."
         yield (
             "That takes more runs, or fewer inputs. If the output is mostly noise, average "
             "repeated runs. If a few runs dwarf the rest, analyse its logarithm or its ranks."
         )
         return
-    values, (low, high) = result._values(index)[:, column], _ends_of_sizes(result, index, column)
+    values, (low, high) = result.values(index)[:, column], _ends_of_sizes(result, index, column)
     (top, order), names, title = (
         _leaders(result, index, column),
-        np.array(result._factors[index]),
+        np.array(result.factors[index]),
         INDICES[index].title,
     )
     if top:
@@ -106,23 +106,23 @@ def _sentences(result: Result, index: str, column: int) -> Iterator[str]:
     else:
         yield f"no input's {title} stands out from the noise."
     if index == "S1" and "ST" in result:
-        totals = result._values("ST")[:, column]
+        totals = result.values("ST")[:, column]
         if len(shared := [i for i in top if totals[i] < values[i] / 2]) > 1:
             yield f"Since {_listed(names[shared].tolist())} depend on other inputs, they matter together."
-    if "ST" in result and (result._bounds or not result._independent):
+    if "ST" in result and (result.bounds or not result.independent):
         yield fixing(result, column)
     elif index == "S1" and "ST" not in result:
         yield "Without total effects, this cannot show that an input may be fixed."
 
 
-def fixing(result: Result, column: int | None = None) -> str:
+def fixing(result: Record, column: int | None = None) -> str:
     """Which inputs can be fixed together, for one output or for all."""
-    if not result._independent:
+    if not result.independent:
         return "The inputs are dependent, so a small total effect does not let one be fixed."
-    share, columns = result._fixable_share, slice(None) if column is None else [column]
-    if (chosen := result._fixable_for(columns)) is None:
+    share, columns = result.fixable_share, slice(None) if column is None else [column]
+    if (chosen := result.fixable_for(columns)) is None:
         return "Without intervals of the total effects, this cannot show that an input may be fixed."
-    names, low = np.array(result._factors["ST"]), np.fmax.reduce(result._ends("ST")[0][:, columns], axis=1)
+    names, low = np.array(result.factors["ST"]), np.fmax.reduce(result.ends("ST")[0][:, columns], axis=1)
     fixable, open_ = names[chosen].tolist(), names[~chosen & (low < share)].tolist()
     sentences = []
     if fixable:

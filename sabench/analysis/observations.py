@@ -20,13 +20,10 @@ from sabench.methods.core.stages import StagedSample
 from sabench.sampling.design import AdaptiveDesign, Design, Sample
 from sabench.sampling.recognition import REPLICATES, recognised
 from sabench.support.errors import Finding, InputError, option, the_first
-from sabench.support.memory import reuse_freed_arrays
 from sabench.support.numbers import require_present, without_failures
 from sabench.support.options import Number, Options, listed
 from sabench.support.parallel import one_blas_thread
 from sabench.support.types import Floats, Integers, Model, SizeMeans
-
-reuse_freed_arrays()
 
 NO_VALUE = "no run has a finite value there"
 

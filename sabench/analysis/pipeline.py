@@ -1,93 +1,28 @@
-"""From observations to estimates with intervals, and on to a `Result`. Every analysis goes this way."""
+"""From observations to estimates with intervals. Every analysis goes this way."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from functools import partial
-from typing import Annotated, Any
 
 import numpy as np
-from pydantic import AfterValidator, Field, field_validator
 
 from sabench.analysis import diagnosis
-from sabench.analysis.aggregate import aggregated, shares_of
-from sabench.analysis.fit.runs import FittedRuns
 from sabench.analysis.observations import Observations, Settings
-from sabench.analysis.output_groups import Analysis, by_output_groups
-from sabench.analysis.result import FIXABLE_SHARE, Result
-from sabench.analysis.transforms import transform_notes
-from sabench.methods.core.method import Method, apply_method, factor_name
-from sabench.methods.core.outputs import CONSTANT_OUTPUT, PARTLY_CONSTANT_OUTPUT, Outputs
-from sabench.methods.core.runs import AdaptiveRuns, Bounds, Estimates, Fits, Runs, Unavailable
+from sabench.analysis.output_groups import Analysis
+from sabench.methods.core.method import Method, apply_method
+from sabench.methods.core.outputs import CONSTANT_OUTPUT, PARTLY_CONSTANT_OUTPUT
+from sabench.methods.core.runs import AdaptiveRuns, Bounds, Estimates, Runs, Unavailable
 from sabench.methods.intervals.general import around, available, interval_bounds
-from sabench.sampling.cube import DEPENDENT_INPUTS
-from sabench.sampling.design import AdaptiveDesign
-from sabench.support.errors import Detail, InputError, NotApplicableError, kind_of, option, the_first
-from sabench.support.numbers import real_array
-from sabench.support.options import Number
-from sabench.support.parallel import check_jobs
+from sabench.support.errors import Detail, NotApplicableError, kind_of
 from sabench.support.types import Floats
-
-
-class ResultSettings(Settings):
-    """With what only a `Result` can show, and a study's rows cannot."""
-
-    aggregate: bool | tuple[float, ...] = False
-    fixable_share: Number = Field(default=FIXABLE_SHARE, gt=0, lt=1)
-    jobs: Annotated[Any, AfterValidator(check_jobs)] = None
-
-    @field_validator("aggregate", mode="before")
-    @classmethod
-    def _a_switch_or_weights(cls, given: Any) -> Any:
-        if isinstance(given, bool | np.bool_ | None):
-            return bool(given)
-        weights = real_array(given, "weights")
-        if weights.ndim != 1 or not (np.isfinite(weights) & (weights >= 0)).all():
-            raise ValueError("is True, or one weight of at least 0 for each output")
-        return weights.tolist()
-
-    def check(self, method: Method) -> None:
-        """Before any model run."""
-        if self.aggregate and not (shares_of(method) and not isinstance(method.design, AdaptiveDesign)):
-            raise InputError(
-                f"{option('aggregate')} pools shares of the variance over the runs of a design or a table, "
-                f"which {method.name} does not give. Use auto"
-            )
 
 
 def analyze_runs(method: Method, observed: Observations, settings: Settings) -> Analysis:
     """One method on one set of observations. A study stores this as it is."""
-    _require_suitable(method, observed.repeats, settings)
-    analysis = _estimated(method, settings.confidence, observed.repeats)
+    require_suitable(method, observed.repeats, settings)
+    analysis = estimated(method, settings.confidence, observed.repeats)
     return analysis._replace(bounds=analysis.bounds or analysis.estimates.bounds)
 
 
-def _on_all_cores(method: Method, observed: Observations, settings: ResultSettings) -> Analysis:
-    """The numbers of `analyze_runs`, with the outputs shared out if the method fits them in turn."""
-    repeats, form = observed.repeats, observed.form
-    _require_suitable(method, repeats, settings)
-    work = partial(_with_fits, method, settings)
-    if form and (groups := method.output_groups(repeats[0])):
-        return by_output_groups(work, repeats, groups, form.labels, settings.jobs)
-    return work(repeats)
-
-
-def _with_fits(method: Method, settings: ResultSettings, repeats: Sequence[Runs]) -> Analysis:
-    """The estimates, and what a person may ask next. Of several repeats, the first gives the fits."""
-    analysis, fixable = _estimated(method, settings.confidence, repeats), None
-    with np.errstate(divide="ignore", invalid="ignore"):
-        fits = method.fits(repeats[0])
-        if (
-            settings.confidence
-            and "ST" in analysis.bounds
-            and len(repeats) == 1
-            and fits
-            and fits.independent
-        ):
-            fixable = method.fixable(repeats[0], analysis.bounds, settings.fixable_share, settings.confidence)
-    return analysis._replace(fits=fits, fixable=fixable)
-
-
-def _require_suitable(method: Method, repeats: Sequence[Runs], settings: Settings) -> None:
+def require_suitable(method: Method, repeats: Sequence[Runs], settings: Settings) -> None:
     needed = method.smallest_sample(len(repeats[0].names))
     if isinstance(repeats[0], AdaptiveRuns):
         if settings.missing != "raise" or settings.changes_output or settings.failed:
@@ -100,7 +35,7 @@ def _require_suitable(method: Method, repeats: Sequence[Runs], settings: Setting
         raise NotApplicableError(diagnosis.refusal(method.name, structure.kind))
 
 
-def _estimated(method: Method, confidence: float | None, repeats: Sequence[Runs]) -> Analysis:
+def estimated(method: Method, confidence: float | None, repeats: Sequence[Runs]) -> Analysis:
     found = [apply_method(method, runs) for runs in repeats]
     estimates = found[0] if len(found) == 1 else _averaged(found)
     if not confidence:
@@ -112,14 +47,14 @@ def _estimated(method: Method, confidence: float | None, repeats: Sequence[Runs]
         ]
         ends = interval_bounds(method, repeats, lacking, confidence)
         bounds = estimates.bounds | {
-            index: around(_finite(estimates.values[index]), part, method.all_indices()[index].share)
+            index: around(finite(estimates.values[index]), part, method.all_indices()[index].share)
             for index, part in ends.items()
         }
     notes = _interval_notes(method, len(repeats), available([estimates.values]), bounds)
     return Analysis(estimates, bounds, list(notes))
 
 
-def _finite(values: Floats | Unavailable) -> Floats:
+def finite(values: Floats | Unavailable) -> Floats:
     assert not isinstance(values, Unavailable)
     return np.where(np.isfinite(values), values, np.nan)
 
@@ -129,11 +64,11 @@ def _averaged(found: Sequence[Estimates]) -> Estimates:
     for index in found[0].values:
         parts = [one.values[index] for one in found]
         lacking = [part for part in parts if isinstance(part, Unavailable)]
-        values[index] = lacking[0] if lacking else np.mean([_finite(part) for part in parts], axis=0)
+        values[index] = lacking[0] if lacking else np.mean([finite(part) for part in parts], axis=0)
     undefined = {column: reason for one in found for column, reason in one.undefined.items()}
     for column in undefined:
         reasons = {one.undefined.get(column) for one in found}
-        if any(map(_is_constant, reasons)) and len(reasons) > 1:
+        if any(map(says_constant, reasons)) and len(reasons) > 1:
             undefined[column] = PARTLY_CONSTANT_OUTPUT
     return Estimates(values, [note for one in found for note in one.notes], undefined)
 
@@ -157,116 +92,5 @@ def _interval_notes(method: Method, repeats: int, indices: list[str], bounds: Bo
         )
 
 
-def result_of(method: Method, observed: Observations, settings: ResultSettings) -> Result:
-    """The analysis for a person: with names, and with notes on what limits it."""
-    repeats = list(map(_as_sampled, observed.repeats))
-    first = repeats[0]
-    targets, notes = method.targets(first.names), list(observed.notes)
-    settings.check(method)
-    if settings.changes_output and first.evaluations:
-        views = np.concatenate([runs.outputs.original for runs in repeats])
-        notes += transform_notes(np.delete(views, observed.absent, axis=1), settings.floor, settings.above)
-    found, bounds, interval_notes, fits, fixable = _on_all_cores(method, observed, settings)
-    adaptive = isinstance(first, AdaptiveRuns)
-    form = first.returned.form if isinstance(first, AdaptiveRuns) else observed.form
-    assert form is not None
-    labels = form.labels
-    if first.sample.inputs is None and method.design.pairs_at_random:
-        notes += diagnosis.correlation(first.sample, first.names)
-    laws = first.sample.inputs
-    dependent = DEPENDENT_INPUTS.kind in map(kind_of, notes) or (laws is not None and not laws.independent)
-    if method.design.pairs_at_random and not first.stream:
-        of_levels = not (first.sample.inputs and method.uses_distributions)
-        notes += diagnosis.of_rows(first, labels, dependent or bool(settings.confidence), of_levels)
-    if not (adaptive or settings.transform == "rank"):
-        notes += diagnosis.suspect_values(first.outputs, labels, settings.transform)
-    if settings.confidence and not (adaptive or method.ranks_output) and settings.above is None:
-        notes += diagnosis.heavy_tail(first.outputs, labels, settings.transform)
-    estimates = {index: _finite(found.values[index]) for index in available([found.values])}
-    for values in (*estimates.values(), *bounds.values()):
-        values[..., list(observed.absent)] = np.nan  # Or the mean of a stand-in would pass for a result.
-    notes += [*found.notes, *_missing_values(found, estimates, labels, observed.absent), *interval_notes]
-    # Without what the methods shared, which can be several times the size of the data.
-    kept, whole = (
-        []
-        if adaptive
-        else [Runs(runs.names, replace(runs.sample, presorted=None), runs.outputs) for runs in some]
-        for some in (repeats, observed.repeats)
-    )
-    with_intervals = settings.model_copy(update={"confidence": 0.95})
-    result = Result(
-        method.name,
-        first.names,
-        labels,
-        sum(runs.evaluations for runs in observed.repeats),
-        tuple(dict.fromkeys(notes)),
-        estimates,
-        {index: [factor_name(group, first.names) for group in groups] for index, groups in targets.items()},
-        form,
-        bounds,
-        kept,
-        method,
-        settings,
-        _independent=not dependent and (fits is None or fits.independent),
-        _absent=observed.absent,
-        _fitted=fits and _fitted_runs(method, first, fits, observed, settings),
-        _fixable=fixable,
-        _fixable_share=settings.fixable_share,
-        _with_intervals=partial(result_of, method, replace(observed, repeats=whole), with_intervals)
-        if whole and not settings.confidence
-        else None,
-    )
-    if settings.aggregate:
-        pooled = aggregated(result, None if isinstance(settings.aggregate, bool) else settings.aggregate)
-        result = replace(pooled, notes=result.notes + pooled.notes)
-    return replace(result, notes=(*result.notes, *result._doubts())) if result._bounds else result
-
-
-def _fitted_runs(
-    method: Method, runs: Runs, fits: Fits, observed: Observations, settings: Settings
-) -> FittedRuns:
-    sample, y = runs.sample, runs.outputs.original
-    assert observed.form is not None
-    return FittedRuns(
-        method=method.name,
-        names=runs.names,
-        labels=sample.labels,
-        inputs=sample.inputs if fits.uses_laws else None,
-        independent=fits.independent,
-        x=sample.x,
-        y=np.where(np.isin(range(y.shape[1]), observed.absent), np.nan, y) if observed.absent else y,
-        samples=int(sample.structure.blocks.max()) + 1 if sample.structure else len(y),
-        form=observed.form,
-        settings=Settings.parse(settings.model_dump(include={"transform", "floor", "above"})),
-        fits=fits.by_output,
-    )
-
-
-def _is_constant(reason: str | None) -> bool:
+def says_constant(reason: str | None) -> bool:
     return kind_of(reason) == CONSTANT_OUTPUT.kind
-
-
-def _as_sampled(runs: Runs) -> Runs:
-    """Without the runs that a fit has placed, which would distort notes and plots."""
-    if runs.sample.placed is None:
-        return runs
-    y = runs.outputs.original[~runs.sample.placed]
-    return Runs(runs.names, runs.sample.subset(~runs.sample.placed), Outputs.standardise(y, len(y)))
-
-
-def _missing_values(
-    found: Estimates, estimates: dict[str, Floats], labels: tuple[str, ...], absent: Sequence[int]
-) -> Iterator[str]:
-    constant = sorted(column for column, reason in found.undefined.items() if _is_constant(reason))
-    if len(constant) == len(labels):
-        raise InputError(CONSTANT_OUTPUT)
-    if given := sorted(set(constant).difference(absent)):
-        yield Detail(f"{the_first([labels[column] for column in given], 4)}: {CONSTANT_OUTPUT}")
-    lacking = {index: part for index, part in found.values.items() if isinstance(part, Unavailable)}
-    reasons = {index: part.reason for index, part in lacking.items() if part.expected}
-    for why in dict.fromkeys(reasons.values()):
-        yield f"no {', '.join(index for index in reasons if reasons[index] == why)}: {why}"
-    reason = next((why for why in found.undefined.values() if not _is_constant(why)), PARTLY_CONSTANT_OUTPUT)
-    for index, values in estimates.items():
-        if set(np.isnan(values).nonzero()[1].tolist()).difference(constant):
-            yield f"some {index} are NaN: {reason}"

@@ -8,7 +8,8 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from sabench.cases.reference import Reference
-from sabench.inputs.distributions import Inputs, as_inputs
+from sabench.inputs.distributions import Inputs
+from sabench.inputs.inputs_file import as_inputs
 from sabench.support.errors import InputError, quoted
 from sabench.support.options import Options, listed
 from sabench.support.types import Floats, Model

@@ -192,8 +192,8 @@ def analyze(
 ) -> None:
     """Rank the inputs of runs that you have, with intervals and notes on what limits the result."""
     with exit_status():
-        from sabench.analysis.fit.file import OWN_FIT
-        from sabench.analysis.pipeline import ResultSettings
+        from sabench.analysis.fit.file import OWN_FIT, write_fit
+        from sabench.analysis.recording import ResultSettings
         from sabench.cli import export, ranking
         from sabench.external.open_design import open_problem
         from sabench.external.problem import convergence as growing_rows
@@ -257,7 +257,7 @@ def analyze(
 
         with waiting(f"estimating with {problem.method.name}"):
             result = problem.analyze(settings)
-        if save_fit and result.surrogate is None:
+        if save_fit and result.fitted is None:
             raise InputError(
                 f"{result.method} has fitted no surrogate to these runs, so --save-fit has none to save. "
                 "auto does so on any runs but a whole grid, as do pce and kriging"
@@ -276,8 +276,8 @@ def analyze(
                 warn(ranking.notes_text(result.notes))
         for path, kind in saved.items():
             write_bytes(path, export.WRITERS[kind](rows), dict(targets)[path])
-        if save_fit and result.surrogate:
-            result.surrogate.save(save_fit, overwrite)
+        if save_fit and result.fitted:
+            write_fit(result.fitted, save_fit, overwrite)
         if plot or html:
             from sabench.report.dossier import Origin
             from sabench.report.result_page import save_page, save_plot

@@ -26,7 +26,7 @@ def predict(
     with exit_status():
         import pandas as pd
 
-        from sabench.analysis.fit.file import load_surrogate
+        from sabench.api.load import load_surrogate
         from sabench.cli import export
         from sabench.support.files import overwritable, write_bytes
         from sabench.tables.read import read_table

@@ -8,7 +8,7 @@ import pandas as pd
 from rich.cells import cell_len
 
 from sabench.analysis.answer import MOST_OUTPUTS, answers, as_a_whole
-from sabench.analysis.result import Result
+from sabench.analysis.record import Record
 from sabench.analysis.wording import estimate_text, leading_index
 from sabench.methods.registry import INDICES
 from sabench.support.errors import Detail
@@ -24,7 +24,7 @@ _Cells = list[str]
 
 
 def result_text(
-    result: Result, confidence: float | None, convergence: pd.DataFrame | None, times: Sequence[float] | None
+    result: Record, confidence: float | None, convergence: pd.DataFrame | None, times: Sequence[float] | None
 ) -> str:
     whole, rows = as_a_whole(result, times), result.to_frame()
     parts = [f"{result.method} on {result.evaluations:,} runs", *map(_wrapped, answers(whole))]

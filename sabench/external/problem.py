@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from sabench.analysis.observations import observe
-from sabench.analysis.pipeline import ResultSettings, result_of
-from sabench.analysis.result import Result
+from sabench.analysis.record import Record
+from sabench.analysis.recording import ResultSettings, record_of
 from sabench.methods.core.method import Method
 from sabench.sampling.design import Sample
 from sabench.sampling.recognition import recognised
@@ -42,13 +42,13 @@ class Problem:
     drawn_for: Method | None = None
     """The method of the design file, if there is one."""
 
-    def analyze(self, settings: ResultSettings) -> Result:
+    def analyze(self, settings: ResultSettings) -> Record:
         y = self.y.iloc[:, 0] if self.y.shape[1] == 1 else self.y
         notes = list(self.notes)
         if settings.transform:  # The tables and files still name the column.
             notes.append(Detail(f"the estimates are for the {_TRANSFORMS[settings.transform]} of the output"))
         observed = observe(self.method.design, self.samples, self.names, y, settings, notes)
-        return result_of(self.method, observed, settings)
+        return record_of(self.method, observed, settings)
 
 
 def subsamples(problem: Problem) -> list[Problem]:
@@ -92,7 +92,7 @@ def _halves(problem: Problem) -> Iterator[list[Mask]]:
 
 def convergence(
     parts: Sequence[Problem],
-    whole: Result,
+    whole: Record,
     settings: ResultSettings,
     progress: Progress | None = None,
 ) -> pd.DataFrame:

@@ -36,7 +36,7 @@ class _File(Options):
     results: list[dict[str, Any]] = Field(min_length=1)
 
 
-class _Record(Options):
+class _StoredResult(Options):
     case: str
     method: str
     n: Count
@@ -127,7 +127,7 @@ def read_baseline(path: Path) -> Baseline:
 
 
 def _parse(record: dict[str, Any]) -> tuple[ResultKey, ReplicateSummary]:
-    values = dict(_Record.parse(record, "key"))
+    values = dict(_StoredResult.parse(record, "key"))
     key = ResultKey(*(values.pop(name) for name in [*ResultKey._fields[:-1], "index"]))
     for name in ("reference", "mean", "spread"):
         values[name] = np.array(values[name], dtype=float)

@@ -262,12 +262,3 @@ def are_nodes(values: Floats, distribution: Distribution) -> bool:
     levels = np.unique(values)
     spanned = np.ptp(distribution.cdf(levels[[0, -1]]))
     return not hasattr(distribution, "pmf") and len(levels) <= min(32, len(values) / 4) and spanned > 0.45
-
-
-def as_inputs(given: Any) -> Inputs:
-    """From whatever a user may pass: a list or dict of distributions, or a SALib problem."""
-    if isinstance(given, Mapping) and isinstance(given.get("bounds"), list | tuple | np.ndarray):
-        from sabench.inputs.inputs_file import salib_inputs
-
-        return salib_inputs(given)
-    return given if isinstance(given, Inputs) else Inputs(given)

@@ -132,6 +132,13 @@ def salib_inputs(problem: Mapping[str, Any]) -> DescribedInputs:
     return inputs
 
 
+def as_inputs(given: Any) -> Inputs:
+    """From whatever a user may pass: a list or dict of distributions, or a SALib problem."""
+    if isinstance(given, Mapping) and isinstance(given.get("bounds"), list | tuple | np.ndarray):
+        return salib_inputs(given)
+    return given if isinstance(given, Inputs) else Inputs(given)
+
+
 def described(inputs: Inputs, x: Floats) -> DescribedInputs:
     """Inputs from Python, as a file would give them. They give the same points `x` again."""
     if isinstance(inputs, DescribedInputs):

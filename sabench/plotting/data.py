@@ -1,4 +1,4 @@
-"""What a view shows: estimates, and the runs behind them, from a `Result` or from a stored study."""
+"""What a view shows: estimates, and the runs behind them, from a `Record` or from a stored study."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from sabench.analysis.fit.runs import FittedRuns
-from sabench.analysis.result import Result
+from sabench.analysis.record import Record
 from sabench.methods.core.method import Method
 from sabench.methods.registry import INDICES
 from sabench.methods.surrogates.fit_quality import POOR_FIT
 from sabench.sampling.design import Sample
-from sabench.support.errors import InputError, quoted, unknown_name
+from sabench.support.errors import InputError, unknown_name
 from sabench.support.numbers import real_array
 from sabench.support.types import Floats
 
@@ -29,7 +29,7 @@ class PlotData:
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
     estimates: pd.DataFrame
-    """With the `COLUMNS` of `Result.to_frame`."""
+    """With the `COLUMNS` of `Record.to_frame`."""
     interval: str = "confidence interval"
     """What `low` and `high` enclose."""
     runs: tuple[Sample, Floats] | None = None
@@ -42,22 +42,20 @@ class PlotData:
     convergence: pd.DataFrame | None = None
 
     @classmethod
-    def of(cls, result: Result, times: Any = None, convergence: Any = None) -> "PlotData":
-        if not isinstance(result, Result):
-            raise InputError(f"a plot needs what analyze or estimate returned, got {quoted(result)}")
-        runs, confidence = next(iter(result._repeats), None), result._settings.confidence
-        if result._series or (runs and runs.sample.grouped):
-            runs, times = None, None if result._series else times
+    def of(cls, result: Record, times: Any = None, convergence: Any = None) -> "PlotData":
+        runs, confidence = next(iter(result.repeats), None), result.settings.confidence
+        if result.series or (runs and runs.sample.grouped):
+            runs, times = None, None if result.series else times
         return cls(
             inputs=result.inputs,
             outputs=result.outputs,
             estimates=result.to_frame(),
             interval=f"{100 * confidence:g}% interval" if confidence else cls.interval,
-            runs=(runs.sample, _as_given(runs.outputs.original, result._absent)) if runs else None,
-            fitted=None if result._series else result._fitted,
+            runs=(runs.sample, _as_given(runs.outputs.original, result.absent)) if runs else None,
+            fitted=None if result.series else result.fitted,
             confidence=confidence or cls.confidence,
-            method=result._method,
-            transform=result._settings.transform,
+            method=result.estimator,
+            transform=result.settings.transform,
             times=None if times is None else _checked_times(times, len(result.outputs)),
             convergence=None if convergence is None else _checked_convergence(convergence),
         )

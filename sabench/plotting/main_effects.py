@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from sabench.analysis.fit.surrogate import FittedModel
+from sabench.analysis.fit.main_effects import main_effect
 from sabench.plotting.canvas import canvas, distinct_labels, shortened
 from sabench.plotting.data import PlotData
 from sabench.plotting.marks import line_key
@@ -30,10 +30,15 @@ class MainEffects(OfOneOutput):
 
     def numbers(self, data: PlotData) -> pd.DataFrame:
         assert data.fitted is not None
-        fit, sample = FittedModel(data.fitted), data.runs and data.runs[0]
+        fitted, sample = data.fitted, data.runs and data.runs[0]
         output = data.choose_output(self.output)
         names = data.choose_inputs(self.inputs, output, _MOST_ASKED if self.inputs else _MOST_INPUTS)
-        curves = [fit.main_effect(name, output, data.confidence).assign(input=name) for name in names]
+        curves = [
+            main_effect(fitted, data.outputs.index(output), data.inputs.index(name), data.confidence).assign(
+                input=name
+            )
+            for name in names
+        ]
         return worded(
             pd.concat(curves),
             title="Main effects" + ("" if self.inputs else leading(len(names), len(data.inputs))),

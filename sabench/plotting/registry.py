@@ -1,14 +1,11 @@
 """The kinds of plot. A result's usual plot is the first one that it suits."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
-import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from numpy.typing import ArrayLike
 
-from sabench.analysis.result import Result
+from sabench.analysis.record import Record
 from sabench.plotting.canvas import drawing_in, house_style
 from sabench.plotting.cobweb import Cobweb
 from sabench.plotting.contribution import Contribution
@@ -72,48 +69,10 @@ def choose_view(data: PlotData, kind: str | None, options: Mapping[str, Any]) ->
     return view.parse(options, f"option of the plot {view.name!r}:")
 
 
-def plot(
-    result: Result,
-    kind: str | None = None,
-    *,
-    ax: Axes | Sequence[Axes] | None = None,
-    times: ArrayLike | None = None,
-    convergence: pd.DataFrame | None = None,
-    **options: Any,
+def figure_of(
+    result: Record, kind: str | None, ax: Any, /, times: Any = None, convergence: Any = None, **options: Any
 ) -> Figure:
-    """Draw a result. The figure shows in a notebook, and `figure.savefig(path)` writes it.
-
-    Parameters
-    ----------
-    result : Result
-        From `analyze` or `estimate`.
-    kind : str, optional
-        Such as "ranking", "scatter" or "cobweb"; docs/gallery.md has them all. The default is the usual
-        plot of the result's indices.
-    ax : Axes, optional
-        Draw there, and not in a new figure. A plot with several panels takes a list.
-    times : array, optional
-        One for each output, to draw the indices over time.
-    convergence : DataFrame, optional
-        The rows of `to_frame()` at several sample sizes, with the size in a column `n`.
-    **options
-        The kind's options, such as `output`, `index` or `inputs`.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-
-    Raises
-    ------
-    InputError
-        If the result does not suit the kind. The message lists the kinds that it does suit.
-
-    Examples
-    --------
-    >>> ishigami = sabench.case("ishigami")
-    >>> result = sabench.estimate(ishigami.model, ishigami.inputs, "sobol")
-    >>> sabench.plot(result).savefig("ranking.png")
-    """
+    """What `sabench.plot` draws."""
     data = PlotData.of(result, times, convergence)
     view = choose_view(data, kind, options)
     with house_style(), drawing_in(ax):

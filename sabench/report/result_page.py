@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from sabench.analysis.answer import answers, as_a_whole, fixing
 from sabench.analysis.diagnosis import FAILED_RUNS
-from sabench.analysis.result import Result
+from sabench.analysis.record import Record
 from sabench.analysis.wording import estimate_text
 from sabench.methods.registry import INDICES, index_name
 from sabench.plotting.canvas import FORMATS, encoded, house_style
@@ -56,11 +56,11 @@ class _PageTable(NamedTuple):
 
 
 def render_page(
-    result: Result, title: str, times: Any, convergence: pd.DataFrame | None, origin: Origin | None = None
+    result: Record, title: str, times: Any, convergence: pd.DataFrame | None, origin: Origin | None = None
 ) -> str:
     whole = as_a_whole(result, times)
-    data = PlotData.of(whole._series or result, times, None if result._series else convergence)
-    pooled = PlotData.of(whole, None, convergence if result._series else None) if whole._series else None
+    data = PlotData.of(whole.series or result, times, None if result.series else convergence)
+    pooled = PlotData.of(whole, None, convergence if result.series else None) if whole.series else None
     listed = data.outputs[: max(1, MAX_ESTIMATES * len(data.outputs) // max(1, len(data.estimates)))]
     listed = listed[:MAX_OUTPUTS]
     by_output = data.estimates.groupby("output", sort=False).indices
@@ -86,7 +86,7 @@ def render_page(
     return template("result.html").render(
         **_dossier(result, whole, origin),
         title=title,
-        result=whole._series or result,
+        result=whole.series or result,
         answers=answers(whole),
         warnings=[note for note in whole.notes if not isinstance(note, Detail)],
         details=[note for note in whole.notes if isinstance(note, Detail)],
@@ -100,17 +100,17 @@ def render_page(
     )
 
 
-def _dossier(result: Result, whole: Result, origin: Origin | None) -> dict[str, Any]:
+def _dossier(result: Record, whole: Record, origin: Origin | None) -> dict[str, Any]:
     """The values of the page's sections on the inputs, the runs, fixing, the method and its origin."""
-    series, confidence = whole._series or result, result._settings.confidence
-    sample, fitted = next((runs.sample for runs in series._repeats), None), series._fitted
+    series, confidence = whole.series or result, result.settings.confidence
+    sample, fitted = next((runs.sample for runs in series.repeats), None), series.fitted
     design = (
-        dossier.design_text(sample, (origin and origin.method) or result._method) if sample else "its own"
+        dossier.design_text(sample, (origin and origin.method) or result.estimator) if sample else "its own"
     )
     paragraph, references = dossier.method_paragraph(
-        result._method, result.evaluations, design, "S1" in result and "ST" in result, fitted, confidence
+        result.estimator, result.evaluations, design, "S1" in result and "ST" in result, fitted, confidence
     )
-    qualities = series._values("Q2")[0] if "Q2" in series else np.empty(0)
+    qualities = series.values("Q2")[0] if "Q2" in series else np.empty(0)
     return {
         "inputs": list(dossier.input_rows(series.inputs, sample)) if sample and not sample.grouped else [],
         "correlations": dossier.correlations(sample) if sample else [],
@@ -122,18 +122,18 @@ def _dossier(result: Result, whole: Result, origin: Origin | None) -> dict[str, 
         else [],
         "of_the_fit": bool(fitted and fitted.inputs),
         "fixing": fixing(whole) if "ST" in whole else "",
-        "fixable": whole.fixable if whole._bounds else None,
+        "fixable": whole.fixable if whole.bounds else None,
         "paragraph": paragraph,
         "references": references,
-        "versions": library_versions() | result._method.package_versions(),
+        "versions": library_versions() | result.estimator.package_versions(),
         "seed": sample.stream[0] if sample and sample.stream else None,
         "origin": origin,
         "checksums": dossier.checksums(origin.sources) if origin else [],
     }
 
 
-def _changed_options(result: Result) -> dict[str, object]:
-    method = result._method
+def _changed_options(result: Record) -> dict[str, object]:
+    method = result.estimator
     defaults = {name: field.default for name, field in method.option_fields().items()}
     defaults |= method.default_design().settings()
     return {name: value for name, value in method.settings().items() if value and value != defaults.get(name)}
@@ -198,7 +198,7 @@ def _text(value: float, index: str) -> str:
 
 
 def save_plot(
-    result: Result,
+    result: Record,
     path: str | Path,
     kind: str | None = None,
     is_own: IsOwn = OWN_PICTURE,
@@ -218,7 +218,7 @@ def save_plot(
 
 
 def save_page(
-    result: Result,
+    result: Record,
     path: str | Path,
     is_own: IsOwn = own_result_page,
     *,

@@ -11,10 +11,16 @@ from commands import succeed
 from scipy import stats
 
 import sabench
-from sabench.analysis.answer import answers
+from sabench.analysis import answer as sentences
+
+from helpers import record_of
 
 U = stats.uniform()
 WEIGHTS = np.append(5, np.ones(39))
+
+
+def answers(result):
+    return sentences.answers(record_of(result))
 
 
 @pytest.mark.parametrize(("method", "n"), [("auto", 256), ("sobol", 1024)])

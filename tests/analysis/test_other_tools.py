@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import sabench
-from sabench.inputs.distributions import as_inputs
+from sabench.inputs.inputs_file import as_inputs
 
 pytest.importorskip("SALib")
 from SALib.analyze import morris, sobol

@@ -6,7 +6,6 @@ from coverage_of_intervals import coverage
 from scipy import stats
 
 import sabench
-from sabench.methods.intervals.general import student_quantile
 from sabench.methods.registry import INDICES, METHODS
 
 from helpers import LINEAR_INDICES, UNIT_SQUARE, linear
@@ -134,10 +133,3 @@ def test_transforms():
         sabench.analyze(X, y - 2, "easi", transform="log")
     with pytest.raises(ValueError, match="less than 1"):
         sabench.analyze(X, y, "easi", confidence=95)
-
-
-@pytest.mark.parametrize("confidence", [0.01, 0.5, 0.9, 0.95, 0.999, 1 - 1e-9])
-def test_students_quantile_is_scipys(confidence):
-    for freedom in np.geomspace(1, 1e7, 200):
-        expected = stats.t.isf((1 - confidence) / 2, freedom)
-        assert student_quantile(confidence, freedom) == pytest.approx(expected, rel=1e-6)

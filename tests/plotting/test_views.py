@@ -23,6 +23,8 @@ from sabench.scoring.lookup import Lookup
 from sabench.scoring.summary import summarise
 from sabench.study.store import read_results
 
+from helpers import record_of
+
 NAMES = ["$\\oops$ and $", "<script>x</script>", "_a:b\x01 日本語"]
 DISTRIBUTIONS = dict.fromkeys(NAMES, stats.uniform())
 X = pd.DataFrame(np.random.default_rng(0).random((200, 3)), columns=NAMES)
@@ -33,7 +35,7 @@ def linear(x):
 
 
 def numbers(result, kind=None, *, times=None, **options):
-    data = PlotData.of(result, times)
+    data = PlotData.of(record_of(result), times)
     return choose_view(data, kind, options).numbers(data)
 
 
@@ -56,9 +58,12 @@ def results():
 
 def test_the_usual_plot_follows_from_the_indices(results):
     for kind, result in results.items():
-        assert choose_view(PlotData.of(pickle.loads(pickle.dumps(result))), None, {}).name == kind
-    assert choose_view(PlotData.of(results["outputs"], [1, 2, 3]), None, {}).name == "time"
-    assert choose_view(PlotData.of(results["outputs"], [1, 2, 3]), None, {"output": "y3"}).name == "ranking"
+        assert choose_view(PlotData.of(record_of(pickle.loads(pickle.dumps(result)))), None, {}).name == kind
+    assert choose_view(PlotData.of(record_of(results["outputs"]), [1, 2, 3]), None, {}).name == "time"
+    assert (
+        choose_view(PlotData.of(record_of(results["outputs"]), [1, 2, 3]), None, {"output": "y3"}).name
+        == "ranking"
+    )
 
 
 @pytest.mark.slow
@@ -71,7 +76,9 @@ def test_every_kind_keeps_names_as_text(kind, results, tmp_path):
     if kind in ("predicted", "main_effects"):
         result = sabench.analyze(X, pd.Series(linear(X), name=NAMES[0]))
     growing = pd.concat(result.to_frame().assign(n=n) for n in (50, 200))
-    save_plot(result, tmp_path / "a.svg", kind, times=np.arange(len(result.outputs)), convergence=growing)
+    save_plot(
+        record_of(result), tmp_path / "a.svg", kind, times=np.arange(len(result.outputs)), convergence=growing
+    )
     text = " ".join(ElementTree.parse(tmp_path / "a.svg").getroot().itertext())
     assert {"distribution": "Cumulative", "reweighted": "Cumulative", "curves": "median"}.get(
         kind, "$\\oops$"
@@ -193,15 +200,15 @@ def test_files_and_notebooks(results, tmp_path):
     assert figure._repr_png_().startswith(b"\x89PNG")
     assert dict(matplotlib.rcParams) == before
     for name, start in (("a.PNG", b"\x89PNG"), ("a.pdf", b"%PDF")):
-        save_plot(results["ranking"], tmp_path / name)
+        save_plot(record_of(results["ranking"]), tmp_path / name)
         assert (tmp_path / name).read_bytes().startswith(start)
     with pytest.raises(sabench.InputError, match=r"\.png, \.svg, \.pdf"):
-        save_plot(results["ranking"], tmp_path / "a.bmp")
+        save_plot(record_of(results["ranking"]), tmp_path / "a.bmp")
 
 
 def test_the_page_stands_alone_with_the_answer_first(results, tmp_path):
     result = results["outputs"]
-    save_page(replace(result, _repeats=[]), tmp_path / "a.html", title="<b>runs", times=[1, 2, 3])
+    save_page(replace(record_of(result), repeats=[]), tmp_path / "a.html", title="<b>runs", times=[1, 2, 3])
     page = (tmp_path / "a.html").read_text(encoding="utf-8")
     assert "<script" not in page
     assert "<b>" not in page

@@ -6,7 +6,6 @@ code, and no array of objects is read. The archive's checksums show damage.
 
 import io
 import json
-import os
 import zipfile
 import zlib
 from pathlib import Path
@@ -15,7 +14,6 @@ from typing import Any
 import numpy as np
 
 from sabench.analysis.fit.runs import FittedRuns
-from sabench.analysis.fit.surrogate import FittedModel
 from sabench.analysis.observations import Settings
 from sabench.analysis.output_shape import OutputShape, OutputVariable
 from sabench.inputs.inputs_file import DescribedInputs, described
@@ -78,37 +76,13 @@ def _entry(fit: OutputFit) -> dict[str, Any]:
     }  # fmt: skip
 
 
-def load_surrogate(path: str | os.PathLike[str]) -> FittedModel:
-    """Read a fit that `surrogate.save` or `sabench analyze --save-fit` has written. It never runs code.
-
-    Parameters
-    ----------
-    path : path
-        The file.
-
-    Returns
-    -------
-    fit
-        As `Result.surrogate`, with the same answers.
-
-    Raises
-    ------
-    InputError
-        A `ValueError`, if the file is missing, damaged or of a later format.
-
-    Examples
-    --------
-    >>> ishigami = sabench.case("ishigami")
-    >>> sabench.estimate(ishigami.model, ishigami.inputs).surrogate.save("ishigami.fit")
-    >>> sabench.load_surrogate("ishigami.fit").inputs
-    ('x1', 'x2', 'x3')
-    """
-    if not (path := Path(path)).is_file():
+def read_fit(path: Path) -> FittedRuns:
+    if not path.is_file():
         raise InputError(f"there is no file {path}")
     content = io.BytesIO(path.read_bytes())
     try:
         with zipfile.ZipFile(content) as archive:
-            return FittedModel(_read(archive, path))
+            return _read(archive, path)
     except _LaterFormatError:
         raise
     except (

@@ -1,6 +1,6 @@
 """The mean of an output at each value of one input, with a band."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,23 +9,21 @@ from sabench.methods.intervals.general import student_quantile
 from sabench.sampling.cube import sobol_points
 from sabench.support.types import Floats
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _VALUES, _OTHERS, _PARTS = 33, 1024, 8
 _FEWEST_NEIGHBOURS, _WINDOWS = 8, 6
 
 
-class Curve(NamedTuple):
-    value: Floats
-    mean: Floats
-    low: Floats
-    high: Floats
-
-
-def main_effect(runs: FittedRuns, column: int, i: int, confidence: float) -> Curve:
+def main_effect(runs: FittedRuns, column: int, i: int, confidence: float) -> "pd.DataFrame":
     """E[y | x_i] of the fit, over the range of the runs.
 
     The band has the error of the average over the other inputs, and the fit's error near that value: the mean
     of the held-out errors there, with its standard error.
     """
+    import pandas as pd
+
     own, fit = runs.x[:, i], runs.fits[column]
     levels = np.unique(own)
     few = len(levels) <= _VALUES or i in runs.labels
@@ -49,7 +47,10 @@ def main_effect(runs: FittedRuns, column: int, i: int, confidence: float) -> Cur
             variance, bias = variance + np.mean(errors**2) / len(near), errors.mean()
         half = student_quantile(confidence, 2 * _PARTS) * np.sqrt(variance) + resolution
         found.append(predicted.mean() + np.array([0, min(bias, 0) - half, max(bias, 0) + half]))
-    return Curve(values, *np.transpose(found))
+    shown = [runs.labels[i][int(code)] for code in values] if i in runs.labels else values
+    return pd.DataFrame(
+        dict(zip(("value", "mean", "low", "high"), (shown, *np.transpose(found)), strict=True))
+    )
 
 
 def _mixed(x: Floats, noise: Floats) -> Floats:

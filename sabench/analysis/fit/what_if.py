@@ -10,8 +10,9 @@ import numpy as np
 from sabench.analysis.fit.runs import FittedRuns, even_points
 from sabench.analysis.observations import Settings, run_model
 from sabench.analysis.pipeline import analyze_runs
-from sabench.analysis.result import Result
-from sabench.inputs.distributions import Inputs, as_inputs, default_names
+from sabench.analysis.record import Record
+from sabench.inputs.distributions import Inputs, default_names
+from sabench.inputs.inputs_file import as_inputs
 from sabench.methods.core.integrator import FINEST, Integrator
 from sabench.methods.core.outputs import CONSTANT_OUTPUT
 from sabench.methods.intervals.general import around, student_quantile
@@ -27,7 +28,7 @@ _REFUSED, _NOTED = 0.05, 0.01
 _FEWEST_RUNS, _INPUTS_OF_AN_INTERACTION = 4, 3
 
 
-def under_other_inputs(runs: FittedRuns, given: Any, confidence: float) -> Result:
+def under_other_inputs(runs: FittedRuns, given: Any, confidence: float) -> Record:
     inputs = _completed(runs, given)
     recode = partial(_recoded, runs, inputs)
     x = recode(even_points(inputs, _POINTS))
@@ -59,14 +60,14 @@ def under_other_inputs(runs: FittedRuns, given: Any, confidence: float) -> Resul
     bounds = {
         index: around(one[0], one[1:], INDICES[index].share) for index, one in found.items() if index != "Q2"
     }
-    return Result(
+    return Record(
         runs.method, runs.names, runs.form.labels, len(runs.x), tuple(notes),
         {index: values[0] for index, values in found.items()},
         {index: [*runs.names] if index in ("S1", "ST") else [None] for index in sizes},
         runs.form,
         bounds,
         [], configure_method("auto", {}), runs.settings.model_copy(update={"confidence": confidence}),
-        _independent=inputs.independent,
+        independent=inputs.independent,
     )  # fmt: skip
 
 

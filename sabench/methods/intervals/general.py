@@ -4,7 +4,6 @@ None resamples with replacement: a repeated point fits itself, which biases esti
 """
 
 from collections.abc import Sequence
-from statistics import NormalDist
 
 import numpy as np
 
@@ -20,22 +19,10 @@ _FINER = 3
 
 
 def student_quantile(confidence: float, freedom: Floats | float) -> Floats:
-    """The upper end of the central part of Student's distribution that has this probability.
+    """The upper end of the central part of Student's distribution that has this probability."""
+    from scipy.special import stdtrit
 
-    Loading `scipy.special` takes longer than most analyses. So with many degrees of freedom this is Fisher's
-    series in their inverse (Abramowitz and Stegun 26.7.5), which is then right to six digits.
-    """
-    z = -NormalDist().inv_cdf((1 - confidence) / 2)
-    if not np.min(freedom) > 12 + 3 * z * z:
-        from scipy.special import stdtrit
-
-        return stdtrit(freedom, (1 + confidence) / 2)
-    s = z * z
-    first, second = (s + 1) / 4, ((5 * s + 16) * s + 3) / 96
-    third = (((3 * s + 19) * s + 17) * s - 15) / 384
-    fourth = ((((79 * s + 776) * s + 1482) * s - 1920) * s - 945) / 92160
-    step = 1 / np.asarray(freedom)
-    return z * (1 + step * (first + step * (second + step * (third + step * fourth))))
+    return stdtrit(freedom, (1 + confidence) / 2)
 
 
 def interval_bounds(

@@ -12,7 +12,6 @@ from sabench.methods.core.ranks import on_grid
 from sabench.methods.core.runs import Bounds, Estimates, Fits, Runs, Unavailable, Values
 from sabench.methods.intervals.general import student_quantile
 from sabench.methods.surrogates.choice import ChosenFits
-from sabench.methods.surrogates.dependent_table import DependentOutput
 from sabench.methods.surrogates.design import EvenSample
 from sabench.methods.surrogates.determinacy import (
     Alternatives,
@@ -88,12 +87,8 @@ class Auto(ExpansionMethod):
         shares = {index: values * found.signal for index, values in estimates.items()}
         notes = [*found.notes, *_account(found, twins.outputs if twins else []), *tail_notes(found)]
         notes += _open_questions(found, runs.shared(_alternatives, found), runs.names)
-        undefined = {
-            column: "the runs are too few for a group of this size, on dependent inputs"
-            for column, fit in found.fits.items()
-            if isinstance(fit, DependentOutput)
-        }
-        return Estimates(shares, notes, undefined)
+        why = "the runs are too few for a group of this size, on dependent inputs"
+        return Estimates(shares, notes, dict.fromkeys(found.model_free_outputs, why))
 
     def fits(self, runs: Runs) -> Fits | None:
         return None if self._grid(runs) else runs.shared(ChosenFits, self.use_laws, True).chosen_for_users()
@@ -211,7 +206,7 @@ def _twins(found: ChosenFits) -> _Twins | None:
 def _account(found: ChosenFits, by_twins: list[int]) -> Iterator[str]:
     """What was done, in words."""
     fits = found.fits.values()
-    if any(isinstance(fit, DependentOutput) for fit in fits):
+    if found.model_free_outputs:
         inputs = "since the inputs do not look independent"
     elif found.inputs is None:
         inputs = "with the inputs taken as independent"

@@ -79,9 +79,12 @@ class ChosenFits(Expansions):
             yield from (part.tolist() for part in parts)
 
     def chosen_for_users(self) -> Fits:
-        return self.for_users(
-            self.fits, not any(isinstance(fit, DependentOutput) for fit in self.fits.values())
-        )
+        return self.for_users(self.fits, not self.model_free_outputs)
+
+    @property
+    def model_free_outputs(self) -> list[int]:
+        """Those whose inputs depend on each other in a way that is not known."""
+        return [column for column, fit in self.fits.items() if fit.model_free]
 
     def process(self, column: int) -> ProcessFit:
         if column not in self._processes:

@@ -108,10 +108,10 @@ class DependentOutput(NetworkOutput):
     """One output of such a table, as a `Surrogate`."""
 
     column: int
-    model_free: ModelFree
+    from_runs: ModelFree
     totals: RedrawnTotals
     rests_on_tails = False
-    leaves_noise = True
+    leaves_noise = model_free = True
 
     @cached_property
     def account(self) -> str:
@@ -122,9 +122,7 @@ class DependentOutput(NetworkOutput):
             return np.nan
         if index == "ST":
             return float(self.totals.of_input(*group)[0][self.row])
-        values = (
-            self.model_free.first[group[0]] if len(group) == 1 else self.model_free.of_group(index, group)
-        )
+        values = self.from_runs.first[group[0]] if len(group) == 1 else self.from_runs.of_group(index, group)
         return float(values[self.column])
 
     def bounds(self, index: str, group: Group, confidence: float) -> tuple[float, float]:
@@ -134,6 +132,6 @@ class DependentOutput(NetworkOutput):
             half = float(student_quantile(confidence, 30)) * error + doubt + 1e-4
             return total - half - total * unexplained, total + half + unexplained
         low, high = (
-            self.model_free.bounds(confidence)[:, group[0], self.column] if len(group) == 1 else (np.nan,) * 2
+            self.from_runs.bounds(confidence)[:, group[0], self.column] if len(group) == 1 else (np.nan,) * 2
         )
         return low, high

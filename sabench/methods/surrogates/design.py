@@ -12,7 +12,7 @@ from sabench.methods.core.runs import Runs
 from sabench.methods.core.stages import StagedSample
 from sabench.methods.surrogates.choice import ChosenFits
 from sabench.methods.surrogates.input_space import cells_of
-from sabench.methods.surrogates.networks.fit import NetworkFit, NetworkOutput
+from sabench.methods.surrogates.networks.fit import NetworkFit
 from sabench.sampling.cube import SEQUENCES
 from sabench.sampling.design import Sample
 from sabench.support.options import Number
@@ -64,9 +64,7 @@ class EvenSample(StagedSample):
         if spent == budget:
             missed = f"all {budget:,} runs were spent, and some interval is still wider than {self.tolerance}"
             return missed if self.tolerance else ""
-        networks = list(
-            {id(one.fit): one.fit for one in found.fits.values() if isinstance(one, NetworkOutput)}.values()
-        )
+        networks = list(dict.fromkeys(fit.ensemble[0] for fit in found.fits.values() if fit.ensemble))
         placing = self.adaptive and spent >= budget // 2 and networks and found.inputs is not None
         if last.placed is None and not placing:
             return replace(whole, x=whole.x[: 2 * spent if 2 * spent < budget - 1 else budget])

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from sabench.methods.surrogates.choice import ChosenFits
-from sabench.methods.surrogates.dependent_table import DependentOutput
 from sabench.methods.surrogates.fit_quality import Surrogate
 from sabench.sampling.recognition import joint_codes, level_codes
 
@@ -30,7 +29,7 @@ class Alternatives(NamedTuple):
 
 def repeated_inputs(found: ChosenFits) -> list[int]:
     """The inputs of a user's table whose few values each stand in many runs, as those of a design do."""
-    if found.table.stream or any(isinstance(fit, DependentOutput) for fit in found.fits.values()):
+    if found.table.stream or found.model_free_outputs:
         return []
     return [
         i for i, one in enumerate(found.sample.inputs) if 1 < one.levels <= found.sample.n / _RUNS_A_LEVEL
@@ -95,7 +94,7 @@ def resting_on_one_run(found: ChosenFits, column: int) -> list[int]:
         found.sample.x,
         found.sample.y[:, column] / found.sample.y[:, column].std(),
     )
-    if fit.unexplained < 1e-6 or isinstance(fit, DependentOutput):
+    if fit.unexplained < 1e-6 or fit.model_free:
         return []
     function, others, resting = fit.function(), found.order(column).rows[:_REDRAWN], []
     for i, ranked in enumerate(found.sample.inputs):

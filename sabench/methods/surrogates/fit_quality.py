@@ -1,7 +1,7 @@
 """What the methods that fit a surrogate share."""
 
 from collections.abc import Iterable
-from typing import Protocol
+from typing import Any, Protocol
 
 from sabench.methods.surrogates.functions import FittedFunction
 from sabench.support.types import Floats, Group
@@ -33,6 +33,14 @@ class Surrogate(Protocol):
     @property
     def rests_on_tails(self) -> bool:
         """Whether much of its variance lies beyond the runs."""
+
+    @property
+    def model_free(self) -> bool:
+        """Whether its first-order indices come from the runs, because the inputs' dependence is not known."""
+
+    @property
+    def ensemble(self) -> tuple[Any, int] | None:
+        """The networks behind it, if it has any, and its place among their outputs."""
 
     def function(self) -> FittedFunction: ...
 

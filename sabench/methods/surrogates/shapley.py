@@ -13,12 +13,10 @@ from sabench.methods.core.ranks import RankedSample
 from sabench.methods.core.runs import Bounds, Estimates, Fits, Runs, Values
 from sabench.methods.intervals.general import student_quantile
 from sabench.methods.surrogates.choice import ChosenFits
-from sabench.methods.surrogates.dependent_table import DependentOutput
 from sabench.methods.surrogates.expansion.fit import residual_test
 from sabench.methods.surrogates.fit_quality import POOR_FIT, Surrogate, poor_fit
 from sabench.methods.surrogates.input_space import CELLS, InputSpace
 from sabench.methods.surrogates.integrals import Integrals
-from sabench.methods.surrogates.networks.fit import NetworkOutput
 from sabench.methods.surrogates.pce import FittedMethod, tail_notes
 from sabench.sampling.design import Sample
 from sabench.sampling.recognition import level_codes
@@ -59,10 +57,11 @@ class _AllEffects:
 
     def _worth(self, column: int, fit: Surrogate) -> tuple[str, Callable[[Group], float], float]:
         """The route, the total or closed share of a group, which give the same effects, and its error."""
-        if not isinstance(fit, NetworkOutput):
+        if fit.ensemble is None:
             return fit.account, lambda group: fit.share("ST", group), 0
-        space, route = fit.fit.space, "small neural networks"
-        if isinstance(fit, DependentOutput):
+        networks, row = fit.ensemble
+        space, route = networks.space, "small neural networks"
+        if fit.model_free:
             if self._copula is None:
                 return _by_neighbours(self.found.sample, column, self.found.order(column).rows, self._varying)
             space = InputSpace(
@@ -70,10 +69,10 @@ class _AllEffects:
             )
             route += ", under a Gaussian copula with the runs' rank correlations"
         pairs = int(np.clip(_PREDICTIONS // groups_tried(len(self._varying)), _FEWEST_PAIRS, CELLS))
-        if (key := id(fit.fit)) not in self._integrals:  # The times of a series share them.
-            self._integrals[key] = Integrals(fit.fit.predict, space, pairs, pairs)
+        if (key := id(networks)) not in self._integrals:  # The times of a series share them.
+            self._integrals[key] = Integrals(networks.predict, space, pairs, pairs)
         integrals = self._integrals[key]
-        return route, lambda group: float(integrals.share(True, group)[fit.row]), 0.3 / np.sqrt(pairs)
+        return route, lambda group: float(integrals.share(True, group)[row]), 0.3 / np.sqrt(pairs)
 
     @cached_property
     def _copula(self) -> GaussianCopula | None:

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from sabench.analysis.api import analyze
+from sabench.api.analyze import record_of_table
 from sabench.methods.registry import index_name
 from sabench.papers.review.claims import CLAIMS, critical_distance
 from sabench.papers.review.illustrations import REWEIGHTING, SCREENING, SEARCH_CURVES
@@ -31,7 +31,7 @@ def _analysed(output: str, method: str, results: Lookup) -> PlotData | None:
     runs = results.side_table(SAMPLE, KEPT_SAMPLE)
     if not {*INPUTS, output} <= set(runs):
         return None
-    return PlotData.of(analyze(runs[list(INPUTS)], runs[output], method))
+    return PlotData.of(record_of_table(runs[list(INPUTS)], runs[output], method))
 
 
 @dataclass(frozen=True)

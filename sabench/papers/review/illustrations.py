@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sabench.analysis.api import analyze
+from sabench.api.analyze import record_of_table
 from sabench.papers.review.values import INPUTS, KEPT_SAMPLE, MORRIS, MORRIS_CASE
 from sabench.plotting.data import PlotData
 from sabench.plotting.distributions import Reweighted
@@ -83,7 +83,7 @@ def _rejection(_: Lookup) -> PlotData:
     old, new = expon(scale=1 / _RATE), expon(scale=5)
     options: dict[str, Any] = {"laws": {"x": new}, "original": {"x": old}, "estimator": "rejection"}
     return PlotData.of(
-        analyze(pd.DataFrame({"x": x}), pd.Series(old.pdf(x), name="y"), "reweight", **options)
+        record_of_table(pd.DataFrame({"x": x}), pd.Series(old.pdf(x), name="y"), "reweight", **options)
     )
 
 
@@ -94,7 +94,9 @@ def _upper_half(
     if not {*INPUTS, "peak_dose"} <= set(runs):
         return None
     old, new = ({factor: {"law": law, "low": start, "high": high}} for start in (low, middle))
-    return PlotData.of(analyze(runs[list(INPUTS)], runs["peak_dose"], "reweight", laws=new, original=old))
+    return PlotData.of(
+        record_of_table(runs[list(INPUTS)], runs["peak_dose"], "reweight", laws=new, original=old)
+    )
 
 
 _STAND_IN = "The review does not give its reactor model, so this is the peak dose of Level E."

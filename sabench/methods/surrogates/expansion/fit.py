@@ -70,6 +70,7 @@ class Expansion:
     """The fit of one output. Its terms are chosen on the first few thousand runs of the random `order`."""
 
     account, leaves_noise = "a sparse sum of products", True
+    model_free, ensemble = False, None
 
     def __init__(self, bases: Sequence[MarginalBasis], y: Floats, order: RunOrder, knots: bool) -> None:
         functions = 1 + sum(len(basis.roughness) for basis in bases)

@@ -215,6 +215,11 @@ class NetworkOutput:
 
     fit: NetworkFit
     row: int
+    model_free = False
+
+    @property
+    def ensemble(self) -> tuple[NetworkFit, int]:
+        return self.fit, self.row
 
     @property
     def unexplained(self) -> float:

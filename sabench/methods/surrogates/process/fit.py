@@ -51,6 +51,7 @@ class ProcessFit:
     """The fit of one output y. `rows` are its runs in a random order."""
 
     account, leaves_noise = "a Gaussian process", True
+    model_free, ensemble = False, None
 
     def __init__(self, space: InputSpace, y: Floats, rows: Integers) -> None:
         self._space, self._basis, rng = space, MainEffectBasis(space), np.random.default_rng(0)

@@ -11,15 +11,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from sabench.analysis.api import configured
 from sabench.analysis.given_runs import with_groups
 from sabench.analysis.observations import draw_sample, observe, run_model
-from sabench.analysis.pipeline import ResultSettings, result_of
+from sabench.analysis.recording import ResultSettings, record_of
 from sabench.analysis.repeats import repeats_for_intervals, require_repeatable, require_writable, size_of_each
-from sabench.analysis.result import Result
 from sabench.analysis.user_data import require_aligned
+from sabench.api.analyze import configured
+from sabench.api.result import Result
 from sabench.evaluation.function import HowToRun, costly_function
-from sabench.inputs.distributions import Inputs, as_inputs
+from sabench.inputs.distributions import Inputs
+from sabench.inputs.inputs_file import as_inputs
 from sabench.methods.core.method import Method
 from sabench.methods.registry import DEFAULT_METHOD, METHODS
 from sabench.sampling.design import Sample
@@ -164,9 +165,9 @@ def estimate(
             costly, distributions, estimator.design, base, size.size_means, streams, settings
         )
         notes += [f"{len(costly.causes):,} runs failed. The first: {cause}" for cause in costly.causes[:1]]
-        result = result_of(estimator, replace(observed, notes=[*observed.notes, *notes]), settings)
+        result = record_of(estimator, replace(observed, notes=[*observed.notes, *notes]), settings)
         # A method that chooses its own points has called the model only now.
-        return replace(result, notes=(*costly.notes, *result.notes))
+        return Result(replace(result, notes=(*costly.notes, *result.notes)))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -217,8 +218,8 @@ class SampledDesign:
         if hasattr(y, "iloc"):
             require_aligned(self.to_frame(), y)
         notes = [*method.design.notes(inputs, n), *notes]
-        return result_of(
-            method, observe(method.design, self._samples, inputs.names, y, merged, notes), merged
+        return Result(
+            record_of(method, observe(method.design, self._samples, inputs.names, y, merged, notes), merged)
         )
 
     def __repr__(self) -> str:

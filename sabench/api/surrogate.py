@@ -13,6 +13,7 @@ from sabench.analysis.containers import input_table
 from sabench.analysis.fit import tails
 from sabench.analysis.fit.main_effects import main_effect
 from sabench.analysis.fit.runs import FittedRuns
+from sabench.analysis.record import Record
 from sabench.support.errors import InputError, counted, option, quoted, the_first, unknown_name
 from sabench.support.names import folded
 from sabench.support.numbers import real_array, require_present
@@ -21,8 +22,6 @@ from sabench.support.types import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from sabench.analysis.result import Result
 
 
 class BeyondTheRuns(UserWarning):
@@ -43,8 +42,8 @@ class FittedModel:
     array([2.45])
     """
 
-    def __init__(self, runs: FittedRuns) -> None:
-        self._runs = runs
+    def __init__(self, runs: FittedRuns, as_result: Callable[[Record], Any]) -> None:
+        self._runs, self._as_result = runs, as_result
 
     @property
     def inputs(self) -> tuple[str, ...]:
@@ -117,8 +116,6 @@ class FittedModel:
 
         It is on the scale that was analysed, as the indices are. The default output is the first.
         """
-        import pandas as pd
-
         _require_probability(confidence, "confidence")
         for kind, asked, known in (
             ("input", name, self.inputs),
@@ -128,12 +125,10 @@ class FittedModel:
                 raise InputError(unknown_name(kind, asked, known))
         i, column = self.inputs.index(name), self.outputs.index(output) if output else 0
         with one_blas_thread():
-            curve = pd.DataFrame(main_effect(self._runs, column, i, confidence)._asdict())
-        words = self._runs.labels.get(i)
-        return curve.assign(value=[words[int(code)] for code in curve["value"]]) if words else curve
+            return main_effect(self._runs, column, i, confidence)
 
-    def analyze(self, inputs: Any, confidence: float = 0.95) -> "Result":
-        """S1, ST, `mean` and `variance` under other distributions, on the scale that was analysed.
+    def analyze(self, inputs: Any, confidence: float = 0.95) -> Any:
+        """A `Result` with S1, ST, `mean` and `variance` under other distributions, on the analysed scale.
 
         `inputs` are as for `estimate`. Those that a dict leaves out keep their distributions, and a number
         fixes one. Distributions that reach far outside the runs are refused.
@@ -142,7 +137,7 @@ class FittedModel:
 
         _require_probability(confidence, "confidence")
         with one_blas_thread():
-            return under_other_inputs(self._runs, inputs, confidence)
+            return self._as_result(under_other_inputs(self._runs, inputs, confidence))
 
     def save(self, path: str | os.PathLike[str], overwrite: bool = False) -> None:
         """Write the fit for `load_surrogate`. Only an earlier fit is replaced, unless `overwrite` is set."""

@@ -10,10 +10,12 @@ from numpy.typing import ArrayLike
 from sabench.analysis.containers import flat_outputs, input_table
 from sabench.analysis.given_runs import given_runs, require_table_method
 from sabench.analysis.observations import observe
-from sabench.analysis.pipeline import ResultSettings, result_of
-from sabench.analysis.result import Result
+from sabench.analysis.record import Record
+from sabench.analysis.recording import ResultSettings, record_of
 from sabench.analysis.user_data import columns_for, read_sample, require_aligned
-from sabench.inputs.distributions import as_inputs
+from sabench.api.result import Result
+from sabench.inputs.distributions import Inputs
+from sabench.inputs.inputs_file import as_inputs
 from sabench.methods.core.method import Method
 from sabench.methods.core.plugins import configure_function
 from sabench.methods.registry import DEFAULT_METHOD, configure_method
@@ -102,6 +104,22 @@ def analyze(
     settings = ResultSettings.parse(
         {"confidence": confidence, "missing": missing, "failed": failed, "transform": transform} | given
     )
+    return Result(_analysed(x, y, estimator, options, settings, known))
+
+
+def record_of_table(x: Any, y: Any, method: str, **options: Any) -> Record:
+    """What `analyze` finds, for a figure of our own."""
+    return _analysed(x, y, configure_method(method, options), options, ResultSettings(), None)
+
+
+def _analysed(
+    x: Any,
+    y: Any,
+    estimator: Method,
+    options: Mapping[str, Any],
+    settings: ResultSettings,
+    known: Inputs | None,
+) -> Record:
     require_table_method(estimator, options, ": use sabench.estimate, or")
     require_aligned(x, y)
     x, runs = input_table(x, y)
@@ -111,9 +129,8 @@ def analyze(
         known = columns_for(known, x, names)
         names = known.names
     estimator, sample, names, order, notes = given_runs(estimator, options, sample, names, known)
-    return result_of(
-        estimator, observe(estimator.design, [sample], names, outputs, settings, notes, order), settings
-    )
+    observed = observe(estimator.design, [sample], names, outputs, settings, notes, order)
+    return record_of(estimator, observed, settings)
 
 
 def configured(

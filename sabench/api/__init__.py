@@ -1,0 +1,1 @@
+"""The functions and classes that users call on their own models and runs."""
