@@ -109,7 +109,7 @@ def fixable_on(name, n):
     )
     y = outputs(case, a)
     most = np.searchsorted(np.cumsum(np.sort(np.ravel(case.reference.ST))), 0.02)
-    for seed in range(4):
+    for seed in range(4, 8):  # The bound's rule was chosen on the seeds before these.
         fixed = np.isin(
             case.inputs.names,
             sabench.estimate(case.model, case.inputs, n=n, seed=seed, confidence=0.95).fixable,

@@ -31,8 +31,12 @@ def of_fit(index: str) -> str:
 
 
 def largest_fixable(found: Expansions, highs: Floats, share: float, confidence: float) -> Mask:
-    """For each output, as many of its weakest inputs as have a joint total effect under `share`."""
-    chosen = np.ones(highs.shape, bool)
+    """For each output, as many of its weakest inputs as have a joint total effect under `share`.
+
+    The inputs that look weakest are those whose errors happen to be lowest. So the bound must hold for all
+    sets that could be chosen, one of each size, and they divide its risk among them (Bonferroni).
+    """
+    chosen, confidence = np.ones(highs.shape, bool), 1 - (1 - confidence) / len(highs)
     for column, fit in found.fits.items():
         totals = np.array([fit.share("ST", (i,)) for i in range(len(highs))])
         order = [
