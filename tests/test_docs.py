@@ -44,13 +44,19 @@ def test_the_readme_leads_to_every_page_and_every_picture_is_shown():
     assert all(f"pictures/{path.name}" in "".join(PAGES.values()) for path in ROOT.glob("docs/pictures/*"))
 
 
+def without_times(text):
+    """A table of standings without its last column, which depends on the machine."""
+    header = re.search(r"(?m)^(.*)Time, ms$", text)
+    return "\n".join(line[: header and len(header[1])] for line in text.splitlines())
+
+
 def differences(shown, printed):
     """The numbers that a page shows and the command does not print, and the share of its words that match.
 
     A number agrees to its last digit. On another processor a trained fit differs by a part of its own error,
     so a share of the variance may be off by 0.01 more, and any other fraction by 5%.
     """
-    old, new = shown.split(), printed.split()
+    old, new = (without_times(text).split() for text in (shown, printed))
     masked = ([NUMBER.sub("0", word) for word in words] for words in (old, new))
     matches, wrong = SequenceMatcher(None, *masked, autojunk=False).get_matching_blocks(), []
     for before, now in ((old[a + i], new[b + i]) for a, b, size in matches for i in range(size)):

@@ -13,7 +13,15 @@ from sabench.analysis.observations import Settings
 from sabench.cases.base import TUNING, CaseSpec, built, suite_of
 from sabench.cases.numerical import DEFAULT_BUDGET
 from sabench.methods.core.method import Method
-from sabench.study.joint_board import Rival, joint_results, read_entrant, require_comparable, rival_indices
+from sabench.study.joint_board import (
+    FIT_RUNS,
+    Rival,
+    joint_results,
+    read_entrant,
+    require_comparable,
+    rival_indices,
+    stopping_short,
+)
 from sabench.study.leaderboard import shipped_study, stored_rows
 from sabench.study.reader import read_study
 from sabench.study.runner import run_study
@@ -24,8 +32,8 @@ from sabench.support.files import file_name, write_bytes
 from sabench.support.parallel import worker_count
 from sabench.support.types import Progress
 
-_FIT_RUNS, _FIT_REPLICATES = 1024, 5
-"""The effort that the stored fits had, which is the default for an entrant that fits."""
+_FIT_REPLICATES = 5
+"""As many as the stored fits had, which is the default for an entrant that fits."""
 
 
 class Scope(NamedTuple):
@@ -57,7 +65,7 @@ class Entrance:
         self._new = {_free_case(label, self._shipped): spec for label, spec in read.cases.items() if new}
         if method.uses_distributions:
             scope = scope._replace(
-                max_runs=scope.max_runs or _FIT_RUNS, replicates=scope.replicates or _FIT_REPLICATES
+                max_runs=scope.max_runs or FIT_RUNS, replicates=scope.replicates or _FIT_REPLICATES
             )
         cases = {label: self._shipped.cases[label] for label in chosen} | self._new
         field = _series_on(self._shipped, chosen, list(self._new), scope)
@@ -70,7 +78,8 @@ class Entrance:
                 label: DEFAULT_BUDGET for label, spec in self._new.items() if _lacks_truth(spec)
             },
         )
-        self._field = [one for one in field if one.case in self._new]
+        short = stopping_short(field, dict.fromkeys(self._new, max(one.n for one in field)))
+        self._field = [one for one in field if one.case in self._new and (one.method, one.case) not in short]
         self._others = [read_entrant(path) for path in others]  # Now, since a run may replace the file.
         for other in self._others:
             require_comparable(other, self._study, self._shipped)

@@ -13,9 +13,12 @@ from sabench.cases.base import board_group
 from sabench.methods.registry import INDICES
 from sabench.study.cell import OK
 from sabench.study.leaderboard import stored_rows, stored_versions
-from sabench.study.spec import Study
+from sabench.study.spec import Series, Study
 from sabench.study.store import Stored, read_results
 from sabench.support.errors import InputError, the_first
+
+FIT_RUNS = 1024
+"""The budget up to which the fits are stored, except for the slowest. It is the boards' by default."""
 
 
 class Rival(NamedTuple):
@@ -76,6 +79,15 @@ def rival_indices(*entrants: Stored) -> set[str]:
     return given | measures if given & measures else given
 
 
+def stopping_short(series: Sequence[Series], limits: Mapping[str, int]) -> dict[tuple[str, str], int]:
+    """The pairs of method and case that end below the board's budget, each with its largest size.
+
+    They would be ranked against methods with more runs. `limits` has the entrant's largest size on each case.
+    """
+    largest = {(one.method, one.case): one.n for one in sorted(series, key=lambda one: one.n)}
+    return {pair: n for pair, n in largest.items() if n < min(limits.get(pair[1], 0), FIT_RUNS)}
+
+
 def joint_results(
     own: Rival, others: Sequence[Rival], shipped: Study, computed: Stored | None, tell: Callable[[str], None]
 ) -> Stored:
@@ -109,10 +121,19 @@ def joint_results(
     group_of = {case: board_group(study["suites"][case]) for case in cases}
     budgets = _budgets([rows[rows["case"].isin(cases)] for rows in entrants], group_of, tell)
     limits = {case: budgets.get(group, 0) for case, group in group_of.items()}
+    short = stopping_short(shipped.series, limits)
+    if absent := {method: n for (method, _), n in short.items() if method in study["methods"]}:
+        tell(
+            f"{', '.join(absent)}: stored only up to {max(absent.values()):,} runs, and so left off the "
+            f"boards of more runs. To meet them there, add --max-runs {max(absent.values())}"
+        )
+    field = field[~pd.MultiIndex.from_frame(field[["method", "case"]]).isin(list(short))]
     study["series"] = [
         one
         for one in study["series"]
-        if one["method"] in study["methods"] and one["n"] <= limits.get(one["case"], 0)
+        if one["method"] in study["methods"]
+        and one["n"] <= limits.get(one["case"], 0)
+        and (one["method"], one["case"]) not in short
     ]
     rows = pd.concat([*entrants, field], ignore_index=True).assign(seconds=float("nan"))
     rows = rows[rows["n"] <= rows["case"].map(limits)]

@@ -74,6 +74,14 @@ def test_an_entrant_that_fails_on_large_budgets_is_ranked_at_those_that_it_ran()
     assert set(scores()["budget"]) == {128}
 
 
+@pytest.mark.parametrize("runs", [256, 1024])
+def test_a_rival_is_ranked_only_on_a_budget_that_it_was_stored_for(runs):
+    done = succeed(f"compare mine.py:zeros --case ishigami --max-runs {runs} --replicates 2 --jobs 1")
+    assert f"S1 within {runs:,} model runs" in done.stdout
+    assert ("sklearn_gp" in set(scores()["method"])) == (runs == 256)
+    assert ("add --max-runs 256" in " ".join(done.output.split())) == (runs == 1024)
+
+
 def test_a_ranking_goes_on_the_board_of_other_measures():
     """Ishigami's and the switch's total effects fall from the first input to the last."""
     assert "ranks has 100.0% of the pairs in order" in succeed(f"compare mine.py:ranks {SMALL}").stdout
