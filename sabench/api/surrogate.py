@@ -23,6 +23,8 @@ from sabench.support.types import Floats
 if TYPE_CHECKING:
     import pandas as pd
 
+_POINTS_AT_ONCE = 8192
+
 
 class BeyondTheRuns(UserWarning):
     """An answer rests on what the fit does where there are no runs."""
@@ -151,17 +153,26 @@ class FittedModel:
 
     def _predicted(self, x: Any) -> Floats:
         runs = self._runs
-        points = _points(runs, x)
-        outside = (points < runs.x.min(axis=0)) | (points > runs.x.max(axis=0))
-        if count := int(outside.any(axis=1).sum()):
-            names = [runs.names[i] for i in np.flatnonzero(outside.any(axis=0))]
+        columns, lowest, highest = _columns(runs, x), runs.x.min(axis=0), runs.x.max(axis=0)
+        predicted = np.empty((len(columns[0]), len(runs.fits)))
+        count, beyond = 0, np.zeros(len(columns), bool)
+        with one_blas_thread():
+            for start in range(0, len(predicted), _POINTS_AT_ONCE):
+                rows = slice(start, start + _POINTS_AT_ONCE)
+                points = np.array([column[rows] for column in columns]).T
+                for i in np.flatnonzero(~np.isfinite(points).all(axis=0)):
+                    require_present(~np.isfinite(columns[i]), f"input {runs.names[i]!r}")
+                outside = (points < lowest) | (points > highest)
+                count, beyond = count + int(outside.any(axis=1).sum()), beyond | outside.any(axis=0)
+                predicted[rows] = np.array([runs.predict(j, points) for j in range(len(runs.fits))]).T
+        if count:
+            names = [runs.names[i] for i in np.flatnonzero(beyond)]
             _warn(
-                f"{count:,} of {counted(len(points), 'point')} lie{'s' * (count == 1)} outside the range of "
-                f"the runs in {the_first(names)}. The fit may be far off there, even outside its interval",
+                f"{count:,} of {counted(len(predicted), 'point')} lie{'s' * (count == 1)} outside the range "
+                f"of the runs in {the_first(names)}. The fit may be far off there, even outside its interval",
                 4,
             )
-        with one_blas_thread():
-            return np.array([runs.predict(column, points) for column in range(len(runs.fits))]).T
+        return predicted
 
     def _ends(self, predicted: Floats, confidence: float) -> Floats:
         _require_probability(confidence, "confidence")
@@ -207,8 +218,8 @@ def _require_probability(value: Any, what: str) -> None:
         raise InputError(f"{what} must lie between 0 and 1, got {quoted(value)}")
 
 
-def _points(runs: FittedRuns, x: Any) -> Floats:
-    """A user's points in the order of the inputs, with words as their codes. Other columns are ignored."""
+def _columns(runs: FittedRuns, x: Any) -> list[Floats]:
+    """A user's points as one column an input, with words as their codes. Other columns are ignored."""
     table, k = input_table(x, None)[0], len(runs.names)
     if hasattr(table, "columns") and list(table.columns) != list(range(k)):
         exact = {str(name): name for name in table.columns}
@@ -222,11 +233,10 @@ def _points(runs: FittedRuns, x: Any) -> Floats:
         if array.ndim != 2 or array.shape[1] != k:
             raise InputError(f"the points must have shape (points, {k}), got {array.shape}")
         columns = list(array.T)
-    points = np.empty((len(columns[0]), k), order="F")
-    for i, (name, column) in enumerate(zip(runs.names, columns, strict=True)):
-        points[:, i] = _codes(runs, i, column) if i in runs.labels else real_array(column, f"input {name!r}")
-        require_present(~np.isfinite(points[:, i]), f"input {name!r}")
-    return points
+    return [
+        _codes(runs, i, column) if i in runs.labels else real_array(column, f"input {runs.names[i]!r}")
+        for i, column in enumerate(columns)
+    ]
 
 
 def _codes(runs: FittedRuns, i: int, column: Any) -> Floats:
