@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 SMOKE_TESTS ?= tests/tables tests/analysis/test_series.py tests/evaluation/test_function.py tests/study/test_released.py
 
-.PHONY: report quick test smoke
+.PHONY: report quick test smoke docs
 
 report: $(VENV)/installed
 	$(BIN)/sabench run pamina
@@ -17,7 +17,11 @@ quick: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/pytest -q -n auto --dist loadgroup -m "not slow"
 
-test: $(VENV)/installed-dev
+docs: $(VENV)/installed-dev
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . site
+	cp site/README.html site/index.html
+
+test: $(VENV)/installed-dev docs
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

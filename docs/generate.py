@@ -10,7 +10,6 @@ from typing import get_args
 from typer.models import ArgumentInfo
 
 import sabench
-from sabench.api.surrogate import FittedModel
 from sabench.cases.base import built
 from sabench.cases.registry import CASES
 from sabench.cli.app import app
@@ -26,19 +25,6 @@ USUAL = {
     "pairs": "false",
     "groups": "[]",
 }
-PYTHON = [
-    "analyze",
-    "estimate",
-    "sample",
-    "Result",
-    "load_surrogate",
-    "plot",
-    "read_inputs",
-    "case",
-    "run",
-    "assert_accuracy",
-]
-"""The order of the page. Other public names follow."""
 GALLERY = {
     "convergence": 'runs.plot("convergence", convergence=pd.concat(sizes), inputs=["rw", "Hu"])',
     "time": 'doses.plot("time", times=years)',
@@ -191,57 +177,9 @@ def commands():
     return "\n".join(parts)
 
 
-def _numpydoc(text):
-    """A docstring as Markdown."""
-    summary, *sections = re.split(r"(?m)^(\w+)\n-{3,}\n", text)
-    parts = [summary.strip()]
-    for title, body in zip(sections[::2], sections[1::2], strict=True):
-        if title == "Examples":
-            words, code = body.split(">>>", 1)
-            parts += [words.strip(), f"```pycon\n>>>{code.rstrip()}\n```"]
-            continue
-        entries = [
-            (*head.partition(" : ")[::2], " ".join(meaning.split()))
-            for head, meaning in re.findall(r"(?m)^(\S.*)\n((?: .*\n)*)", body)
-        ]
-        if title in ("Returns", "Raises"):
-            parts += [f"{title} `{name}`. {meaning}".strip() for name, _, meaning in entries]
-        else:
-            rows = [[quoted(name.split(", ")), kind, meaning] for name, kind, meaning in entries]
-            parts.append(table([title, "Type", "Meaning"], rows).rstrip())
-    return "\n\n".join(filter(None, parts))
-
-
-def _signature(name, function):
-    plain = [one.replace(annotation=one.empty) for one in inspect.signature(function).parameters.values()]
-    call = str(inspect.Signature([one for one in plain if one.name != "self"]))
-    return f"`{name}{re.sub(r'[A-Za-z]+Path[(](.*?)[)]', lambda found: found[1], call)}`"
-
-
-def _members(kind):
-    rows = [
-        [_signature(key, member) if callable(member) else f"`{key}`", " ".join(member.__doc__.split())]
-        for key, member in vars(kind).items()
-        if not key.startswith("_")
-    ]
-    return table(["Member", "Meaning"], rows).rstrip()
-
-
 def python():
-    parts = []
-    for name in dict.fromkeys([*PYTHON, *sabench.__all__]):
-        thing = getattr(sabench, name)
-        parts.append(f"## {name}")
-        parts += [_signature(f"sabench.{name}", thing)] if inspect.isfunction(thing) else []
-        parts.append(_numpydoc(inspect.getdoc(thing)))
-        if thing is sabench.Result:
-            parts += [
-                _members(thing),
-                "## The fit",
-                _numpydoc(inspect.getdoc(FittedModel)),
-                _members(FittedModel),
-            ]
-    return "\n\n".join(parts) + "\n"
+    rows = [[f"`{name}`", inspect.getdoc(getattr(sabench, name)).splitlines()[0]] for name in sabench.__all__]
+    return table(["Name", "Purpose"], rows)
 
 
 def gallery():

@@ -46,7 +46,7 @@ class Reference:
     independent: bool = True
     """Whether the inputs are. Otherwise a pair's variance has no unique split, so there is no S2."""
     others: Mapping[str, Floats | float] = field(default_factory=dict)
-    """Any other index by its name, such as `{"SRC": [0.6, -0.8], "skewness": 0}`. NaN is not known."""
+    """Any other index by its name, such as SRC or skewness. NaN marks a value that is not known."""
 
     def __post_init__(self) -> None:
         for index in ("S1", "ST"):

@@ -134,13 +134,14 @@ def _changes(
         return
     old = replace(old, reference=new.reference)
     each = np.maximum(own_tolerances(old, now.unit), doubts)
+    gains = np.where(np.isfinite(new.reference), each, np.inf)  # Without a reference, no shift is a gain.
     for worse, low, high in ((True, old, new), (False, new, old)):
-        bias = bias_growth(low, high, 0.4 * level, least if pool else None, each)
+        bias = bias_growth(low, high, 0.4 * level, least if pool else None, each if worse else gains)
         spread = spread_growth(low, high, 0.4 * level, now.unit) if pool else None
         for growth in filter(None, (bias, spread)):
             if worse:
                 yield True, Change(key, *growth)
-            elif not growth.what.startswith("estimate"):  # Without a reference, no shift is a gain.
+            else:
                 yield False, Change(key, growth.what, growth.new, growth.old, growth.size)
 
 
