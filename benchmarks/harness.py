@@ -107,7 +107,7 @@ def main() -> None:
         for kind in ("command", "started"):
             one, two, rerun = (times[f"{kind}_{run}"] for run in ("one", "two", "rerun"))
             show(f"{kind}: two workers, s", two)
-            show(f"{kind}: time that the harness adds, %", 100 * (one / times["bare"] - 1), "≤ 15")
+            show(f"{kind}: time that the harness adds, %", 100 * (one / times["bare"] - 1), "≤ 10")
             show(f"{kind}: two workers against one", one / two, "≥ 1.7")
             show(f"{kind}: unchanged rerun against the first, on two workers", rerun / two, "≤ 0.1")
 

@@ -34,7 +34,7 @@ def main() -> None:
         timed = best_of(5, baseline=lambda: level_e_baseline.dose(x, times), solver=lambda: dose(x, times))
     for name, seconds in timed.items():
         show(f"{name}, µs a run of 25 times", 1e6 * seconds / len(x))
-    show("baseline over solver", timed["baseline"] / timed["solver"], "≥ 10, towards 30")
+    show("baseline over solver", timed["baseline"] / timed["solver"], "≥ 60")
 
     corners = inputs.transform(np.array(list(itertools.product([0.0, 1.0], repeat=12))))
     for (name, points), (grid, at) in itertools.product(

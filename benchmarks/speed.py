@@ -66,7 +66,7 @@ def beside_the_peers():
         f"easi on {OUTPUTS} outputs, beside {OUTPUTS} such calls",
         lambda: easi(x, many).S1,
         lambda: [salib(x, column, 0) for column in columns],
-        35,
+        60,
         ROUNDING,
     )
     race(
@@ -95,7 +95,7 @@ def beside_the_peers():
         return found.first_order, found.total_order
 
     # The scrambles differ. Each is closer to the truth than the standard error of random points.
-    race("sobol with its model, beside SciPy", our_sobol, scipy_sobol, 2.5, BASE**-0.5)
+    race("sobol with its model, beside SciPy", our_sobol, scipy_sobol, 3, BASE**-0.5)
     points = np.asfortranarray(runs_of_case(BASE * (K + 2))[0])
     whole, model = fastest(7, our_sobol, lambda: CASE.model(points))
     show("sobol: time over the model's own", whole / model)
@@ -165,6 +165,11 @@ def several_outputs():
 def main() -> None:
     ot.TBB.SetThreadsNumber(1)
     with threadpool_limits(1):
+        print("In a new process")
+        beside_the_peers()
+        # After one large array, glibc keeps freed memory at hand (see mallopt(3)), for us and for the peers.
+        np.empty(30 * 2**20, np.uint8)
+        print("\nIn a process that has had an array of 30 MB")
         beside_the_peers()
         over_the_floor()
     the_command()

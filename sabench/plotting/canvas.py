@@ -3,7 +3,7 @@
 import io
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from functools import lru_cache
 from itertools import takewhile
@@ -88,8 +88,25 @@ def add_warning(figure: Figure, text: str) -> None:
 
 def encoded(figure: Figure, form: str, dpi: int = 200) -> bytes:
     content = io.BytesIO()
-    figure.savefig(content, format=form, dpi=dpi, metadata=FORMATS[form])
+    with borrowed("font tables", _without_layout_tables) if form == "pdf" else nullcontext():
+        figure.savefig(content, format=form, dpi=dpi, metadata=FORMATS[form])
     return content.getvalue()
+
+
+@contextmanager
+def _without_layout_tables() -> Iterator[None]:
+    """Leave out the font's rules for placing glyphs. A PDF never uses them, and they take half its time.
+
+    Matplotlib has no setting for that. If fontTools drops this attribute, we only lose the speed.
+    """
+    from fontTools.subset import Options
+
+    before = getattr(Options, "_drop_tables_default", [])
+    Options._drop_tables_default = [*before, "GDEF", "GPOS", "GSUB", "MATH"]
+    try:
+        yield
+    finally:
+        Options._drop_tables_default = before
 
 
 def text_width(texts: Iterable[str], points: float = 9) -> float:
