@@ -1,7 +1,7 @@
 """How often nominal 95% intervals hold the true index: `python benchmarks/coverage_of_intervals.py`.
 
 Each figure is the lowest coverage among a case's inputs. With 400 trials it has a standard error of about 1%.
-Surrogates are slow, and get 200 trials.
+Surrogates are slow, and get 100 trials.
 """
 
 import sys

@@ -124,8 +124,8 @@ def joint_results(
     short = stopping_short(shipped.series, limits)
     if absent := {method: n for (method, _), n in short.items() if method in study["methods"]}:
         tell(
-            f"{', '.join(absent)}: stored only up to {max(absent.values()):,} runs, and so left off the "
-            f"boards of more runs. To meet them there, add --max-runs {max(absent.values())}"
+            f"add --max-runs {max(absent.values())} to meet {', '.join(absent)} on every board. They are not "
+            "stored with more runs"
         )
     field = field[~pd.MultiIndex.from_frame(field[["method", "case"]]).isin(list(short))]
     study["series"] = [

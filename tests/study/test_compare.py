@@ -79,7 +79,7 @@ def test_a_rival_is_ranked_only_on_a_budget_that_it_was_stored_for(runs):
     done = succeed(f"compare mine.py:zeros --case ishigami --max-runs {runs} --replicates 2 --jobs 1")
     assert f"S1 within {runs:,} model runs" in done.stdout
     assert ("sklearn_gp" in set(scores()["method"])) == (runs == 256)
-    assert ("add --max-runs 256" in " ".join(done.output.split())) == (runs == 1024)
+    assert ("--max-runs 256 to meet sklearn_gp" in " ".join(done.output.split())) == (runs == 1024)
 
 
 def test_a_ranking_goes_on_the_board_of_other_measures():
