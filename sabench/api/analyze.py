@@ -52,8 +52,8 @@ def analyze(
         The default, `auto`, says in the result's notes what it did. `sobol` and `morris` take another
         tool's design, such as SALib's, with its rows in their written order.
     inputs : list or dict of distributions, or a SALib problem, optional
-        The inputs' distributions as for `estimate`, for methods that use them. They go by the columns' names,
-        or else by their order, and then name them.
+        The inputs' distributions as for `estimate`, for methods that use them. They are matched to the
+        columns of x by name. If either side has no names, they are matched by position.
     confidence : float, optional
         Such as 0.95. Adds intervals, and notes on what limits the result.
     missing : {"raise", "drop"}
@@ -67,7 +67,8 @@ def analyze(
     above : float, optional
         Analyse the event that the output exceeds this.
     aggregate : bool or array, optional
-        Give one index an input for all outputs, each weighted by its variance and by any weights given.
+        If True, average each input's index over the outputs, weighted by the outputs' variances. An array
+        gives one further weight for each output.
     fixable_share : float, default 0.02
         The share of the variance that the inputs of `Result.fixable` may hold together.
     jobs : int, optional

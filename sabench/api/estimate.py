@@ -102,19 +102,22 @@ def estimate(
     method : str or function
         A name, or your own `estimate(x, y)` or `f(model, k, n, rng)`.
     n : int
-        The base sample size, or with `size_means="model_runs"` the most runs to spend in all.
+        The base sample size, or with `size_means="model_runs"` the most runs to spend in all. `sobol`,
+        `azzini` and `owen` round a base sample up to a power of two.
     seed : int or None
         None draws fresh randomness.
     confidence, missing, failed, transform, floor, above, aggregate, fixable_share
         As in `analyze`. Dropping a failed run drops its whole block of the design.
     repeats : int, optional
         Average this many independent designs, and take the intervals from their spread. The default is 1,
-        or 5 if intervals are asked of a design that has no other valid ones, such as FAST.
+        or 5 if intervals are asked of a design that has no other valid ones, such as FAST. It is refused
+        for `rbd`, for a design without randomness, and for methods on a plain sample, such as `auto`.
     vectorized : bool, default True
         With False the model takes one point (k,), and gives a number, an array or a dict of these. A
         run that raises is then a failed run, and the rest go on.
     jobs : int, default 1
-        Processes that run the model. -1 is one a core. If given, it also holds as in `analyze`.
+        Processes that run the model. -1 is one a core. If you set it, it also limits the cores that
+        analyse several outputs. Otherwise that step uses all cores.
     store : path, optional
         A folder that keeps each run as it ends, so that a later call with the same model can reuse it.
     verify : int, optional

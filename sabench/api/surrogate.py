@@ -33,8 +33,9 @@ class BeyondTheRuns(UserWarning):
 class FittedModel:
     """The surrogate model that a method has fitted to the runs, which answers questions with no new run.
 
-    Its answers are in the output's own units, also after `transform="log"`. Each interval comes from the
-    fit's errors on runs that it had not seen. With several outputs, an answer is shaped as the indices are.
+    Predictions, quantiles and limits are in the output's own units, also after `transform="log"`, while
+    `analyze` and `main_effect` stay on the scale that was analysed. Each interval comes from the fit's errors
+    on runs that it had not seen. With several outputs, an answer is shaped as the indices are.
 
     Examples
     --------
@@ -68,7 +69,8 @@ class FittedModel:
     def interval(self, x: Any, confidence: float = 0.95) -> tuple[Any, Any]:
         """The low and the high end for the model's value at each point, with any noise that it has.
 
-        That share of the inputs' distribution is covered, which need not hold for a chosen region of it.
+        With `confidence=0.95`, it holds the model's value at about 95% of the points drawn from the inputs'
+        distribution. In one region, such as a tail, it may hold it less often.
         """
         low, high = self._ends(self._predicted(x), confidence)
         return self._as_outputs(low), self._as_outputs(high)

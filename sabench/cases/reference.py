@@ -95,7 +95,10 @@ class Reference:
 
     @property
     def S2(self) -> Floats | None:
-        """Second-order indices of the pairs (1, 2), (1, 3), ..., (2, 3), ..., as in a result."""
+        """Second-order indices of the pairs (1, 2), (1, 3), ..., (2, 3), ..., as in `result["S2"]`.
+
+        `result.S2` is a matrix instead.
+        """
         if self.closed_variance is None or self.S1 is None or not self.independent:
             return None
         return np.array([self.second_order(pair) for pair in combinations(range(len(self.S1)), 2)])

@@ -12,6 +12,8 @@ from scipy import stats
 import sabench
 from sabench.plugins.fingerprint import fingerprint
 
+from helpers import record_of
+
 INPUTS = {"a": stats.uniform(), "b": stats.norm(1, 2)}
 run = partial(sabench.estimate, inputs=INPUTS, method="sobol", n=16)
 
@@ -208,7 +210,7 @@ SEEDED = {
 def test_every_task_of_a_worker_draws_noise_of_its_own(kind):
     """With copies of one generator, all 8 tasks would draw the same 8 numbers."""
     draw = SEEDED[kind]()
-    noise = [run(lambda x: draw(len(x)), jobs=2)._repeats[0].outputs.original for _ in range(2)]
+    noise = [record_of(run(lambda x: draw(len(x)), jobs=2)).repeats[0].outputs.original for _ in range(2)]
     assert len(np.unique(noise[0])) == 64
     np.testing.assert_array_equal(*noise)
 
