@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 
@@ -58,8 +59,12 @@ def browser():
         yield playwright.chromium.launch(executable_path=executable, args=["--disable-background-networking"])
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The longest test starts first, so that the other core has work meanwhile."""
+    """Any test of a costly method is slow. The longest starts first, so that the other core has work."""
+    for item in items:
+        if re.search(r"\[.*(kriging|_gp|pybass)", item.name):
+            item.add_marker(pytest.mark.slow)
     items.sort(key=lambda item: item.path.name != "test_install.py")
 
 

@@ -226,6 +226,8 @@ def test_a_design_that_went_through_a_spreadsheet(method):
     ):
         write(spoilt, "design.csv")
         assert "no longer holds the points" in refusal(f"analyze {BOTH}")
+    write(design.drop(columns="x2"), "design.csv")
+    assert "has no column 'x2'" in refusal(f"analyze {BOTH}")
 
 
 @pytest.mark.parametrize("suffix", ["csv", "tsv", "parquet", "xlsx"])

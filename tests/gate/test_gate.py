@@ -1,5 +1,6 @@
 """The accuracy gate: what trips it, what does not, and its baseline file."""
 
+import json
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -271,3 +272,26 @@ def test_two_small_inputs_that_change_places_fail_if_the_baseline_resolves_them(
         old, new = (truth + errors * noise(seed) for seed in (1, 2))
         assert changes(old, new, truth)[0] == []
         assert changes(old, new[:, [0, 2, 1]], truth)[0][:1] == found
+
+
+def test_skipped_replicates_fail_from_where_fishers_test_says():
+    old = TRUTH + 0.01 * noise(0)
+    for skipped in range(5, 14):
+        new = np.where(np.arange(25)[:, None] < skipped, np.nan, old)
+        chance = stats.fisher_exact([[25 - skipped, skipped], [25, 0]], alternative="less").pvalue
+        # The check's one result has all of the 0.5%, and this test has a fifth of that.
+        assert ("replicates" in changes(old, new)[0]) == (chance < 0.001)
+
+
+@pytest.mark.parametrize("left", [1, 2])
+def test_one_estimate_of_a_random_method_cannot_be_tested_and_two_can(left):
+    old = profiled(np.where(np.arange(25)[:, None] < left, TRUTH + 0.01 * noise(0), np.nan))
+    assert len(compare({KEY: old}, {KEY: Measured(old)}).compared) == left - 1
+
+
+def test_a_baseline_with_a_result_twice_is_refused(check):
+    assert check(STUDY, "--update").exit_code == 0
+    content = json.loads(BASELINE.read_text())
+    BASELINE.write_text(json.dumps(content | {"results": content["results"] * 2}))
+    with pytest.raises(sabench.InputError, match="an earlier result is repeated"):
+        read_baseline(BASELINE)

@@ -11,6 +11,7 @@ from sabench.methods.registry import METHODS
 from sabench.report import build
 from sabench.report.board_figures import leaderboard_figures
 from sabench.scoring.leaderboard import leaderboards
+from sabench.scoring.places import places
 from sabench.study.reader import read_study
 from sabench.study.runner import run_study
 from sabench.study.store import read_results
@@ -223,3 +224,14 @@ def test_the_report_and_the_terminal_agree_with_the_rows(study, tmp_path, monkey
         [np.sqrt(np.mean(errors**2))] * 2
     )  # The case, and all cases.
     assert leaderboard_text(boards).startswith("S1 within 512 model runs")
+
+
+def test_two_methods_that_never_reach_a_target_tie_on_it():
+    best, worst = places(np.full((2, 201), np.inf), np.array([10, 10]))
+    assert (best.tolist(), worst.tolist()) == ([1, 1], [2, 2])
+
+
+def test_a_duel_takes_the_replicates_that_both_have():
+    rival = series("rival", np.repeat([0.01, 0.5], [3, 7])[:, None])
+    [board] = leaderboards(pd.concat([series("mine", 0.02, replicates=3), rival]), focus="mine")
+    assert board.duels["ratio"].item() == pytest.approx(2)

@@ -62,9 +62,7 @@ def test_compare_gives_a_copy_of_a_stored_method_its_score(study, cli, monkeypat
     assert r"\textbf{50\% \& \$mine\_}" in Path("reports/compare/table.tex").read_text(encoding="utf-8")
     protocol = Path("reports/compare/protocol.txt").read_text(encoding="utf-8")
     assert "openturns (stored results)" in protocol
-    assert (
-        "10 with 5 replicates up to 1,024 runs" in protocol
-    )  # The second sweep of configs/leaderboard.yaml.
+    assert "9 with 5 replicates up to 1,024 runs" in protocol  # Four fits of ours and five peers.
 
 
 def test_a_black_box_without_its_flag_is_refused_before_any_work(study, cli):

@@ -1,0 +1,55 @@
+"""A guard holds when any one of its conditions does, and lets the nearest harmless input pass."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import sabench
+from sabench.analysis import user_data
+
+from helpers import linear
+
+X = np.random.default_rng(0).random((60, 2))
+
+
+@pytest.mark.parametrize(("limit", "size"), [("MAX_INPUTS", 2), ("MAX_DESIGN_VALUES", 120)])
+def test_each_limit_on_a_table_holds_alone(limit, size, monkeypatch):
+    monkeypatch.setattr(user_data, limit, size)
+    sabench.analyze(X, linear(X), "easi")
+    monkeypatch.setattr(user_data, limit, size - 1)
+    with pytest.raises(sabench.InputError, match="past the limit"):
+        sabench.analyze(X, linear(X), "easi")
+
+
+def test_labels_that_only_overlap_are_not_another_order():
+    user_data.require_aligned(pd.DataFrame(X), pd.Series(linear(X), index=range(1, 61)))
+
+
+def test_a_process_needs_an_input_that_varies_over_the_runs():
+    with pytest.raises(sabench.InputError, match="needs an input that varies"):
+        sabench.analyze(np.tile([1.0, 2.0], (60, 1)), X[:, 0], "kriging")
+
+
+@pytest.mark.parametrize("copies", [1, 3])
+def test_dependence_is_found_with_and_without_replicates(copies):
+    x = (X @ [[1, 1], [0, 0.3]]).repeat(copies, axis=0)
+    found = sabench.analyze(x, linear(x) + np.random.default_rng(1).normal(size=len(x)), "pce")
+    assert found.S1 is None
+    assert f"rank correlation {stats.spearmanr(x).statistic:.2f}" in found.notes[0]
+
+
+def test_the_logarithm_is_not_advised_for_an_output_with_negative_values():
+    y = X[:, 0] ** -4
+    for shift, advice in (0, "log"), (-2, "rank"):
+        notes = sabench.analyze(X, y + shift, "easi", confidence=0.95).notes
+        assert any(f"transform='{advice}'" in note.replace('"', "'") for note in notes)
+
+
+def test_a_groups_total_effect_under_a_process_leaves_out_the_noise():
+    # The noise is a third of the variance, and the two inputs hold the rest.
+    rng = np.random.default_rng(0)
+    x = rng.random((200, 12))
+    y = linear(x) + x[:, 2:].sum(axis=1) / 1e3 + rng.normal(0, (5 / 24) ** 0.5, 200)
+    found = sabench.analyze(x, y, inputs=[stats.uniform()] * 12, groups=[["x1", "x2"]])
+    assert found["ST_group"] == pytest.approx(2 / 3, abs=0.12)  # Three standard errors of an R² on 200 runs.
