@@ -130,12 +130,18 @@ def reach_of_tests(changed):
 
 
 def tests_for(edit, reach, seconds):
-    """The quickest of those that reach the edit, with one case of each test function before a second."""
+    """Of the tests that reach the edit, all recorded answers, and then the quickest of the others.
+
+    Each test function gets one of its cases before any gets a second.
+    """
     found = [test for test, (_, lines) in reach.items() if edit.line in lines.get(edit.file, ())]
     # Coverage does not see into compiled code.
     found = found or [test for test, (_, lines) in reach.items() if lines.get(edit.file)]
     folder, turns, ranked = Path(edit.file).parent.name, defaultdict(int), []
     for test in sorted(found, key=lambda test: reach[test][0]):
+        if test.startswith("tests/test_recorded_answers.py"):
+            yield test
+            continue
         turns[function := test.partition("[")[0]] += 1
         nearness = 1 + 3 * (f"/{folder}/" in test) + 10 * (Path(edit.file).stem in function)
         ranked.append(((reach[test][0] + 0.05) * turns[function] / nearness, test))

@@ -103,6 +103,13 @@ def tables():
     signs = np.array(list(product([-1.0, 1.0], repeat=5)))
     aliased = np.column_stack([signs, signs[:, 0] * signs[:, 1]])
     yield "aliases", (aliased, aliased[:, 5] + 0.5 * aliased[:, 2]), {}
+    yield "a tail to the left", (few, -np.exp(smooth(few)) + rng.random(60)), {}
+    yield "a derived column", noisy(np.column_stack([few, few[:, 0] * few[:, 1]])), {}
+    even = stats.qmc.LatinHypercube(3, rng=rng).random(60)
+    yield "a Latin hypercube", noisy(even), {}
+    yield "the wrong distributions", noisy(even), {"inputs": dict.fromkeys("abc", stats.beta(1, 4))}
+    steps = sabench.sample(INPUTS, "morris", 12).x
+    yield "trajectories", (steps, smooth(steps)), {"inputs": INPUTS}
 
 
 def of_result(result):

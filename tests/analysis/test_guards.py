@@ -53,3 +53,26 @@ def test_a_groups_total_effect_under_a_process_leaves_out_the_noise():
     y = linear(x) + x[:, 2:].sum(axis=1) / 1e3 + rng.normal(0, (5 / 24) ** 0.5, 200)
     found = sabench.analyze(x, y, inputs=[stats.uniform()] * 12, groups=[["x1", "x2"]])
     assert found["ST_group"] == pytest.approx(2 / 3, abs=0.12)  # Three standard errors of an R² on 200 runs.
+
+
+def test_a_warning_about_the_fit_names_the_one_output_that_it_holds_for():
+    inputs = [stats.lognorm(1), stats.uniform()]
+    x = np.column_stack([inputs[0].ppf(X[:, 0]), X[:, 1]])
+    y = {"wild": x[:, 0] ** 3 + 0.3 * np.sin(200 * x[:, 1]), "tame": x[:, 1]}
+    found = sabench.analyze(x, y, "pce", inputs=inputs)
+    assert any(note.startswith("for wild, the fit has much of its variance") for note in found.notes)
+
+
+def test_a_search_says_which_groups_it_left_whole():
+    # The first input holds all but a millionth of the effect, and the others are not worth splitting.
+    found = sabench.estimate(
+        lambda x: x[:, 0] + x[:, 2:].sum(axis=1) / 1e6, [stats.uniform()] * 4, "bifurcation"
+    )
+    [note] = [note for note in found.notes if note.startswith("groups within")]
+    assert ("x1" in note, "x3" in note) == (False, True)
+
+
+def test_stated_distributions_are_tested_for_dependence_unless_the_points_are_ours():
+    x = X @ [[1, 0.8], [0, 0.2]]
+    found = sabench.analyze(x, linear(x), "pce", inputs=[stats.uniform(), stats.trapezoid(0.2, 0.8)])
+    assert found.S1 is None
