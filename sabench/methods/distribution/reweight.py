@@ -181,7 +181,9 @@ class Reweight(GivenData):
         )
         relative = margins(column * (deviations**2 - found["variance"]))
         relative /= np.where(found["variance"] > 0, found["variance"], 1)
-        bounds = {"mean": found["mean"] + margins(of_mean), "variance": found["variance"] * np.exp(relative)}
+        with np.errstate(over="ignore"):  # Where one run has all the weight, the variance has no bound.
+            bounds = {"variance": found["variance"] * np.exp(relative)}
+        bounds["mean"] = found["mean"] + margins(of_mean)
         for index, level in _LEVELS.items():
             levels = level + margins(column * ((y <= found[index]) - level))
             bounds[index] = _quantiles(y, shares, levels)
