@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import types
 from numba.extending import intrinsic
+from numpy.polynomial import Chebyshev, Polynomial
 
 from sabench.support.compiled import cached_njit
 from sabench.support.types import Floats
@@ -19,27 +20,44 @@ compiled = cached_njit(error_model="numpy", forceinline=True)
 vectorised = cached_njit(error_model="numpy", fastmath=True, forceinline=True)
 
 
-def _polynomial(coefficients: list[float]) -> Any:
-    """Horner's rule, lowest power first, written out: a loop within the loop would stop the vectoriser."""
+def _polynomial(taylor: list[float], terms: int, low: float, high: float) -> Any:
+    """A compiled function that stands for a power series from `low` to `high`, with only so many terms.
+
+    Each higher power is traded for lower ones by a Chebyshev polynomial (Lanczos's economisation). The rest
+    is summed in pairs (Estrin's scheme), whose steps need not wait for each other as Horner's do. It is
+    written out, since a loop within the loop would stop the vectoriser.
+    """
+    coefficients = np.array(taylor)
+    while len(coefficients) > terms:
+        chebyshev = Chebyshev.basis(len(coefficients) - 1, (low, high)).convert(kind=Polynomial).coef
+        coefficients = (coefficients - coefficients[-1] / chebyshev[-1] * chebyshev)[:-1]
 
     @intrinsic
     def evaluate(typing_context: Any, x: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            value, *lower = (context.get_constant(types.float64, c) for c in reversed(coefficients))
-            for coefficient in lower:
-                product = builder.fmul(value, arguments[0], flags=["contract"])
-                value = builder.fadd(product, coefficient, flags=["contract"])
-            return value
+            def joined(lower: Any, higher: Any, power: Any) -> Any:
+                return builder.fadd(
+                    builder.fmul(higher, power, flags=["contract"]), lower, flags=["contract"]
+                )
+
+            parts, power = [context.get_constant(types.float64, c) for c in coefficients], arguments[0]
+            while len(parts) > 1:
+                pairs = [joined(*parts[i : i + 2], power) for i in range(0, len(parts) - 1, 2)]
+                parts, power = pairs + parts[2 * len(pairs) :], builder.fmul(power, power)
+            return parts[0]
 
         return types.float64(types.float64), generate
 
     return evaluate
 
 
-# Taylor series, each cut where its next term is under 1e-16 on its reduced range.
-_exp = _polynomial([1 / math.factorial(power) for power in range(14)])
-_cos_of_root = _polynomial([(-1) ** power / math.factorial(2 * power) for power in range(11)])
-_sinc_of_root = _polynomial([(-1) ** power / math.factorial(2 * power + 1) for power in range(11)])
+# Each errs by under 5e-16 on its reduced range.
+_FACTORIALS, _HALF_LOG_2 = [float(math.factorial(power)) for power in range(26)], math.log(2) / 2
+_exp = _polynomial([1 / one for one in _FACTORIALS[:16]], 11, -_HALF_LOG_2, _HALF_LOG_2)
+_cos_of_root = _polynomial([(-1) ** i / one for i, one in enumerate(_FACTORIALS[::2])], 9, 0, math.pi**2 / 4)
+_sinc_of_root = _polynomial(
+    [(-1) ** i / one for i, one in enumerate(_FACTORIALS[1::2])], 8, 0, math.pi**2 / 4
+)
 
 
 def _type_float_from_bits(typing_context: Any, bits: Any) -> Any:
@@ -127,6 +145,12 @@ def _exponent(path: _Path, layer: int, a: complex) -> complex:
 
 
 @vectorised
+def _transfer(path: _Path, a: complex) -> complex:
+    """What both layers together multiply a flux by."""
+    return exp(_exponent(path, 0, a) + _exponent(path, 1, a))
+
+
+@vectorised
 def _node(term: int, elapsed: float) -> complex:
     # Midpoints keep s off the real axis, the only place where two diagonal entries can be equal.
     return complex(_DAMPING / 2 / elapsed, (term + 0.5) * (math.pi / elapsed))
@@ -137,29 +161,8 @@ def _iodine_dose(run: _Parameters, nuclides: Nuclides, elapsed: float) -> float:
     path, weights, total = run.iodine, run.weights, 0.0
     for term in range(len(weights)):
         a = _node(term, elapsed) + nuclides.decay[0]
-        total += (
-            weights[term]
-            * (exp(_exponent(path, 0, a) + _exponent(path, 1, a)) * inverse(a + path.leach)).imag
-        )
+        total += weights[term] * (_transfer(path, a) * inverse(a + path.leach)).imag
     return total * path.leach * run.stock[0] * nuclides.dose_factors[0] / elapsed
-
-
-@vectorised
-def _cross(
-    path: _Path,
-    layer: int,
-    a: tuple[complex, complex, complex],
-    coupling: tuple[complex, complex, complex],
-    flux: tuple[complex, complex, complex],
-) -> tuple[complex, complex, complex]:
-    """The chain's fluxes after a layer: decouple the members, carry each across, and couple them again."""
-    first_second, second_third, first_third = coupling
-    second = flux[1] - first_second * flux[0]
-    third = flux[2] - second_third * second - first_third * flux[0]
-    first = flux[0] * exp(_exponent(path, layer, a[0]))
-    second *= exp(_exponent(path, layer, a[1]))
-    third *= exp(_exponent(path, layer, a[2]))
-    return first, second + first_second * first, third + second_third * second + first_third * first
 
 
 @vectorised
@@ -180,10 +183,13 @@ def _chain_dose(run: _Parameters, nuclides: Nuclides, elapsed: float) -> float:
         first_second = times(decay[0] * retardation[0], inverse(a[1] - a[0]))
         second_third = times(decay[1] * retardation[1], inverse(a[2] - a[1]))
         first_third = times(decay[1] * retardation[1], first_second * inverse(a[2] - a[0]))
-        coupling = first_second, second_third, first_third
-        flux = _cross(path, 1, a, coupling, _cross(path, 0, a, coupling, (first, second, third)))
+        # Decouple the members, carry each across the layers, and couple them again.
+        second -= first_second * first
+        third = (third - second_third * second - first_third * first) * _transfer(path, a[2])
+        first, second = first * _transfer(path, a[0]), second * _transfer(path, a[1])
+        second, third = second + first_second * first, third + second_third * second + first_third * first
         total += weights[term] * (
-            factors[0] * flux[0].imag + factors[1] * flux[1].imag + factors[2] * flux[2].imag
+            factors[0] * first.imag + factors[1] * second.imag + factors[2] * third.imag
         )
     return total * path.leach / elapsed
 
@@ -204,7 +210,7 @@ def _set_up(x: Floats, nuclides: Nuclides) -> _Parameters:
     d1, d2 = nuclides.dispersion
     half_peclet = l1 / (2 * d1), l2 / (2 * d2)
     amount, decay = nuclides.inventories, nuclides.decay
-    # Bateman's solution, with the decoupling of `_cross`.
+    # Bateman's solution, with the decoupling of `_chain_dose`.
     first_second = decay[1] / (decay[2] - decay[1])
     second_third = decay[2] / (decay[3] - decay[2])
     first_third = decay[2] * first_second / (decay[3] - decay[1])
