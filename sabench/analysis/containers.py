@@ -41,6 +41,11 @@ def _is_xarray(values: Any) -> bool:
     return hasattr(values, "dims") and hasattr(values, "coords")
 
 
+def has_own_index(values: Any) -> bool:
+    """Whether a pandas object labels its rows, as with times or names, and does not merely number them."""
+    return hasattr(values, "iloc") and (any(values.index.names) or values.index.dtype.kind not in "iu")
+
+
 def _familiar(values: Any) -> Any:
     """Sparse and legacy matrices as arrays, records as a dict, and Arrow's or Polars's tables as pandas's."""
     if isinstance(values, np.matrix):
@@ -131,7 +136,9 @@ def _rows(own: Any, runs: RunLabels, what: str) -> Integers | None:
     if (wanted is None and not runs.numbered) or own.equals(wanted):
         return None
     advice = "Give the inputs and the outputs the same labels, or pass plain arrays to pair them by position"
-    numbers = own.astype(str).str.extract(r"^\D*(\d+)\D*$", expand=False).astype(float).to_numpy()
+    numbers = (
+        own.to_flat_index().astype(str).str.extract(r"^\D*(\d+)\D*$", expand=False).astype(float).to_numpy()
+    )
     in_order = not (np.diff(numbers) < 0).any()
     if wanted is None:
         if not in_order and (np.diff(np.sort(numbers)) != 1).any():

@@ -52,6 +52,7 @@ def evaluate(
             "N",
             "Repeat so many stored runs as a check. Default: 2, if that is quick or new runs are due.",
             _RUNNING,
+            min=0,
         ),
     ] = None,
     timeout: Annotated[
@@ -77,7 +78,8 @@ def evaluate(
     with exit_status(resumable=True):
         from sabench.external.evaluate import Evaluation
 
-        given = {"--prepare": prepare, "--gather": gather, "--verify": verify, "--scheduler": scheduler}
+        given = {"--prepare": prepare, "--gather": gather, "--scheduler": scheduler}
+        given["--verify"] = gather and bool(verify)
         if (prepare or gather) and len(clash := [name for name, value in given.items() if value]) > 1:
             raise InputError(f"{clash[0]} runs nothing, and cannot be given with {clash[1]}")
         evaluation = Evaluation(
@@ -85,7 +87,7 @@ def evaluate(
             remote=bool(scheduler) or prepare or gather, overwrite=overwrite, tell=_tell,
         )  # fmt: skip
         if prepare:
-            _say_prepared(evaluation, evaluation.prepare())
+            _say_prepared(evaluation, evaluation.prepare(jobs, timeout, verify))
             return
         if gather:
             found = evaluation.gather()
@@ -139,14 +141,19 @@ def _say_found(found: "Evaluated", design: Path, out: Path, gathered: bool) -> N
 
 
 def _columns_to_analyse(outputs: "pd.DataFrame", runs: int) -> list[str]:
-    """The column with the most different numbers, or the last of these.
+    """The options of `analyze` for one output, as an example.
 
-    Of a series, the first column that changes within a run is the time.
+    Of a series, the first column that changes within a run is the time, and the output is the next one that
+    also differs between the runs. A later one may come from another file, with times of its own. Otherwise
+    the output is the last of the columns with the most different numbers.
     """
     ids, *names = outputs.columns
     changing = [
         name for name in names if len(outputs) > runs and outputs.groupby(ids)[name].nunique().max() > 1
     ]
     numbers = [name for name in changing[1:] or names if outputs[name].dtype.kind in "if"]
+    if changing:
+        steps = outputs.groupby(ids).size().max()
+        numbers = [name for name in numbers if outputs[name].nunique() > steps][:1] or numbers
     output = ["--output", max(reversed(numbers or names), key=lambda name: outputs[name].nunique())]
     return [*output, "--time", changing[0]] if changing else output

@@ -19,13 +19,15 @@ from sabench.tables.units import Quantities, quantities, quantities_in_text
 
 _ASSIGNMENT = re.compile(
     r"(?m)^[ \t]*([^\W\d][^=:\n]{0,60}?)[ \t]*[=:][ \t]*([^\s,;]+)"
-    r"(?: +([^\s\d=:#!;][^\s=:;]*))?[ \t]*(?:[ \t][#!].*|;[^=\n]*)?$"
+    r"(?: +([^\s\d=:#!;][^\s=:;]*))?[ \t]*(?:[ \t][#!].*|;[^=\n]*|,[ \t]*)?$"
 )
 """A name, a value, perhaps a unit, and perhaps a comment."""
 _NEXT_ON_A_LINE = re.compile(r"(?<=\d)[,;]?[ \t]+(?=\w+ ?=)")
 _STARTS_WITH_NUMBER = re.compile(r"(?m)^\s*[-+.]?\d")
 _MESSAGE = re.compile(r".*(?:\b\d+\b.* | .*\b\d+\b|[.:!]$)")
 """A line before a lone number that is no name for it."""
+_UNNAMED = re.compile(r"y|c\d+")
+"""The names that we give to columns without a header."""
 _SHORT, _LONGEST_CHECKED = 100_000, 100_000_000
 
 Output = dict[str, list[Any]]
@@ -83,8 +85,14 @@ def collected(path: Path) -> tuple[Output, FileEnd]:
     is_time = len(output) > 1 and rises(first)
     last = first[-1] if is_time else max(map(len, output.values()))
     line_end = text.rstrip(" \t\x1a").endswith(("\n", "}", "]")) or "\n" not in text
-    words = " ".join(re.findall(r"[^\W\d]{2,}", text))[-200:] if list(output) == ["y"] and last == 1 else ""
+    words = "" if lone_number(output) is None else " ".join(re.findall(r"[^\W\d]{2,}", text))[-200:]
     return output, FileEnd(last, is_time, line_end, quantities_in_text(output) | stated, words)
+
+
+def lone_number(output: Output) -> float | None:
+    """The one number of a file without names, such as `3.5` or `The dose is 3.5`. Otherwise None."""
+    numbers = [cell for cells in output.values() for cell in cells if isinstance(cell, int | float)]
+    return numbers[0] if len(numbers) == 1 and all(map(_UNNAMED.fullmatch, output)) else None
 
 
 def require_numbers(output: Output) -> None:
@@ -115,7 +123,7 @@ def _from_json(text: str, path: Path) -> tuple[Output, Quantities] | None:
     if not (is_meant or text.lstrip().startswith("[")):
         return None
     try:
-        output = dict(_flattened("", json.loads(text)))
+        output = dict(_flattened("", json.loads(text, parse_int=float)))
     except (ValueError, RecursionError) as error:
         if is_meant:
             raise InputError(f"it is no complete JSON ({error})") from None

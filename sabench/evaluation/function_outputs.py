@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sabench.analysis.containers import FlatOutputs, RunLabels, flat_outputs
+from sabench.analysis.containers import FlatOutputs, RunLabels, flat_outputs, has_own_index
 from sabench.analysis.output_shape import OutputShape, OutputVariable
 from sabench.evaluation.store import RunRecord
 from sabench.support.errors import InputError
@@ -42,6 +42,8 @@ def _as_one_run(value: Any, name: Any) -> Any:
         value = value.drop_vars([key for key, coordinate in value.coords.items() if not coordinate.dims])
         return value.expand_dims("run")
     values = real_array(value, f"the output {name!r}")
+    if has_own_index(value) and values.ndim == 1 and len(values) > 1:
+        return value.to_frame(0).T  # Its labels become coordinates, which all runs must share.
     return values.reshape(1) if values.size == 1 else values[None]
 
 
@@ -58,9 +60,12 @@ def _axes(variable: OutputVariable) -> list[Any]:
 
 
 def _variable(name: str, sizes: dict[str, int], coords: Mapping[str, list[Any]]) -> OutputVariable:
-    restored = {
-        key: (tuple(own), np.array(cells, kind), *rest) for key, (own, cells, kind, *rest) in coords.items()
-    }
+    restored = {}
+    for key, (axes, cells, kind, *attributes) in coords.items():
+        values = np.array(cells, kind)
+        if values.ndim > len(axes):  # A stacked axis has a tuple for each step, which JSON holds as a list.
+            values = np.fromiter(map(tuple, cells), object)
+        restored[key] = (tuple(axes), values, *attributes)
     return OutputVariable(name, sizes, restored)
 
 

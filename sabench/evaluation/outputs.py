@@ -8,7 +8,7 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
-from sabench.evaluation.collect import FileEnd, advice_to_parse, described
+from sabench.evaluation.collect import FileEnd, advice_to_parse, described, lone_number
 from sabench.evaluation.store import RunRecord
 from sabench.support.errors import RunsFailedError, counted, some
 from sabench.tables.read import stem
@@ -71,7 +71,7 @@ def _require_no_code(good: Records, ends: Mapping[str, FileEnd], sample: Callabl
     groups = defaultdict[str, list[str]](list)
     for key, end in ends.items():
         groups[end.words].append(key)
-    values = {key: good[key].output["y"][0] for key in ends if "y" in good[key].output}
+    values = {key: value for key in ends if (value := lone_number(good[key].output)) is not None}
     for words, keys in groups.items() if len(values) == len(ends) > 1 else ():
         own, others = {values[key] for key in keys}, [key for key in ends if ends[key].words != words]
         if words and others and len(own) == 1:

@@ -57,7 +57,10 @@ def placeholders_in(text: str, where: str, columns: Columns) -> Iterator[Placeho
             try:
                 format(value, form)
             except ValueError:
-                raise InputError(f"{place}: {found[0]} cannot write the value {quoted(value)}") from None
+                raise InputError(
+                    f"{place}: {found[0]} cannot write the value {quoted(value)}. Give a format of Python's "
+                    "that suits it, such as .6E or 10.3f for a number"
+                ) from None
         yield Placeholder(name, form, f"{place}: {found[0]}")
 
 

@@ -52,49 +52,30 @@ class ProgramRuns:
 
         `asked` is the number of stored runs to repeat, and `at_once` whether runs may overlap in time.
         """
-        store, before = self._store, self._store.folder
-
-        def repeat(points: Mapping[str, Sequence[tuple[str, Value]]]) -> Finished:
-            scratch = before.with_name(".check")
-            try:
-                yield from self._run(start, scratch, points)
-            finally:
-                fill_folder(scratch, {})
-
-        unreadable = self._read_folders()
-        if unreadable and asked:
-            # With no outputs, these runs differ from any that the program leaves in a readable form now.
-            store.records |= {key: RunRecord({}) for key in unreadable}
-        if self._read_anew and not self._due() and asked is None:
-            note = "" if unreadable else unchecked("their folders were only read anew")
-        else:
-            count = 0 if unreadable and not asked else asked
-            note = verify(store, self._points, repeat, count, runs_due=bool(self._due()))
-        if note:
-            self._tell(note)
-        if store.folder != before:
-            unreadable = self._read_folders()
-        self._require_readable(unreadable)
-        self._judge()
+        store = self._store
+        self._check_stored(start, asked, may_run=True)
         due = {key: self._points[key] for key in self._due()}
         if due:
             watch = Watch(self._program, store)
             try:
                 complete(due, lambda points: self._run(start, store.folder, points, watch), store, progress)
             except RunsFailedError as error:
-                raise RunsFailedError(f"{error}. The runs' folders are in {store.folder}") from None
+                advice = f"The runs' folders are in {store.folder}"
+                if all(one.cause and has_finished(store.folder / key) for key, one in store.records.items()):
+                    advice += ". The program ended well in them, so another way of reading needs no new run"
+                raise RunsFailedError(f"{error}. {advice}") from None
             self._provisional -= due.keys()
             if at_once and (note := watch.note_on_sharing(due)):
                 self._tell(note)
         return len(due)
 
-    def prepare(self) -> list[str]:
+    def prepare(self, start: Start, asked: int | None) -> list[str]:
         """Write the folders of the runs that are missing or failed, and give the keys of all that are due.
 
-        A folder that waits for its job, or whose job has started, is left as it is.
+        A folder that waits for its job, or whose job has started, is left as it is. Stored runs are repeated
+        only if a number is `asked` for.
         """
-        self._require_readable(self._read_folders())
-        self._judge()
+        self._check_stored(start, asked, may_run=False)
         due = self._due()
         for key in due:
             folder = self._store.folder / key
@@ -117,6 +98,31 @@ class ProgramRuns:
         """The record of each run of the design, judged beside the others. None for a pending run."""
         self._judge()
         return {key: self._store.records.get(key) for key in self._points}
+
+    def _check_stored(self, start: Start, asked: int | None, may_run: bool) -> None:
+        """Read the kept folders, and check that their runs are this model's or say that this was not done."""
+        store, before = self._store, self._store.folder
+
+        def repeat(points: Mapping[str, Sequence[tuple[str, Value]]]) -> Finished:
+            scratch = before.with_name(".check")
+            try:
+                yield from self._run(start, scratch, points)
+            finally:
+                fill_folder(scratch, {})
+
+        unreadable = self._read_folders()
+        if not asked:
+            self._require_readable(unreadable)
+        # With no outputs, these runs differ from any that the program leaves in a readable form now.
+        store.records |= {key: RunRecord({}) for key in unreadable}
+        if asked is None and not may_run and any(not record.cause for record in store.records.values()):
+            self._tell(unchecked(f"{option('prepare', True)} runs nothing unasked"))
+        elif asked is None and self._read_anew and not self._due():
+            self._tell(unchecked("their folders were only read anew"))
+        elif note := verify(store, self._points, repeat, asked, runs_due=bool(self._due())):
+            self._tell(note)
+        self._require_readable(unreadable if store.folder == before else self._read_folders())
+        self._judge()
 
     def _judge(self) -> None:
         """Some failures show only beside the other runs. A run by hand that has one may not have ended."""

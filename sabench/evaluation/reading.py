@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sabench.analysis.containers import has_own_index
 from sabench.evaluation.collect import Output, advice_to_parse, collected, require_numbers, rises
 from sabench.evaluation.placeholders import Values, filled
 from sabench.evaluation.program import STDOUT
@@ -18,6 +19,7 @@ from sabench.plugins.sandbox import call_isolated
 from sabench.support.errors import InputError, option, quoted
 from sabench.support.identity import digest
 from sabench.support.numbers import real_array
+from sabench.tables.columns import DATE
 
 _PARSE_SECONDS = 3_600.0
 
@@ -70,10 +72,12 @@ def _loaded(*_: Any) -> None:
 def _parse(function: Any, options: Mapping[str, Any], model: Any, folder: Path) -> Output:
     """The user's function on a folder, as columns. This runs in that function's own process."""
     found = function(folder)
-    if isinstance(found, pd.DataFrame):  # An index with a name or with times is a column like any other.
-        is_column = any(found.index.names) or found.index.dtype.kind in "fmM"
+    if isinstance(found, Mapping) and any(map(has_own_index, found.values())):
+        found = pd.DataFrame(found)  # This matches the series on their times.
+    if isinstance(found, pd.DataFrame):
+        is_column = has_own_index(found)
         if is_column and not any(found.index.names):
-            found = found.rename_axis("time")
+            found = found.rename_axis("time") if found.index.dtype.kind in "fmM" else found
         found = found.reset_index(drop=not is_column or found.index.name in found.columns)
     if found is None:
         raise InputError("it returned None, and not a dict of numbers or 1-D arrays, or a DataFrame")
@@ -109,7 +113,7 @@ def _joined(outputs: Mapping[str, Output]) -> Output:
     if len(series) > 1 and len({name for name, _ in firsts}) == 1:
         time, steps = firsts[0]
         is_same = all(own == steps for _, own in firsts)
-        if is_same or all(rises(own) for _, own in firsts):
+        if is_same or all(rises(own) for _, own in firsts) or all(_are_dates(own) for _, own in firsts):
             joined[time] = steps if is_same else sorted({step for _, own in firsts for step in own})
             for source, one in series.items():
                 rest = {name: cells for name, cells in one.items() if name != time}
@@ -126,11 +130,15 @@ def _joined(outputs: Mapping[str, Output]) -> Output:
     return joined
 
 
+def _are_dates(cells: list[Any]) -> bool:
+    return len(set(cells)) == len(cells) and all(DATE.fullmatch(str(cell)) for cell in cells)
+
+
 def _rows(output: Output) -> int:
     return max(map(len, output.values()))
 
 
-def _at_times(columns: Output, own: list[float], times: list[float]) -> Output:
+def _at_times(columns: Output, own: list[Any], times: list[Any]) -> Output:
     """Columns with NaN at the times that only another source has. Scalars stay as they are."""
     return {
         name: pd.Series(cells, own).reindex(times).tolist() if len(cells) == len(own) else cells

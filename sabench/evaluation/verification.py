@@ -41,9 +41,12 @@ def verify(
     chosen = _telling_runs(store, [key for key in good if key in known], asked or _USUAL_COUNT)
     if not chosen:  # A store of version 1 has no examples, and none of its runs is about to be used.
         return ""
-    if not (asked or runs_due) and (reason := _why_not_quick([store.records[key] for key in chosen])):
+    if not (asked or runs_due) and (reason := _why_not_quick(store, chosen)):
         return unchecked(reason)
     fresh = _attempt(repeat, {key: known[key] for key in chosen})
+    timed = [one.seconds for one in fresh.values() if one.seconds is not None and not one.cause]
+    if timed and any(store.records[key].seconds is None for key in good):
+        store.note(seconds=max(timed))
     differing = _differing(store, fresh)
     if not differing:
         if causes := [record.cause for record in fresh.values() if record.cause]:
@@ -81,9 +84,11 @@ def unchecked(reason: str) -> str:
     )
 
 
-def _why_not_quick(records: Sequence[RunRecord]) -> str:
-    seconds = [record.seconds for record in records if record.seconds is not None]
-    if len(seconds) < len(records):
+def _why_not_quick(store: FolderStore, keys: Sequence[str]) -> str:
+    """Why these runs should not be repeated unasked. One without a time takes that of the last check."""
+    own = [store.records[key].seconds for key in keys]
+    seconds: list[Any] = [store.about.get("seconds") if one is None else one for one in own]
+    if None in seconds:
         return "it is not known how long a run takes"
     needed = sum(seconds) + max(seconds)
     return f"that could take {needed:,.0f} s" if needed > _QUICK_SECONDS else ""
@@ -121,12 +126,17 @@ def _numbers(record: RunRecord) -> dict[str, Floats]:
     return {name: array.astype(float).ravel() for name, array in arrays.items() if array.dtype.kind in "biuf"}
 
 
-def _distance(one: Floats | None, other: Floats | None) -> float:
-    """The largest difference, which is infinite if the two do not have numbers in the same places."""
+def _gaps(one: Floats | None, other: Floats | None) -> Floats:
+    """The difference in each cell of an output, which is infinite where only one of the two has a number."""
     if one is None or other is None or one.shape != other.shape:
-        return 0.0 if one is other else np.inf
-    unlike = (one != other) & ~(np.isnan(one) & np.isnan(other))
-    return float(np.nan_to_num(np.abs(one[unlike] - other[unlike]), nan=np.inf, posinf=np.inf).max(initial=0))
+        return np.array(0.0 if one is other else np.inf)
+    alike = (one == other) | (np.isnan(one) & np.isnan(other))
+    with np.errstate(invalid="ignore"):
+        return np.where(alike, 0.0, np.nan_to_num(np.abs(one - other), nan=np.inf, posinf=np.inf))
+
+
+def _distance(one: Floats | None, other: Floats | None) -> float:
+    return float(_gaps(one, other).max(initial=0))
 
 
 def _differing(store: FolderStore, fresh: Mapping[str, RunRecord]) -> dict[str, list[str]]:
@@ -138,20 +148,25 @@ def _differing(store: FolderStore, fresh: Mapping[str, RunRecord]) -> dict[str, 
         names = [
             name
             for name in {**old, **new}
-            if _distance(old.get(name), new.get(name)) > _tolerance(old.get(name), name, others)
+            if (_gaps(old.get(name), new.get(name)) > _tolerance(old.get(name), name, others)).any()
         ]
         if names and not record.cause:
             found[key] = names
     return found
 
 
-def _tolerance(values: Floats | None, name: str, others: Sequence[Mapping[str, Floats]]) -> float:
-    """Rounding, as a share of the output's size or of its spread over the runs, whichever is less."""
+def _tolerance(values: Floats | None, name: str, others: Sequence[Mapping[str, Floats]]) -> Floats:
+    """What rounding may change in each cell of an output.
+
+    It is a share of the output's size, or of the cell's median distance from other runs if that is less. One
+    array may hold a time in years beside a dose in sievert, and the time must not hide an edit of the dose.
+    """
     if values is None:
-        return 0.0
-    size = np.abs(values[np.isfinite(values)]).max(initial=0)
-    spread = max((_distance(values, other.get(name)) for other in others), default=0) or size
-    return max(_ROUNDING * min(size, spread), 4 * np.spacing(size))
+        return np.array(0.0)
+    sizes = np.where(np.isfinite(values), np.abs(values), 0.0)
+    gaps = np.array([0 * sizes, *(_gaps(values, other.get(name)) + 0 * sizes for other in others)])
+    spreads = np.ma.median(np.ma.array(gaps, mask=(gaps == 0) | np.isinf(gaps)), axis=0).filled(np.inf)
+    return np.maximum(_ROUNDING * np.minimum(sizes.max(initial=0), spreads), 4 * np.spacing(sizes))
 
 
 def _changed_outputs(

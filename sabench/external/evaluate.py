@@ -16,7 +16,7 @@ from sabench.evaluation.launch import Endings, run_here, run_on_cluster
 from sabench.evaluation.outputs import notes_on_outputs, outputs_table
 from sabench.evaluation.placeholders import Value
 from sabench.evaluation.program import Launch, Program, read_program
-from sabench.evaluation.program_runs import ProgramRuns
+from sabench.evaluation.program_runs import ProgramRuns, Start
 from sabench.evaluation.reading import FolderReader
 from sabench.evaluation.store import FolderStore, Parts, differences, models_in, open_store
 from sabench.external.description import description_path
@@ -97,25 +97,19 @@ class Evaluation:
         progress: Progress | None = None,
     ) -> Evaluated:
         """Make the runs that the store lacks, and write the outputs."""
-        check_jobs(jobs)
-        if timeout is not None and not 0 < timeout < 1e9:
-            raise InputError(f"{option('timeout')} must be a positive number of seconds, got {timeout:g}")
-        if verify is not None and verify < 0:
-            raise InputError(f"{option('verify')} is a number of runs, got {verify}")
-
-        def start(launches: Iterable[Launch], folder: Path, needed: Callable[[str], list[str]]) -> Endings:
-            if scheduler:
-                return run_on_cluster(launches, folder, scheduler, timeout, self._program.local_files, needed)
-            return run_here(launches, folder, worker_count(jobs), timeout)
-
+        start = self._starter(jobs, timeout, scheduler)
         with self._opened(self._program.parts) as (runs, store):
             made = runs.make(start, verify, bool(scheduler) or worker_count(jobs) > 1, progress)
             return self._written(runs, store, made)
 
-    def prepare(self) -> list[int]:
-        """Write the runs' folders and their lists. Returns the places of those that are due, from 1."""
+    def prepare(self, jobs: int | None, timeout: float | None, verify: int | None) -> list[int]:
+        """Write the runs' folders and their lists. Returns the places of those that are due, from 1.
+
+        Nothing is run but the stored runs that `verify` asks to have repeated, on this machine.
+        """
+        start = self._starter(jobs, timeout, None)
         with self._opened(self._program.parts) as (runs, store):
-            due = set(runs.prepare())
+            due = set(runs.prepare(start, verify))
             rows = [
                 (self._id(key), str((store.folder / key).absolute()), shlex.join(runs.command(key)))
                 for key in self._values
@@ -133,6 +127,18 @@ class Evaluation:
     def lists(self) -> tuple[Path, Path]:
         """The table of the prepared runs, and their commands for a shell."""
         return self._root / batch.LIST, self._root / batch.COMMANDS
+
+    def _starter(self, jobs: int | None, timeout: float | None, scheduler: str | None) -> Start:
+        check_jobs(jobs)
+        if timeout is not None and not 0 < timeout < 1e9:
+            raise InputError(f"{option('timeout')} must be a positive number of seconds, got {timeout:g}")
+
+        def start(launches: Iterable[Launch], folder: Path, needed: Callable[[str], list[str]]) -> Endings:
+            if scheduler:
+                return run_on_cluster(launches, folder, scheduler, timeout, self._program.local_files, needed)
+            return run_here(launches, folder, worker_count(jobs), timeout)
+
+        return start
 
     def _id(self, key: str) -> Value:
         return self._values[key][self._heading]

@@ -60,6 +60,18 @@ def test_runs_are_matched_by_label_and_names_are_kept(x, y):
     assert (result.inputs, result.outputs) == (("flow", "depth"), ("dose",))
 
 
+def test_stacked_dimensions_are_matched_and_come_out_of_a_store(tmp_path):
+    levels = {"layer": ("run", np.arange(300) // 20), "member": ("run", np.arange(300) % 20)}
+    x, y = (one.drop_vars("run").assign_coords(levels).set_index(run=[*levels]) for one in (DATASET, DOSE))
+    assert_exact_fit(x, y[SHUFFLE])
+    result = sabench.estimate(
+        lambda x: labelled_map(x).stack(cell=["lat", "lon"]), INPUTS, "pce", 32, store=tmp_path
+    )
+    assert_true_shares(
+        result.to_xarray().ST.set_index(cell=["lat", "lon"]).unstack().transpose(..., "input"), WEIGHTS
+    )
+
+
 def test_labels_that_cannot_be_matched_are_refused():
     with pytest.raises(InputError, match=r"lacks runs by their labels: 1, such as 'r0'"):
         sabench.analyze(DATASET, DOSE[1:])

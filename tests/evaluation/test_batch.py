@@ -4,6 +4,7 @@ import subprocess
 from pathlib import Path
 
 import pandas as pd
+import pytest
 from programs import evaluate, outputs, script, started
 
 
@@ -12,6 +13,7 @@ def submit(lines):
     subprocess.run(["sh", "-c", loop], check=False)
 
 
+@pytest.mark.slow
 def test_runs_are_gathered_in_several_goes_and_a_failed_one_is_prepared_anew(design, cli, monkeypatch):
     script(
         'case "$MENDED$1" in ??????_3) echo "no licence" >&2; exit 4;; ??????_5) echo 9; kill $PPID;; esac'
@@ -56,6 +58,21 @@ def test_a_run_by_hand_is_pending_until_its_table_is_whole(design, cli):
     assert "lines 21-32" in evaluate(cli, "--collect", "out.csv", "--prepare").stdout
     assert "Made 12 runs" in evaluate(cli, "--collect", "out.csv").stdout
     assert outputs().query("t == 3")["c"].tolist() == design["a"].tolist()
+
+
+@pytest.mark.slow
+def test_preparing_says_that_stored_runs_are_unchecked_and_checks_them_if_asked(design, cli, monkeypatch):
+    script(text='echo "$1" >> "$LOG"; echo "$SIGN$2"')
+    assert "not checked" not in evaluate(cli, "--prepare").stderr
+    submit("1 2 3 4")
+    monkeypatch.setenv("SIGN", "-")
+    assert "pass --verify 2" in evaluate(cli, "--prepare").stderr
+    assert started().total() == 4
+    assert "lines 1-32" in evaluate(cli, "--prepare", "--verify", 2).stdout
+    assert started().total() == 4 + 3
+    submit("1 5")
+    evaluate(cli, "--gather")
+    assert outputs()["y"].dropna().equals(-design["a"][[0, 4]])
 
 
 def test_a_rebuilt_program_is_named_and_other_decks_are_refused(design, cli):

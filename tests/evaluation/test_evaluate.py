@@ -115,7 +115,7 @@ def test_a_program_that_always_fails_is_stopped_early(design, cli):
         (["--command", COMMAND, "--template", "deck"], "deck, line 2: unknown placeholder 'b'"),
         (["--command", COMMAND, "--read", "absent.py:parse"], "there is no file"),
         (["--command", COMMAND, "--gather"], "no run of this design to gather"),
-        (["--command", COMMAND, "--prepare", "--verify", "2"], "runs nothing"),
+        (["--command", COMMAND, "--gather", "--verify", "2"], "runs nothing"),
         (["--command", COMMAND, "--template", "."], "would lie in the template"),
         (["--command", COMMAND, "--collect", "../shared.csv"], "own folder"),
         (["--command", COMMAND, "--out", "design.csv", "--overwrite"], "needed for the runs"),

@@ -246,3 +246,5 @@ def test_series_on_different_times_are_not_paired_by_position():
     xr = pytest.importorskip("xarray")
     with pytest.raises(sabench.InputError, match="different coordinates"):
         run(lambda point: xr.DataArray(point, {"time": [0, point[0]]}), vectorized=False)
+    with pytest.raises(sabench.InputError, match="different coordinates"):
+        run(lambda point: {"c": pd.Series(point, [0, point[0]])}, vectorized=False)

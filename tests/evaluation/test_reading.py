@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 from programs import evaluate, outputs, script, started
 
-from sabench.evaluation.reading import FolderReader
+from sabench.cli.evaluate import _columns_to_analyse
+from sabench.evaluation.reading import FolderReader, _parse
 
 LOGGED = 'echo "$1" >> "$LOG"; '
 
@@ -25,6 +26,7 @@ def read(study, **files):
         ("dose [Sv]\n 1.0D-03\n", {"dose [Sv]": [0.001]}),
         ("Starting\ndose=1.5, time=3\npeak flux: 2 Bq\n", {"dose": [1.5], "time": [3], "peak flux": [2]}),
         ("dose\u00a0= 1.5  # at the well\nflow = 2 m3/s;\n", {"dose": [1.5], "flow": [2]}),
+        ("a = 1, b = 2,\n", {"a": [1], "b": [2]}),
         ("# t dose\n0 1.5\n1 2.5\n", {"t": [0, 1], "dose": [1.5, 2.5]}),
         ("a b\n 1.0E+00-5.678E-01\n", {"a": [1], "b": [-0.5678]}),
         ('{"dose": 1.5, "well": {"flux": 2, "ok": true}}', {"dose": [1.5], "well.flux": [2], "well.ok": [1]}),
@@ -61,9 +63,23 @@ def test_several_files_are_joined_on_their_times(study):
     np.testing.assert_equal(
         found, {"t": [0, 1, 2], "a.c": [1, np.nan, 3], "b.c": [5, 6, np.nan], "peak": [7]}
     )
+    dated = read(study, a_csv="t,c\n2030-01-01,1\n2030-01-02,3\n", b_csv="t,d\n2030-01-02,5\n2030-01-03,6\n")
+    days = ["2030-01-01", "2030-01-02", "2030-01-03"]
+    np.testing.assert_equal(dated.output, {"t": days, "c": [1, 3, np.nan], "d": [np.nan, 5, 6]})
     assert "one length" in read(study, a_csv="t,c\n0,1\n2,3\n", b_csv="z,d\n0,5\n1,6\n2,7\n").cause
 
 
+def test_series_from_the_users_function_are_matched_on_their_times():
+    found = {"c": pd.Series([1, 2], [0.0, 0.5]), "d": pd.Series([20, 10], [0.5, 0.0])}
+    assert _parse(lambda _: found, {}, None, Path()) == {"time": [0, 0.5], "c": [1, 2], "d": [10, 20]}
+
+
+def test_the_advice_pairs_a_series_with_its_own_times():
+    table = {"run": [1, 1, 2, 2], "t": [0, 1, 0, 1], "c": [0, 3, 0, 4], "z": [5, 9, 5, 9], "d": [1, 2, 3, 4]}
+    assert _columns_to_analyse(pd.DataFrame(table), 2) == ["--output", "c", "--time", "t"]
+
+
+@pytest.mark.slow
 def test_another_way_of_reading_runs_nothing(design, cli, study):
     script(text=LOGGED + 'echo "p = $2" > a.txt; printf "day,q\\n2030-01-01,0\\n2030-01-03,$2\\n" > b.csv')
     evaluate(cli, "--collect", "a.txt")
@@ -131,12 +147,13 @@ def test_units_that_differ_between_runs_are_refused(design, cli, form):
 
 
 @pytest.mark.parametrize(
-    ("line", "status"), [("echo Licence lost.; echo -15", 1), ("echo Slow.; echo $2", 0)]
+    ("odd", "usual", "status"),
+    [("Lost.; echo -15", "$2", 1), ("Lost -15", "dose $2", 1), ("Slow.; echo $2", "$2", 0)],
 )
-def test_a_lone_number_below_words_of_its_own_may_be_a_code(design, cli, line, status):
-    script(text=f'case "$1" in *_[34]) {line};; *) echo $2;; esac')
+def test_a_lone_number_with_words_of_its_own_may_be_a_code(design, cli, odd, usual, status):
+    script(text=f'case "$1" in *_[34]) echo {odd};; *) echo {usual};; esac')
     result = evaluate(cli)
-    assert (result.exit_code, "Licence lost. / -15" in result.stderr) == (status, bool(status))
+    assert (result.exit_code, "2 runs like: Lost" in result.stderr) == (status, bool(status))
 
 
 def test_a_table_that_was_cut_short_is_a_failed_run_and_a_column_without_values_is_none(design, cli):

@@ -58,6 +58,15 @@ def test_an_edit_of_a_thousandth_shows_and_rounding_does_not(model, monkeypatch)
         assert says(run(model), "another model") == is_other
 
 
+def test_a_large_output_does_not_hide_an_edit_of_a_small_one_in_its_array(model, monkeypatch):
+    def time_and_dose(x):
+        return np.column_stack([1e6 * x[:, 0], 1e-9 * model(x)])
+
+    run(time_and_dose)
+    monkeypatch.setenv("WEIGHTS", "2 1")
+    np.testing.assert_allclose(run(time_and_dose).S1[1], [0.8, 0.2])
+
+
 def test_zero_trusts_the_store_and_a_count_is_followed(model, monkeypatch):
     run(model)
     run(model, verify=5)
@@ -178,6 +187,7 @@ def test_a_released_store_of_a_program_is_reused_and_read_anew(study, cli):
     assert "Made 0 runs" in result.stdout
     assert "not known how long a run takes" in result.stderr
     assert "gave the same outputs" in cli(*command, "sum.txt", "--verify", 2).stderr
+    assert "gave the same outputs" in cli(*command, "sum.txt").stderr  # That check has timed a run.
     assert outputs()["y"].tolist() == [1.9, 0.8, 1.7]
     assert "Made 1 runs and reused 2" in cli(*command, "product.txt").stdout
     assert outputs()["z"].tolist() == [0.09, 0.08, 0.35]
