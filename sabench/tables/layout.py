@@ -137,6 +137,12 @@ def find_layout(source: Source, rows: list[Row], header: bool | None, spaced: bo
         above = [row for row in rows if preamble <= row.line < first.line and row.filled]
     above = [_fitted(row, shape, spaced) for row in above]
     names = None if header is False else _header(source, shape, above, first, header)
+    if spaced and names and _straddles_columns(names, shape):
+        raise source.fault(
+            "the names do not stand above the columns that spaces give, so some numbers may touch. Put "
+            "spaces between them, or read the file with `sabench evaluate --read`",
+            names.line,
+        )
     if names is None:
         # Only rows that cannot be runs are titles.
         runs = [row for row in above if not row.is_comment and _could_be_run(row, shape)]
@@ -220,6 +226,22 @@ def _spaced_names(row: Row, shape: _Shape) -> Iterator[list[Cell]]:
         for i, (before, cell) in enumerate(pairwise(shape.runs[-1].cells), 1):
             if DATE.fullmatch(str(before)) and CLOCK.fullmatch(str(cell)):
                 yield [*row.cells[:i], "", *row.cells[i:]]
+
+
+def _straddles_columns(header: Row, shape: _Shape) -> bool:
+    """Whether a header in fixed columns shows that two fields touch, as 1 and .637E+02 do in 1.637E+02.
+
+    A name then ends where the column of another name does, or one column has two names far apart.
+    """
+    ends = word_ends(shape.runs[-1].written)
+    if len(header.written.rstrip()) != ends[-1] or any(
+        word_ends(run.written) != ends for run in shape.runs[-20:]
+    ):
+        return False
+    own = word_ends(header.written) if header.cells == header.written.split() else ends
+    padded = {name.end() for name in re.finditer(r"  \S+", header.written)}
+    shifted = [end for end, right in zip(own, ends, strict=False) if end != right and end in padded & {*ends}]
+    return len(shifted) > 1 or any("  " in str(name) for name in header.cells if '"' not in header.written)
 
 
 def _is_units(row: Row) -> bool:

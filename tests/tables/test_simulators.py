@@ -214,3 +214,11 @@ def test_a_level_with_leading_zeros_stays_as_typed_and_keeps_its_value():
     level = table_of("well,k\n007,1\n12,2\n", keeps_codes=True).frame["well"][0]
     assert (f"{level}", f"{level:5.1f}") == ("007", "  7.0")
     assert list(table_of("well,k\n007,1\n008,2\nA1,3\n007,4\n").faults) == []
+
+
+@pytest.mark.parametrize("last", ["  PRECIPmm", "PRECIPITmm"])
+def test_fields_that_touch_without_a_sign_are_not_read_under_other_names(study, last):
+    """The month 1 and the area .637E+02 look like one number, and the label adds a column without a name."""
+    rows = "".join(f"BIGSUB{run:4}        0    1.6370{run}E+02     0.27{run}\n" for run in range(1, 9))
+    with pytest.raises(InputError, match="some numbers may touch"):
+        read_table(study(f"       SUB      GIS  MON   AREAkm2{last}\n{rows}", "output.sub"))
