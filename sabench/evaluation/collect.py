@@ -91,8 +91,10 @@ def collected(path: Path) -> tuple[Output, FileEnd]:
 
 def lone_number(output: Output) -> float | None:
     """The one number of a file without names, such as `3.5` or `The dose is 3.5`. Otherwise None."""
-    numbers = [cell for cells in output.values() for cell in cells if isinstance(cell, int | float)]
-    return numbers[0] if len(numbers) == 1 and all(map(_UNNAMED.fullmatch, output)) else None
+    if not all(_UNNAMED.fullmatch(name) and len(cells) == 1 for name, cells in output.items()):
+        return None
+    numbers = [cell for [cell] in output.values() if isinstance(cell, int | float)]
+    return numbers[0] if len(numbers) == 1 else None
 
 
 def require_numbers(output: Output) -> None:

@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field
 
-from sabench.evaluation.launch import execute, last_words
+from sabench.evaluation.launch import execute, with_last_words
 from sabench.evaluation.placeholders import filled
 from sabench.evaluation.program import STDERR, STDOUT, Launch, read_program
 from sabench.inputs.distributions import default_names
@@ -100,10 +100,8 @@ def _read_indices(folder: Path) -> dict[str, Any]:
     import pandas as pd
 
     if not (folder / _INDICES).is_file():
-        words = last_words(folder / STDERR) or last_words(folder / STDOUT)
-        raise PluginError(
-            "the program did not write the file that its last argument names" + f": {words}" * bool(words)
-        )
+        cause = "the program did not write the file that its last argument names"
+        raise PluginError(with_last_words(cause, folder))
     try:
         table = read_table(folder / _INDICES, header=True)
         first = table.frame.iloc[:, 0]

@@ -42,20 +42,21 @@ def has_finished(folder: Path) -> bool:
     return (folder / STDOUT).exists() and not (folder / UNFINISHED).exists()
 
 
-def last_words(log: Path) -> str:
-    if not log.is_file():
-        return ""
-    with log.open("rb") as stream:
-        stream.seek(max(0, log.stat().st_size - 2_000))
-        lines = stream.read().decode(errors="replace").strip().splitlines()
-    return on_one_line(" / ".join(line.strip() for line in lines[-2:] if line.strip()))[-300:]
+def with_last_words(cause: str, folder: Path) -> str:
+    """The cause of a failure, followed by the end of the run's standard error or else of its output."""
+    for log in filter(Path.is_file, (folder / STDERR, folder / STDOUT)):
+        with log.open("rb") as stream:
+            stream.seek(max(0, log.stat().st_size - 2_000))
+            lines = stream.read().decode(errors="replace").strip().splitlines()
+        if words := on_one_line(" / ".join(line.strip() for line in lines[-2:] if line.strip()))[-300:]:
+            return f"{cause}: {words}"
+    return cause
 
 
 def failure_cause(status: int, folder: Path) -> str:
     """An exit status other than 0 in words, with the end of the run's log."""
-    words = last_words(folder / STDERR) or last_words(folder / STDOUT)
     cause = f"exit status {status}" if status > 0 else f"signal {-status} ({signal.strsignal(-status)})"
-    return f"{cause}: {words}" if words else cause
+    return with_last_words(cause, folder)
 
 
 def write_folder(launch: Launch, folder: Path, more: Mapping[str, bytes] | None = None) -> None:

@@ -62,7 +62,7 @@ class ProgramRuns:
             except RunsFailedError as error:
                 advice = f"The runs' folders are in {store.folder}"
                 if all(one.cause and has_finished(store.folder / key) for key, one in store.records.items()):
-                    advice += ". The program ended well in them, so another way of reading needs no new run"
+                    advice += ". The program ended well in them, so they can be read in another way"
                 raise RunsFailedError(f"{error}. {advice}") from None
             self._provisional -= due.keys()
             if at_once and (note := watch.note_on_sharing(due)):

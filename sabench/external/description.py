@@ -3,8 +3,7 @@
 import json
 import re
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
@@ -97,7 +96,7 @@ def read_description(path: Path) -> Description:
         raise InputError(
             f"{path} is missing. `sabench sample` writes it beside the design; keep them together"
         )
-    with _undamaged(path):
+    try:
         content = json.loads(path.read_bytes())
         if content.pop("format") != FORMAT:
             raise ValueError("another format")
@@ -109,6 +108,10 @@ def read_description(path: Path) -> Description:
             raise ValueError("its runs do not add up")
         description.samples(np.empty((runs, 0)))
         description.configured()
+    except InputError:
+        raise
+    except (ValueError, LookupError, TypeError, AttributeError, zlib.error) as error:
+        raise InputError(f"{path} is damaged, or is not the description of a design: {error}") from None
     return description
 
 
@@ -118,13 +121,3 @@ def description_with_run(run: str, folder: Path) -> Description | None:
             if (description := read_description(path)).has_tag_of(run):
                 return description
     return None
-
-
-@contextmanager
-def _undamaged(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except (ValueError, LookupError, TypeError, AttributeError, zlib.error) as error:
-        raise InputError(f"{path} is damaged, or is not the description of a design: {error}") from None

@@ -23,11 +23,10 @@ from sabench.external.description import description_path
 from sabench.external.points import open_to_extend, points_frame
 from sabench.support.errors import InputError, option, quoted, the_first
 from sabench.support.files import marked, overwritable, remove_own, require_replaceable, write_bytes
-from sabench.support.identity import digest
+from sabench.support.identity import digest, file_digest
 from sabench.support.parallel import check_jobs, worker_count
 from sabench.support.text import to_csv
 from sabench.support.types import Progress
-from sabench.tables.identifiers import RUN_NAMES
 from sabench.tables.read import read_table
 
 _OWN_FAILURES = marked(rb"\A\W*run,cause,folder\r?\n")
@@ -219,7 +218,7 @@ def _require_free(out: Path, root: Path, sources: Sequence[Path], overwrite: boo
     """Our own outputs are known by their hashes, since anyone's table of runs looks the same."""
 
     def is_own(path: Path) -> bool:
-        found = hashlib.sha256(path.read_bytes()).hexdigest()
+        found = file_digest(path)
         return any(found in about.get("written", ()) for about in models_in(root).values())
 
     if out.suffix.lower() != ".csv":
@@ -239,7 +238,7 @@ def _columns(design: Path) -> dict[str, list[Value]]:
         frame = points_frame(found.description, found.x)
     else:
         table = read_table(design, keeps_codes=True)
-        own = next((name for name, why in table.identifiers.items() if why in RUN_NAMES), None)
+        own = next(iter(table.run_columns()), None)
         frame = table.frame.drop(columns=list(table.identifiers))
         for name in frame.columns:
             table.require_sound(name)

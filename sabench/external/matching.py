@@ -80,7 +80,7 @@ class KnownRuns(ABC):
 
 
 class DesignRuns(KnownRuns):
-    """Those of a design that we wrote. Their ids are ours, so outputs without them need trust."""
+    """The runs of a design that we wrote. Outputs without their ids or inputs are matched only on trust."""
 
     def __init__(self, design: OpenDesign, outputs: Sequence[str], trust_order: bool) -> None:
         super().__init__(outputs, trust_order)
@@ -227,18 +227,14 @@ def _keys(table: Table, name: str) -> pd.Index:
     return pd.Index(column.astype(str).fillna("").str.removesuffix(".0").replace("nan", ""), dtype=object)
 
 
-def _run_names(table: Table, but: Sequence[str] = ()) -> list[str]:
-    return [name for name, why in table.identifiers.items() if why in RUN_NAMES and name not in but]
-
-
 def run_names(table: Table) -> list[str]:
-    """All that a table calls its runs."""
-    return [run for name in _run_names(table) for run in _keys(table, name)]
+    """The ids that a table gives its runs, in any of its columns."""
+    return [run for name in table.run_columns() for run in _keys(table, name)]
 
 
 def _common_key(inputs: Table, outputs: Table, results: Sequence[str]) -> tuple[str, str] | None:
     """A saved index is no key: each table may have got its own when it was saved."""
-    own, others = _run_names(inputs), _run_names(outputs, results)
+    own, others = inputs.run_columns(), outputs.run_columns(results)
     found = [(a, b) for a, b in shared_columns(inputs, outputs) if a in own and b in others]
     if not found:
         found = [(a, b) for a in own for b in others if _keys(outputs, b).isin(_keys(inputs, a)).any()]
@@ -288,11 +284,10 @@ def _require_same_order(inputs: Table, outputs: Table, results: Sequence[str], t
                 f"Name a column of run ids that both files have with {option('id')}, or pass "
                 f"{option('trust_order', True)} if the rows are surely in the same order"
             )
-    if not trust_order and _run_names(inputs) and _run_names(outputs, results):
+    if not trust_order and (left := inputs.run_columns()) and (right := outputs.run_columns(results)):
         raise InputError(
-            f"{_run_names(inputs)[0]!r} in {inputs.path} and {_run_names(outputs, results)[0]!r} in "
-            f"{outputs.path} have no run in common. Pass {option('trust_order', True)} if the rows are "
-            "surely in the same order"
+            f"{left[0]!r} in {inputs.path} and {right[0]!r} in {outputs.path} have no run in common. Pass "
+            f"{option('trust_order', True)} if the rows are surely in the same order"
         )
 
 

@@ -22,7 +22,6 @@ from sabench.methods.registry import DEFAULT_METHOD, configure_method
 from sabench.support.errors import Detail, InputError, option, quoted, some
 from sabench.support.numbers import without_failures
 from sabench.support.types import Floats, Integers, Mask
-from sabench.tables.identifiers import RUN_NAMES
 from sabench.tables.read import Table, numbers, select, stem
 
 
@@ -214,8 +213,8 @@ def _check_levels(table: Table, names: Sequence[str]) -> Iterator[str]:
 
 
 def _repeated_ids(table: Table) -> Iterator[str]:
-    for name, why in table.identifiers.items():
-        if why in RUN_NAMES and (count := table.frame[name].dropna().duplicated().sum()):
+    for name in table.run_columns():
+        if count := table.frame[name].dropna().duplicated().sum():
             yield (
                 f"{name!r} repeats a run in {count:,} rows. {NOT_INDEPENDENT}. For a series, give "
                 f"{option('time')}"

@@ -15,7 +15,13 @@ from sabench.support.types import Floats, Progress
 from sabench.tables.cells import MARK_NAMES, tidy
 from sabench.tables.delimited import read_delimited
 from sabench.tables.excel import read_excel
-from sabench.tables.identifiers import counts_rows, job_records, why_identifier, why_mixed_identifier
+from sabench.tables.identifiers import (
+    RUN_NAMES,
+    counts_rows,
+    job_records,
+    why_identifier,
+    why_mixed_identifier,
+)
 from sabench.tables.source import MAX_BYTES, NamedColumns, Source
 from sabench.tables.units import Quantities, mixed_units, quantities, unit_faults
 
@@ -49,6 +55,10 @@ class Table:
     def require_sound(self, name: str) -> None:
         if name in self.faults:
             raise self.faults[name]
+
+    def run_columns(self, but: Sequence[str] = ()) -> list[str]:
+        """The columns that tell the runs apart, by a number or a label."""
+        return [name for name, why in self.identifiers.items() if why in RUN_NAMES and name not in but]
 
     def place(self, row: int) -> str:
         return self.places([row])

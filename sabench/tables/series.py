@@ -13,7 +13,7 @@ from sabench.analysis.observations import NO_VALUE
 from sabench.support.errors import Detail, InputError, option, quoted, the_first
 from sabench.support.numbers import without_failures
 from sabench.support.types import Floats, Integers
-from sabench.tables.identifiers import LABEL, RUN_NAMES, may_name_runs
+from sabench.tables.identifiers import LABEL, may_name_runs
 from sabench.tables.read import Table, numbers, select
 from sabench.tables.source import MAX_CELLS, MAX_COLUMNS
 from sabench.tables.times import Times, read_times
@@ -155,8 +155,7 @@ def _curve_columns(
 
 
 def _run_column(table: Table, time: str) -> str:
-    named = [name for name, why in table.identifiers.items() if why in RUN_NAMES]
-    for name in [*named, *filter(may_name_runs, table.frame.columns)]:
+    for name in [*table.run_columns(), *filter(may_name_runs, table.frame.columns)]:
         if name != time and table.frame[name].duplicated().any():
             return name
     raise InputError(f"{table.path}: no column repeats a run's id for each time. Name it with {option('id')}")
