@@ -18,6 +18,8 @@ from sabench.support.types import Floats
 _USUAL_COUNT, _QUICK_SECONDS = 2, 10.0
 _ROUNDING = 1e-5
 """A share of an output. Sums in single precision can differ by that with the order of their terms."""
+_NEGLIGIBLE = 1e-3
+"""A share of a cell's median distance from other runs. So small a change hardly moves its indices."""
 _BEYOND_NOISE = 1_000.0
 """Under normal noise, one difference between runs is that many times another in 0.06% of checks."""
 
@@ -158,15 +160,20 @@ def _differing(store: FolderStore, fresh: Mapping[str, RunRecord]) -> dict[str, 
 def _tolerance(values: Floats | None, name: str, others: Sequence[Mapping[str, Floats]]) -> Floats:
     """What rounding may change in each cell of an output.
 
-    It is a share of the output's size, or of the cell's median distance from other runs if that is less. One
-    array may hold a time in years beside a dose in sievert, and the time must not hide an edit of the dose.
+    It is a share of the output's size, or of its spread over the runs if that is less. One array may hold a
+    time in years beside a dose in sievert, so each cell's own spread also limits it.
     """
     if values is None:
         return np.array(0.0)
     sizes = np.where(np.isfinite(values), np.abs(values), 0.0)
     gaps = np.array([0 * sizes, *(_gaps(values, other.get(name)) + 0 * sizes for other in others)])
-    spreads = np.ma.median(np.ma.array(gaps, mask=(gaps == 0) | np.isinf(gaps)), axis=0).filled(np.inf)
-    return np.maximum(_ROUNDING * np.minimum(sizes.max(initial=0), spreads), 4 * np.spacing(sizes))
+    gaps[np.isinf(gaps)] = 0
+    of_output = _ROUNDING * min(sizes.max(initial=0), gaps.max(initial=0) or np.inf)
+    of_cells = _NEGLIGIBLE * np.ma.median(np.ma.masked_equal(gaps, 0), axis=0).filled(np.inf)
+    with np.errstate(over="ignore"):
+        single = sizes.astype(np.float32)
+    last_digit = np.spacing(single if (single == sizes).all() else sizes)
+    return np.maximum(np.minimum(of_output, of_cells), 4 * last_digit)
 
 
 def _changed_outputs(

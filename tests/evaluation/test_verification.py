@@ -67,6 +67,15 @@ def test_a_large_output_does_not_hide_an_edit_of_a_small_one_in_its_array(model,
     np.testing.assert_allclose(run(time_and_dose).S1[1], [0.8, 0.2])
 
 
+def test_the_last_bit_of_single_precision_is_no_edit(model):
+    def temperature(x):  # A sum may round in another way when it is made for fewer points.
+        y = np.float32(300 + model(x))
+        return y if len(x) > 2 else np.nextafter(y, np.float32(0))
+
+    run(temperature)
+    assert says(run(temperature), "gave the same outputs")
+
+
 def test_zero_trusts_the_store_and_a_count_is_followed(model, monkeypatch):
     run(model)
     run(model, verify=5)
