@@ -51,7 +51,7 @@ class _DesignPlan(NamedTuple):
 
 
 def _plan(method: Method, given: Any, size: _DesignSize, settings: ResultSettings) -> _DesignPlan:
-    """All that can be refused before it costs a model run."""
+    """Settle the design, and raise every error that can be found before the model has run."""
     inputs = as_inputs(given)
     method, notes = with_groups(method, inputs)
     method.targets(inputs.names)

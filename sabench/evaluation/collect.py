@@ -111,7 +111,7 @@ def rises(column: Sequence[Any]) -> bool:
 
 
 def _text(path: Path) -> str:
-    """Empty for a binary file, and for one so large that only the reader of tables should look at it."""
+    """A file's text. It is empty for a binary file, and for one that only the reader of tables can hold."""
     if not path.is_file() or path.stat().st_size > _LONGEST_CHECKED:
         return ""
     content = path.read_bytes()

@@ -85,7 +85,7 @@ class CostlyFunction:
                 logging.getLogger("sabench").warning("Warning: %s.", note)
 
     def _keys(self, x: Floats) -> Iterator[str]:
-        """A point that comes again is another run, since the model may be noisy."""
+        """A key for each point's run. A point that comes again gets a new one, as the model may be noisy."""
         for point in x:
             self._seen[key := _digest(point)] += 1
             yield f"{key}-{self._seen[key]}"
@@ -155,7 +155,7 @@ def _digest(point: Floats) -> str:
 
 @contextmanager
 def costly_function(function: Callable[..., Any], how: HowToRun, retry: bool) -> Iterator[CostlyFunction]:
-    """With `retry`, stored runs that failed are made again."""
+    """Open a function's store for an analysis. With `retry`, its failed runs are made again."""
     check_jobs(how.jobs)
     parts = fingerprint(function) if how.store else {}
     with open_store(how.store, parts) if how.store else nullcontext(RunStore()) as store:
@@ -172,7 +172,7 @@ def costly_function(function: Callable[..., Any], how: HowToRun, retry: bool) ->
 
 
 def _on_points(function: Callable[..., Any], x: Floats) -> Any:
-    """The function gets a copy, since one that scales its argument in place must not change the analysis."""
+    """Call a vectorized model. It gets a copy of the points, in case it changes its argument in place."""
     hint = f"If it takes one point at a time, pass {option('vectorized', False)}"
     try:
         y = function(x.copy(order="K"))

@@ -87,7 +87,10 @@ def execute(launch: Launch, folder: Path, timeout: float | None, mark: str) -> E
 
 
 def run_here(launches: Iterable[Launch], root: Path, jobs: int, timeout: float | None) -> Endings:
-    """Ctrl-C can land on any line of the main thread, so that holds no lock and never waits for long."""
+    """Make the runs on this machine, `jobs` at a time.
+
+    Ctrl-C can land on any line of the main thread, so that thread holds no lock and never waits for long.
+    """
     waiting, mark = iter(launches), new_mark()
     ended, under_way, stopped = SimpleQueue[Ending | Exception](), set[str](), threading.Event()
 
@@ -135,7 +138,7 @@ def run_on_cluster(
     local_files: Sequence[Path],
     needed: Callable[[str], list[str]],
 ) -> Endings:
-    """The files that the command names go along, and those that a run writes come back.
+    """Make the runs on a Dask cluster. The command's files go along, and each run's files come back.
 
     The logs and the files that are `needed` for a run's key always do, and the others up to a limit.
     """

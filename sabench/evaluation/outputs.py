@@ -43,9 +43,11 @@ def _ends_by_file(records: Records) -> dict[str, dict[str, FileEnd]]:
 
 
 def _lacking_columns(good: Records, sample: Callable[[str], str] | None) -> Iterator[tuple[str, str]]:
-    """A result varies from run to run, and the number in a message such as `License error: -15` does not.
+    """The runs that lack some of the names that most runs have, each with the cause.
 
-    So the commonest names are trusted only where that tells the same story.
+    The majority may be the failed runs, which all print `License error: -15`. A result varies from run to run
+    and such a code does not. So the commonest names are trusted only if their values vary and those of the
+    other names do not.
     """
     groups = defaultdict[frozenset[str], list[str]](list)
     for key, record in good.items():
@@ -67,7 +69,7 @@ def _lacking_columns(good: Records, sample: Callable[[str], str] | None) -> Iter
 
 
 def _require_no_code(good: Records, ends: Mapping[str, FileEnd], sample: Callable[[str], str]) -> None:
-    """A lone number may be an error's code if it comes with words of its own, and no other run nears it."""
+    """Refuse what may be an error's code: a lone number with words of its own, beyond all the others."""
     groups = defaultdict[str, list[str]](list)
     for key, end in ends.items():
         groups[end.words].append(key)
@@ -103,7 +105,10 @@ def _require_same_units(good: Records) -> None:
 
 
 def _cut_short(file: str, ends: Mapping[str, FileEnd]) -> dict[str, str]:
-    """Runs may end at times of their own. One is short only if most end together, and none after them."""
+    """The runs whose file was cut short, each with the cause.
+
+    Runs may end at times of their own. One is short only if most end together, and none ends after them.
+    """
     is_time = 2 * sum(end.is_time for end in ends.values()) >= len(ends)
     lasts = {key: end.last for key, end in ends.items() if end.is_time == is_time}
     latest = max(lasts.values())

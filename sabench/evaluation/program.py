@@ -120,7 +120,7 @@ def read_program(
 
 
 def _split(command: str) -> list[str]:
-    """As a shell would, but before any value is put in, so that a value never becomes two arguments."""
+    """Split a command as a shell would. That precedes the values, so none can become two arguments."""
     protected = PLACEHOLDER.sub(
         lambda found: "{{" + found[1].encode(errors="surrogateescape").hex() + "}}", command
     )

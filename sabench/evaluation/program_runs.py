@@ -125,7 +125,7 @@ class ProgramRuns:
         self._judge()
 
     def _judge(self) -> None:
-        """Some failures show only beside the other runs. A run by hand that has one may not have ended."""
+        """Record the failures that show only beside other runs. A run made by hand stays pending instead."""
         store = self._store
         found = {key: store.records[key] for key in self._points if key in store.records}
         causes = unlike_the_others(found, None if self._reader.parser else self._sample)

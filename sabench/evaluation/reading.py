@@ -72,7 +72,7 @@ def _loaded(*_: Any) -> None:
 def _parse(function: Any, options: Mapping[str, Any], model: Any, folder: Path) -> Output:
     """The user's function on a folder, as columns. This runs in that function's own process."""
     found = function(folder)
-    if isinstance(found, Mapping) and any(map(has_own_index, found.values())):
+    if isinstance(found, Mapping) and any(has_own_index(one) and len(one) > 1 for one in found.values()):
         found = pd.DataFrame(found)  # This matches the series on their times.
     if isinstance(found, pd.DataFrame):
         is_column = has_own_index(found)

@@ -89,7 +89,7 @@ class FolderStore(RunStore):
             self.note(examples=points)
 
     def ignore(self, parts: Iterable[str]) -> None:
-        """These parts change as the model runs, so they do not tell it from another."""
+        """Leave these parts out of the model's identity, since its own runs change them."""
         self.note(changing=sorted({*self.about["changing"], *parts}))
 
     def note(self, **facts: Any) -> None:

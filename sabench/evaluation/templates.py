@@ -54,12 +54,12 @@ def read_templates(paths: Sequence[Path], reserved: Sequence[str]) -> dict[str, 
 
 
 def is_executable(path: Path) -> bool:
-    """Windows has no such mark, and calls every file executable."""
+    """Whether a file is marked as a program. Never on Windows, which calls every file executable."""
     return os.name == "posix" and path.is_file() and os.access(path, os.X_OK)
 
 
 def _contents(folder: Path, prefix: str) -> Iterator[tuple[str, Path]]:
-    """Links are followed, so that no run writes to a file that the others share."""
+    """All that lies in a case folder. Links are followed, so that the runs get copies and share no file."""
     for path in sorted(folder.iterdir()):
         if path.name in _LEFT_OUT:
             continue

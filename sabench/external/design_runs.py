@@ -25,7 +25,7 @@ from sabench.tables.read import Table, numbers, select
 
 
 def design_problem(design: OpenDesign, tables: Sequence[Table], request: Request) -> Problem:
-    """The outputs may be beside the points, or in batches of runs in any order."""
+    """Join a design with its outputs, which may stand beside its points or come in batches in any order."""
     description, inputs = design.description, design.description.inputs
     for name, given in (
         ("input", request.inputs),
@@ -68,7 +68,7 @@ def design_problem(design: OpenDesign, tables: Sequence[Table], request: Request
 
 
 def _output_columns(tables: Sequence[Table], requests: Sequence[str], inputs: Sequence[str]) -> list[str]:
-    """A pattern passes over the inputs, which a file of outputs may repeat."""
+    """The columns that the user asks for. A pattern skips the inputs, which a file of outputs may repeat."""
     columns, of_inputs = list[str](), set(map(folded, inputs))
     for request in requests:
         found, faults = [], []

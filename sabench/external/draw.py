@@ -187,7 +187,10 @@ def _extendable(old: Description, design: Design) -> AnySample | PickFreeze:
 
 
 def _with_batch(old: Description, parts: Sequence[Floats]) -> Drawn:
-    """`parts` are the points so far, then the new ones. Equal tags mean equal points in an equal layout."""
+    """The design with a further batch of runs. `parts` are the points so far, then the new ones.
+
+    The tag that starts the new ids is a hash, so equal tags mean equal points in an equal layout.
+    """
     x = np.concatenate(parts)
     identity = json.dumps([digest(x), old.design, old.inputs.names, list(old.inputs.labels.values())])
     hashed = hashlib.sha256(identity.encode()).digest()[:TAG_LENGTH]

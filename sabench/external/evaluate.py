@@ -153,7 +153,10 @@ class Evaluation:
                 )
 
     def _parts_when_prepared(self) -> Parts:
-        """The program may have been rebuilt since, or be on the cluster alone. The decks must be the same."""
+        """The identity of the model whose runs were prepared.
+
+        The program may have been rebuilt since, or be on the cluster alone. The decks must be the same.
+        """
         known = {
             folder: about
             for folder, about in models_in(self._root).items()
@@ -215,7 +218,7 @@ def _notes_on_unused(inputs: Sequence[str], program: Program) -> list[str]:
 
 
 def _require_free(out: Path, root: Path, sources: Sequence[Path], overwrite: bool) -> None:
-    """Our own outputs are known by their hashes, since anyone's table of runs looks the same."""
+    """Refuse to replace a file that we did not write. Ours are known by their hashes, not their looks."""
 
     def is_own(path: Path) -> bool:
         found = file_digest(path)
@@ -255,7 +258,7 @@ def _columns(design: Path) -> dict[str, list[Value]]:
 
 
 def _value(cell: Any) -> Value:
-    """A code that reads a count may not take "3.0"."""
+    """A cell as a program gets it. A whole number loses its ".0", which code that reads a count refuses."""
     if isinstance(cell, float):
         return None if not np.isfinite(cell) else int(cell) if cell % 1 == 0 and abs(cell) < 1e15 else cell
     return cell

@@ -70,7 +70,7 @@ def verify(x: Floats, stored: Mapping[str, Any], names: Sequence[str], ids: Sequ
 
 
 def _weights(k: int) -> Floats:
-    """Unequal, so that two columns cannot trade places unseen."""
+    """A weight for each column. They are unequal, so that two columns cannot trade places unseen."""
     weights = 1 + np.arange(k) * (5**0.5 - 1) / 2 % 1
     return weights / weights.sum()
 

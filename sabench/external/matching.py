@@ -166,7 +166,7 @@ def _spread(x: Floats) -> Floats:
 
 
 def _by_points(design: OpenDesign, table: Table, points: Floats) -> Integers:
-    """The nearest run. Rows at one point, as discrete inputs give, take that point's runs in turn."""
+    """The run nearest to each row. Rows at one point, as with discrete inputs, take its runs in turn."""
     from scipy.spatial import KDTree
 
     if not (finite := np.isfinite(points).all(axis=1)).all():
@@ -220,7 +220,7 @@ def shared_columns(inputs: Table, outputs: Table) -> list[tuple[str, str]]:
 
 
 def _keys(table: Table, name: str) -> pd.Index:
-    """As text, so that 7 in a column of numbers is the 7 in a column of labels."""
+    """A column of ids as text, so that 7 in a column of numbers matches 7 in a column of labels."""
     column = table.frame[name]
     if column.dtype == object:
         return pd.Index(column.fillna(""), dtype=object)
@@ -233,7 +233,7 @@ def run_names(table: Table) -> list[str]:
 
 
 def _common_key(inputs: Table, outputs: Table, results: Sequence[str]) -> tuple[str, str] | None:
-    """A saved index is no key: each table may have got its own when it was saved."""
+    """The columns of run ids that pair the two tables. A saved index is none, as each may have its own."""
     own, others = inputs.run_columns(), outputs.run_columns(results)
     found = [(a, b) for a, b in shared_columns(inputs, outputs) if a in own and b in others]
     if not found:

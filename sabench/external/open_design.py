@@ -97,7 +97,7 @@ def _one_row_a_run(tables: list[Table], request: Request) -> tuple[list[Table], 
 
 
 def _with_times(problem: Problem, request: Request) -> Problem:
-    """With the outputs' times, or with what is derived from their curve."""
+    """The problem with its outputs' times, or with values derived from their curve in their place."""
     names = list(problem.y.columns)
     times = request.times or times_in(names, problem.named_outputs)
     if times and not len(times) == len(set(times)) == len(names):
@@ -120,7 +120,7 @@ def _with_times(problem: Problem, request: Request) -> Problem:
 
 
 def _read_first(path: Path, reading: Reading, progress: Progress | None) -> Table:
-    """Overrides that are meant for the outputs must not spoil the design as we wrote it."""
+    """Read the first table. An unchanged design ignores options that are meant for the outputs' file."""
     if reading and description_path(path).is_file():
         with suppress(InputError):
             table = read_table(path, progress=progress)
@@ -130,7 +130,10 @@ def _read_first(path: Path, reading: Reading, progress: Progress | None) -> Tabl
 
 
 def _find_description(tables: Sequence[Table]) -> tuple[Description, Path] | None:
-    """And its folder. Runs of a design must never pass for a plain sample, whatever their file is called."""
+    """The description of the design that these runs belong to, with its folder. None for a plain table.
+
+    It is also looked for by the runs' ids, since a renamed design must not pass for a plain sample.
+    """
     beside = description_path(tables[0].path)
     if beside.is_file():
         return read_description(beside), beside.parent

@@ -26,7 +26,7 @@ _TRIAL_RUNS = 300
 
 
 def save_new(description: Description, x: Floats, path: Path, overwrite: bool) -> None:
-    """Even our own design needs `overwrite`: model runs may hang on its ids."""
+    """Write a design. Even our own is replaced only with `overwrite`, since runs may depend on its ids."""
     beside = description_path(path)
     for target in path, beside:
         if target.exists() and not overwrite:
@@ -49,7 +49,7 @@ def _owner_of(beside: Path) -> Path | None:
 
 
 def _require_readable(description: Description, x: Floats, suffix: str) -> None:
-    """A name or word that the reader takes for something else must show before the model runs."""
+    """Refuse a design with a name or a level that would be misread, before any run is spent on it."""
     with TemporaryDirectory() as folder:
         trial = Path(folder) / f"design{suffix}"
         write_points(description, x, trial, overwritable, start=max(0, len(x) - _TRIAL_RUNS))

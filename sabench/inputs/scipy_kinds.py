@@ -10,7 +10,7 @@ from sabench.support.types import Distribution
 
 
 def as_frozen(given: Any) -> Distribution:
-    """What is none of these comes back as it is."""
+    """Convert a number, a histogram or a distribution such as `stats.Normal()`. Anything else stays."""
     if isinstance(given, Real) and not isinstance(given, bool) and np.isfinite(float(given)):
         return scipy.stats.rv_discrete(name="values", values=([float(given)], [1.0]))()
     if isinstance(given, scipy.stats.rv_continuous | scipy.stats.rv_discrete):

@@ -96,7 +96,7 @@ def atomic_write(path: Path, is_own: IsOwn) -> Iterator[BinaryIO]:
 
 
 def _copy_permissions(old: Path, new: Path) -> None:
-    """There may be no old file, and the file system or our rights may allow neither change."""
+    """Give the new file the old one's group and mode, if there is an old one and the system allows it."""
     if os.name == "posix":
         with suppress(OSError):
             os.chown(new, -1, old.stat().st_gid)
@@ -172,7 +172,7 @@ def exclusive(folder: Path) -> Iterator[None]:
 
 
 def _has_locks(folder: Path) -> bool:
-    """Lustre and NFS may be mounted without `flock`, and each refuses it with an error of its own."""
+    """Whether `flock` works in a folder. Lustre and NFS may be mounted without it."""
     if os.name != "posix":
         return True
     import fcntl
