@@ -22,6 +22,7 @@ from sabench.methods.surrogates.functions import (
     FittedFunction,
     MeanOfNetworks,
     Piecewise,
+    ProductOfKernels,
     SumOfKernels,
     SumOfProducts,
 )
@@ -32,7 +33,12 @@ from sabench.support.identity import library_versions
 FORMAT, VERSION = "sabench fit", 1
 _INDEX, _MOST_BYTES = "fit.json", 2**31
 OWN_FIT = marked(rb'\APK\x03\x04[\s\S]{26}fit\.json\{"format": "sabench fit"')
-_CORES: dict[str, Any] = {"products": SumOfProducts, "networks": MeanOfNetworks, "kernels": SumOfKernels}
+_CORES: dict[str, Any] = {
+    "products": SumOfProducts,
+    "networks": MeanOfNetworks,
+    "kernels": SumOfKernels,
+    "product of kernels": ProductOfKernels,
+}
 """Users' files hold these tags, and each class's arrays in their order, so neither ever changes."""
 _PLAIN = ("method", "independent", "samples", "x", "y")
 

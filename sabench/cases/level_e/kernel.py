@@ -42,7 +42,7 @@ def _polynomial(taylor: list[float], terms: int, low: float, high: float) -> Any
 
             parts, power = [context.get_constant(types.float64, c) for c in coefficients], arguments[0]
             while len(parts) > 1:
-                pairs = [joined(*parts[i : i + 2], power) for i in range(0, len(parts) - 1, 2)]
+                pairs = [joined(parts[i], parts[i + 1], power) for i in range(0, len(parts) - 1, 2)]
                 parts, power = pairs + parts[2 * len(pairs) :], builder.fmul(power, power)
             return parts[0]
 

@@ -15,6 +15,7 @@ from sabench.methods.surrogates.fit_quality import FEW_RUNS, Surrogate
 from sabench.methods.surrogates.input_space import InputSpace, Marginal
 from sabench.methods.surrogates.networks.fit import Evidence, NetworkFit, NetworkOutput
 from sabench.methods.surrogates.process.fit import MOST_RUNS, ProcessFit
+from sabench.methods.surrogates.rough_process import RoughProcess
 from sabench.methods.variance.cosi import adaptive_cosi
 from sabench.sampling.design import Sample
 from sabench.sampling.sorting import doubled_ranks
@@ -22,6 +23,8 @@ from sabench.support.errors import NotApplicableError
 
 _GOOD_ENOUGH = 0.001
 """After a fit that leaves so little of the variance, no other is tried."""
+_ROUGH, _MOST_ROUGH_INPUTS = 0.05, 20
+"""On the tuning cases, the rough process hardly ever beat a fit that left less, or won with more inputs."""
 _RUNS_AN_INPUT = 20
 """With more, and more than a few runs, the process costs several times what the other fits do."""
 _MOST_INPUTS = 100
@@ -132,24 +135,35 @@ class ChosenFits(Expansions):
                 column: DependentOutput(shared(), row, column, self._model_free, totals)
                 for row, column in enumerate(columns)
             }
-        kinds: list[Kind] = [self.expansion]
+
+        @cache
+        def rough(column: int) -> Surrogate:
+            return RoughProcess(self._bases, self.sample.outputs.values[:, column], self.order(column).rows)
+
+        kinds: dict[Kind, float] = {self.expansion: 0}
         if any(ranked.levels > 1 for ranked in self.sample.inputs):
-            # The process is tested on single runs, which flatters it where runs come in blocks.
-            kinds += [self.process] * (self.suits_a_process and len(self.independent) == self.sample.n)
-            kinds += [networks] * (len(self.independent) >= FEWEST_RUNS)
+            # A process is tested on single runs, which flatters it where runs come in blocks.
+            processes = self.suits_a_process and len(self.independent) == self.sample.n
+            if processes:
+                kinds[self.process] = _GOOD_ENOUGH
+            if len(self.independent) >= FEWEST_RUNS:
+                kinds[networks] = _GOOD_ENOUGH
+            if processes and self.sample.n <= FEW_RUNS and self.sample.k <= _MOST_ROUGH_INPUTS:
+                kinds[rough] = _ROUGH
         winners = [self._best(kinds, column) for column in probes]
-        kinds = [kind for kind in kinds if kind in winners]
+        kinds = {kind: enough for kind, enough in kinds.items() if kind in winners}
         return {column: self._best(kinds, column)(column) for column in columns}
 
-    def _best(self, kinds: list[Kind], column: int) -> Kind:
+    def _best(self, kinds: Mapping[Kind, float], column: int) -> Kind:
         """The kind whose fit has the least error on unseen runs.
 
+        Each is tried in turn, if the best so far leaves more than its share in `kinds`.
         An expansion is tested on fewer runs, which may lack the hard ones. So its error is raised by as
         much as those runs are easier for its rival.
         """
-        best, y = kinds[0], self.sample.y[:, column]
-        for kind in kinds[1:]:
-            if (fit := best(column)).unexplained <= _GOOD_ENOUGH:
+        (best, *others), y = kinds, self.sample.y[:, column]
+        for kind in others:
+            if (fit := best(column)).unexplained <= kinds[kind]:
                 break
             rival, tested = kind(column), np.isfinite(fit.held_out[: len(y)])
             squares = (rival.held_out[: len(y)] - y) ** 2

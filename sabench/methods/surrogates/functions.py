@@ -96,10 +96,26 @@ class SumOfKernels(NamedTuple):
         return features[self.additive].sum(axis=0) + self.weights @ np.exp(exponents, out=exponents)
 
 
+class ProductOfKernels(NamedTuple):
+    """For each run, the product over the inputs of 1 + a sum of that input's features."""
+
+    starts: Integers
+    """Where the features of each input but the first begin."""
+    loadings: Floats
+    """(runs, features)"""
+    weights: Floats
+
+    def __call__(self, features: Floats) -> Floats:
+        products = np.ones((len(self.weights), features.shape[1]))
+        for own in np.split(np.arange(len(features)), self.starts):
+            products *= 1 + self.loadings[:, own] @ features[own]
+        return self.weights @ products
+
+
 class FittedFunction(NamedTuple):
     tables: Mapping[int, Piecewise]
     """By the position of their input, in the order of the core's features. Other inputs have no effect."""
-    core: SumOfProducts | MeanOfNetworks | SumOfKernels
+    core: SumOfProducts | MeanOfNetworks | SumOfKernels | ProductOfKernels
     link: Piecewise | None = None
 
     def __call__(self, x: Floats) -> Floats:
