@@ -1,5 +1,6 @@
 """What limits a result, in words."""
 
+import sys
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from statistics import NormalDist
 
@@ -155,14 +156,15 @@ def failure_causes(samples: Sequence[Sample], names: tuple[str, ...], failed: Ma
         if (distance := np.abs(gaps).max()) <= bound:
             continue
         high, values = gaps[np.abs(gaps).argmax()] < 0, x[failed, i]
-        edge = values.min() if high else values.max()
+        edge, within = float(values.min() if high else values.max()), []
         if i in samples[0].nominal:
             where = f"runs fail more often at some levels of {name}"
         elif np.mean(x[~failed, i] < edge if high else x[~failed, i] > edge) > distance / 2:
             where = f"all {count:,} failed runs have {name} {'>=' if high else '<='} {edge:.4g}"
+            within = [(i, edge, sys.float_info.max) if high else (i, -sys.float_info.max, edge)]
         else:
             where = f"runs fail more often at {'high' if high else 'low'} {name}"
-        found.append((distance, Finding(where, FAILED_RUNS, unsettled=[name])))
+        found.append((distance, Finding(where, FAILED_RUNS, unsettled=[name], within=within)))
     return [finding for _, finding in sorted(found, reverse=True)[:3]]
 
 

@@ -159,7 +159,7 @@ def observe(
             advice = f"{''.join(f'; {cause}' for cause in causes)}. {advice_to_drop()}"
             require_present(np.asarray(~np.isfinite(as_given).all(axis=1)), what, advice)
         parts, note = _without_failures(design, parts, int(failed.sum()))
-        notes += [Finding(note, diagnosis.FAILED_RUNS), *causes]
+        notes += [Finding(note, diagnosis.FAILED_RUNS, failed=int(failed.sum())), *causes]
     if (once := _without_copies(*parts[0])) is not None:
         notes.append("every run stands more than once. Copies cannot be independent, so each counts once")
         parts = [once]

@@ -15,7 +15,7 @@ from sabench.analysis.wording import leading_index
 from sabench.methods.core.method import Method
 from sabench.methods.core.runs import Runs
 from sabench.methods.registry import INDICES
-from sabench.support.errors import Finding, kind_of, unknown_name
+from sabench.support.errors import facts_of, kind_of, unknown_name
 from sabench.support.types import Floats, Mask
 
 if TYPE_CHECKING:
@@ -48,6 +48,8 @@ class Record:
     absent: Sequence[int] = ()
     """The outputs that no run has a value of. In `repeats` a constant stands in for each."""
     fitted: FittedRuns | None = None
+    refit: Callable[[], FittedRuns | None] | None = None
+    """Gives what `fitted` would hold, if the method has `fits_on_request`."""
     fixable_by_fit: Mask | None = None
     """As `Method.fixable` gives it."""
     fixable_share: float = FIXABLE_SHARE
@@ -92,12 +94,7 @@ class Record:
         choices = [(sums < self.fixable_share)[np.argsort(order)]]
         choices += [] if self.fixable_by_fit is None else [self.fixable_by_fit[:, columns].all(axis=1)]
         # An input on which runs fail, or whose rare values no run has, may matter where nothing was seen.
-        unsettled = [
-            name
-            for note in self.notes
-            if isinstance(note, Finding)
-            for name in note.facts.get("unsettled", ())
-        ]
+        unsettled = [name for names in facts_of(self.notes, "unsettled") for name in names]
         return (
             max(choices, key=np.count_nonzero)
             & self.independent

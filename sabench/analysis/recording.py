@@ -10,7 +10,7 @@ from pydantic import AfterValidator, Field, field_validator
 
 from sabench.analysis import diagnosis
 from sabench.analysis.aggregate import aggregated, shares_of
-from sabench.analysis.fit.runs import FittedRuns
+from sabench.analysis.fit.runs import FittedRuns, with_gaps
 from sabench.analysis.observations import Observations, Settings
 from sabench.analysis.output_groups import Analysis, by_output_groups
 from sabench.analysis.pipeline import estimated, finite, require_suitable, says_constant
@@ -22,7 +22,7 @@ from sabench.methods.core.runs import AdaptiveRuns, Estimates, Fits, Runs, Unava
 from sabench.methods.intervals.general import available
 from sabench.sampling.cube import DEPENDENT_INPUTS
 from sabench.sampling.design import AdaptiveDesign
-from sabench.support.errors import Detail, InputError, kind_of, option, the_first
+from sabench.support.errors import Detail, InputError, facts_of, kind_of, option, the_first
 from sabench.support.numbers import real_array
 from sabench.support.options import Number
 from sabench.support.parallel import check_jobs
@@ -107,6 +107,9 @@ def record_of(method: Method, observed: Observations, settings: ResultSettings) 
         independent=not dependent and (fits is None or fits.independent),
         absent=observed.absent,
         fitted=fits and _fitted_runs(method, first, fits, observed, settings),
+        refit=partial(_fitted_again, method, replace(observed, repeats=kept), settings)
+        if method.fits_on_request
+        else None,
         fixable_by_fit=fixable,
         fixable_share=settings.fixable_share,
         with_intervals=partial(record_of, method, replace(observed, repeats=whole), with_intervals)
@@ -131,12 +134,20 @@ def _fitted_runs(
         inputs=sample.inputs if fits.uses_laws else None,
         independent=fits.independent,
         x=sample.x,
-        y=np.where(np.isin(range(y.shape[1]), observed.absent), np.nan, y) if observed.absent else y,
+        y=with_gaps(y, observed.absent),
         samples=int(sample.structure.blocks.max()) + 1 if sample.structure else len(y),
         form=observed.form,
         settings=Settings.parse(settings.model_dump(include={"transform", "floor", "above"})),
         fits=fits.by_output,
+        failed=sum(facts_of(observed.notes, "failed")),
+        failed_within=[side for sides in facts_of(observed.notes, "within") for side in sides],
+        contradicted=sample.inputs is not None and method.uses_distributions and not fits.uses_laws,
     )
+
+
+def _fitted_again(method: Method, observed: Observations, settings: Settings) -> FittedRuns | None:
+    fits = method.fits(runs := observed.repeats[0])
+    return fits and _fitted_runs(method, runs, fits, observed, settings)
 
 
 def _as_sampled(runs: Runs) -> Runs:
@@ -179,7 +190,7 @@ def _with_fits(method: Method, settings: ResultSettings, repeats: Sequence[Runs]
     """The estimates, and what a person may ask next. Of several repeats, the first gives the fits."""
     analysis, fixable = estimated(method, settings.confidence, repeats), None
     with np.errstate(divide="ignore", invalid="ignore"):
-        fits = method.fits(repeats[0])
+        fits = None if method.fits_on_request else method.fits(repeats[0])
         if (
             settings.confidence
             and "ST" in analysis.bounds

@@ -50,8 +50,9 @@ class Result:
 
     @cached_property
     def surrogate(self) -> FittedModel | None:
-        """The fit behind the estimates, to ask further questions. None if the method keeps none."""
-        return FittedModel(self._record.fitted, Result) if self._record.fitted else None
+        """The fit behind the estimates, to ask further questions. None if the method fits no model."""
+        fitted = self._record.refit() if self._record.refit else self._record.fitted
+        return FittedModel(fitted, Result) if fitted else None
 
     @property
     def fixable(self) -> tuple[str, ...] | None:

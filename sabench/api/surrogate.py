@@ -3,7 +3,9 @@
 import math
 import os
 import warnings
+from collections import Counter
 from collections.abc import Callable
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,13 +14,14 @@ import numpy as np
 from sabench.analysis.containers import input_table
 from sabench.analysis.fit import tails
 from sabench.analysis.fit.main_effects import main_effect
+from sabench.analysis.fit.reach import Reach
 from sabench.analysis.fit.runs import FittedRuns
 from sabench.analysis.record import Record
 from sabench.support.errors import InputError, counted, option, quoted, the_first, unknown_name
 from sabench.support.names import folded
 from sabench.support.numbers import real_array, require_present
 from sabench.support.parallel import one_blas_thread
-from sabench.support.types import Floats
+from sabench.support.types import Floats, Mask
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -62,7 +65,8 @@ class FittedModel:
         """The output at the points x, in the form in which the model gives it.
 
         x is an array (points, inputs) in physical units, or a DataFrame or a dict with the inputs' names.
-        A point outside the range of the runs gets a warning.
+        A point gets a warning if it lies where the fit has no runs: outside their range, between an input's
+        few levels, where runs have failed, or in a combination that dependent inputs never had.
         """
         return self._as_outputs(self._predicted(x))
 
@@ -111,7 +115,7 @@ class FittedModel:
             where = f" for {the_first([runs.label(i) for i in thin], 4)}" * (len(runs.fits) > 1)
             _warn(
                 f"{limit:g} lies beyond what the runs support{where}: {counts[thin[0]]:,} of {len(runs.y):,} "
-                "exceed it. The estimate rests on the fit alone, so go by the interval"
+                "exceed it. The estimate has little to rest on, so go by the interval"
             )
         return self._triple(found)
 
@@ -135,7 +139,7 @@ class FittedModel:
         """A `Result` with S1, ST, `mean` and `variance` under other distributions, on the analysed scale.
 
         `inputs` are as for `estimate`. Those that a dict leaves out keep their distributions, and a number
-        fixes one. Distributions that reach far outside the runs are refused.
+        or a word fixes one. Distributions that reach far outside the runs are refused.
         """
         from sabench.analysis.fit.what_if import under_other_inputs
 
@@ -151,30 +155,39 @@ class FittedModel:
 
     def __repr__(self) -> str:
         kinds = " and ".join(sorted({fit.account for fit in self._runs.fits if fit}))
-        return f"<fit of {counted(len(self.outputs), 'output')} to {len(self._runs.x):,} runs: {kinds}>"
+        scale = f", for {self._runs.scale}" * self._runs.settings.changes_output
+        return (
+            f"<fit of {counted(len(self.outputs), 'output')} to {len(self._runs.x):,} runs{scale}: {kinds}>"
+        )
 
     def _predicted(self, x: Any) -> Floats:
-        runs = self._runs
-        columns, lowest, highest = _columns(runs, x), runs.x.min(axis=0), runs.x.max(axis=0)
+        runs, columns = self._runs, _columns(self._runs, x)
         predicted = np.empty((len(columns[0]), len(runs.fits)))
-        count, beyond = 0, np.zeros(len(columns), bool)
+        counts, concerned = Counter[str](), dict[str, Mask]()
         with one_blas_thread():
             for start in range(0, len(predicted), _POINTS_AT_ONCE):
                 rows = slice(start, start + _POINTS_AT_ONCE)
                 points = np.array([column[rows] for column in columns]).T
                 for i in np.flatnonzero(~np.isfinite(points).all(axis=0)):
                     require_present(~np.isfinite(columns[i]), f"input {runs.names[i]!r}")
-                outside = (points < lowest) | (points > highest)
-                count, beyond = count + int(outside.any(axis=1).sum()), beyond | outside.any(axis=0)
+                for gap, inside in self._reach.gaps(points).items():
+                    counts[gap] += int(inside.any(axis=1).sum())
+                    concerned[gap] = inside.any(axis=0) | concerned.get(gap, False)
                 predicted[rows] = np.array([runs.predict(j, points) for j in range(len(runs.fits))]).T
-        if count:
-            names = [runs.names[i] for i in np.flatnonzero(beyond)]
+        for gap, count in (+counts).items():
+            where = gap.format(the_first([runs.names[i] for i in np.flatnonzero(concerned[gap])]))
             _warn(
-                f"{count:,} of {counted(len(predicted), 'point')} lie{'s' * (count == 1)} outside the range "
-                f"of the runs in {the_first(names)}. The fit may be far off there, even outside its interval",
+                f"{count:,} of {counted(len(predicted), 'point')} lie{'s' * (count == 1)} {where}. The fit "
+                "may be far off there, even outside its interval",
                 4,
             )
+        if not runs.is_of_the_output:
+            warnings.warn(f"this fit predicts {runs.scale}, and not the output itself", stacklevel=3)
         return predicted
+
+    @cached_property
+    def _reach(self) -> Reach:
+        return Reach(self._runs)
 
     def _ends(self, predicted: Floats, confidence: float) -> Floats:
         _require_probability(confidence, "confidence")
@@ -201,6 +214,8 @@ class FittedModel:
         if not self._runs.is_of_the_output:
             used = option("transform", "rank") if self._runs.settings.transform else option("above")
             raise InputError(f"this fit is not of the output itself. Analyse the runs without {used}")
+        for doubt in self._runs.doubts():
+            _warn(doubt, 4)
         with one_blas_thread():
             return np.array(
                 [statistic(self._runs, i, argument, confidence) for i in range(len(self.outputs))]
@@ -229,6 +244,8 @@ def _columns(runs: FittedRuns, x: Any) -> list[Floats]:
         if lacking := [name for name in runs.names if name not in known and folded(name) not in known]:
             raise InputError(f"the points lack the column {lacking[0]!r}. They have {the_first(list(exact))}")
         columns = [table[known.get(name, known.get(folded(name)))] for name in runs.names]
+        if twice := [name for name, column in zip(runs.names, columns, strict=True) if column.ndim > 1]:
+            raise InputError(f"the points have more than one column {twice[0]!r}")
     else:
         array = table.to_numpy() if hasattr(table, "columns") else table
         array = array if isinstance(array, np.ndarray) else np.array(array, dtype=object)
@@ -242,18 +259,7 @@ def _columns(runs: FittedRuns, x: Any) -> list[Floats]:
 
 
 def _codes(runs: FittedRuns, i: int, column: Any) -> Floats:
-    """A text input is given by its words, or by their positions as the model gets them."""
     import pandas as pd
 
-    seen = np.unique(runs.x[:, i]).astype(int).tolist()
-    known: dict[Any, int] = {code: code for code in seen} | {
-        folded(runs.labels[i][code]): code for code in seen
-    }
     places, values = pd.factorize(pd.Series(column), use_na_sentinel=False)
-    codes = [known.get(folded(str(value)), known.get(value)) for value in values]
-    if None in codes:
-        words = [runs.labels[i][code] for code in seen]
-        raise InputError(
-            f"input {runs.names[i]!r}: {unknown_name('level', values[codes.index(None)], words)}"
-        )
-    return np.array(codes, dtype=float)[places]
+    return runs.codes(i, list(values))[places]

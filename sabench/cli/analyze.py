@@ -259,8 +259,8 @@ def analyze(
             result = problem.analyze(settings)
         if save_fit and result.fitted is None:
             raise InputError(
-                f"{result.method} has fitted no surrogate to these runs, so --save-fit has none to save. "
-                "auto does so on any runs but a whole grid, as do pce and kriging"
+                f"{result.method} keeps no fit of these runs that a file can hold, so --save-fit has none to "
+                "save. Use pce, kriging or auto, which fits any runs but a whole grid"
             )
         growing = None
         if parts:

@@ -11,13 +11,13 @@ import pandas as pd
 from sabench.analysis.observations import observe
 from sabench.analysis.record import Record
 from sabench.analysis.recording import ResultSettings, record_of
+from sabench.analysis.transforms import scale_in_words
 from sabench.methods.core.method import Method
 from sabench.sampling.design import Sample
 from sabench.sampling.recognition import recognised
 from sabench.support.errors import Detail, InputError, option
 from sabench.support.types import Mask, Progress
 
-_TRANSFORMS = {"log": "decimal logarithm", "rank": "ranks"}
 _HALVINGS = 6
 _FEWEST_RUNS = 30
 
@@ -46,7 +46,7 @@ class Problem:
         y = self.y.iloc[:, 0] if self.y.shape[1] == 1 else self.y
         notes = list(self.notes)
         if settings.transform:  # The tables and files still name the column.
-            notes.append(Detail(f"the estimates are for the {_TRANSFORMS[settings.transform]} of the output"))
+            notes.append(Detail(f"the estimates are for {scale_in_words(settings.transform, None, None)}"))
         observed = observe(self.method.design, self.samples, self.names, y, settings, notes)
         return record_of(self.method, observed, settings)
 

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sabench.analysis.fit.runs import FittedRuns
+from sabench.analysis.fit.runs import FittedRuns, with_gaps
 from sabench.analysis.record import Record
+from sabench.analysis.transforms import analysed_as
 from sabench.methods.core.method import Method
 from sabench.methods.registry import INDICES
 from sabench.methods.surrogates.fit_quality import POOR_FIT
@@ -21,7 +22,6 @@ from sabench.support.types import Floats
 COLUMNS = ["output", "index", "factor", "estimate", "low", "high"]
 
 _READ_TOGETHER = (("S1", "ST"), ("SRC", "SRRC"), ("PCC", "PRCC"), ("pearson", "spearman"))
-_TRANSFORMED = {None: "{}", "log": "log₁₀ {}", "rank": "rank of {}"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +38,7 @@ class PlotData:
     confidence: float = 0.95
     method: Method | None = None
     transform: str | None = None
+    above: float | None = None
     times: Floats | None = None
     convergence: pd.DataFrame | None = None
 
@@ -51,11 +52,12 @@ class PlotData:
             outputs=result.outputs,
             estimates=result.to_frame(),
             interval=f"{100 * confidence:g}% interval" if confidence else cls.interval,
-            runs=(runs.sample, _as_given(runs.outputs.original, result.absent)) if runs else None,
+            runs=(runs.sample, with_gaps(runs.outputs.original, result.absent)) if runs else None,
             fitted=None if result.series else result.fitted,
             confidence=confidence or cls.confidence,
             method=result.estimator,
             transform=result.settings.transform,
+            above=result.settings.above,
             times=None if times is None else _checked_times(times, len(result.outputs)),
             convergence=None if convergence is None else _checked_convergence(convergence),
         )
@@ -118,12 +120,7 @@ class PlotData:
 
     def label(self, output: str) -> str:
         """What was analysed, which is not the output itself after a transform."""
-        return _TRANSFORMED[self.transform].format(output)
-
-
-def _as_given(y: Floats, absent: Sequence[int]) -> Floats:
-    """The outputs with NaN in place of the constants that stood in for those without a value."""
-    return np.where(np.isin(np.arange(y.shape[1]), absent), np.nan, y) if absent else y
+        return analysed_as(output, self.transform, self.above)
 
 
 def usual_measures(indices: Sequence[str]) -> tuple[str, ...]:

@@ -52,6 +52,11 @@ def kind_of(note: str | None) -> str:
     return note.kind if isinstance(note, Finding) else ""
 
 
+def facts_of(notes: Iterable[str], key: str) -> list[Any]:
+    """One fact from each finding that has it."""
+    return [note.facts[key] for note in notes if isinstance(note, Finding) and key in note.facts]
+
+
 def reworded(note: str, sentence: str) -> str:
     """The same finding in other words."""
     return type(note)(sentence, note.kind, **note.facts) if isinstance(note, Finding) else sentence

@@ -41,6 +41,7 @@ _CORES: dict[str, Any] = {
 }
 """Users' files hold these tags, and each class's arrays in their order, so neither ever changes."""
 _PLAIN = ("method", "independent", "samples", "x", "y")
+_OPTIONAL = ("failed", "failed_within", "contradicted")
 
 
 def write_fit(runs: FittedRuns, path: Path, overwrite: bool) -> None:
@@ -52,7 +53,7 @@ def write_fit(runs: FittedRuns, path: Path, overwrite: bool) -> None:
         return {"array": len(arrays) - 1}
 
     content = {"format": FORMAT, "version": VERSION, "versions": library_versions()}
-    content |= {key: getattr(runs, key) for key in (*_PLAIN, "names")} | {
+    content |= {key: getattr(runs, key) for key in (*_PLAIN, *_OPTIONAL, "names")} | {
         "labels": list(runs.labels.items()),
         "laws": runs.inputs and described(runs.inputs, runs.x).content,
         "scale": runs.settings.model_dump(include={"transform", "floor", "above"}),
@@ -74,6 +75,11 @@ def write_fit(runs: FittedRuns, path: Path, overwrite: bool) -> None:
 
 
 def _entry(fit: OutputFit) -> dict[str, Any]:
+    if not isinstance(fit.function, FittedFunction):
+        raise InputError(
+            f"a fit's file holds data only, and {fit.account} needs its library's code. "
+            "The fits of auto, pce and kriging can be saved"
+        )
     tables, core, link = fit.function
     tag = next(tag for tag, kind in _CORES.items() if isinstance(core, kind))
     return {
@@ -99,7 +105,7 @@ def read_fit(path: Path) -> FittedRuns:
 
 
 class _LaterFormatError(InputError):
-    """Not damage."""
+    """The file is sound, but a later release wrote it."""
 
 
 def _read(archive: zipfile.ZipFile, path: Path) -> FittedRuns:
@@ -124,6 +130,7 @@ def _read(archive: zipfile.ZipFile, path: Path) -> FittedRuns:
     ]
     runs = FittedRuns(
         **{key: content[key] for key in _PLAIN},
+        **{key: content[key] for key in _OPTIONAL if key in content},
         names=tuple(content["names"]),
         labels={i: tuple(words) for i, words in content["labels"]},
         inputs=content["laws"] and DescribedInputs(content["laws"]),
@@ -131,9 +138,8 @@ def _read(archive: zipfile.ZipFile, path: Path) -> FittedRuns:
         settings=Settings.parse(content["scale"]),
         fits=[entry and _fit(entry) for entry in content["fits"]],
     )
-    if runs.x.shape != (len(runs.y), len(runs.names)) or not len(runs.fits) == runs.y.shape[1] == len(
-        runs.form.labels
-    ):
+    outputs = {len(runs.fits), runs.y.shape[1], len(runs.form.labels)}
+    if runs.x.shape != (len(runs.y), len(runs.names)) or len(outputs) > 1:
         raise ValueError("its parts do not fit together")
     for column, errors in enumerate(runs.errors):  # So that nothing fails later.
         if errors and not np.isfinite(runs.predict(column, runs.x[:2])).all():

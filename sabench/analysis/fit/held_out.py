@@ -11,24 +11,25 @@ from sabench.support.types import Floats, Integers
 
 _MOST_RUNS, _NEIGHBOURS, _NODES = 8192, 16, 2048
 ATOM = 0.03
-"""The share of the runs past which one value is no chance tie, as a dose of zero is not."""
+"""A value that more than this share of the runs have, such as a dose of zero, is no tie by chance."""
 _RESOLUTION = 1e-5
-"""Of a fitted function's tables, in standard deviations of the output."""
+"""The accuracy of a fitted function's tables, in standard deviations of the output."""
 
 
 class HeldOutErrors:
-    """Of one output. Errors grow with the output, so a prediction gets those of runs predicted like it."""
+    """One output's errors. They grow with the output, so a prediction gets those of similar runs."""
 
     def __init__(self, observed: Floats, held_out: Floats) -> None:
         tested = np.flatnonzero(np.isfinite(held_out))
         tested = tested[np.argsort(held_out[tested], kind="stable")][:: 1 + len(tested) // _MOST_RUNS]
         self.runs, self._predicted, self._observed = len(tested), held_out[tested], observed[tested]
         self._errors, self.resolution = self._observed - self._predicted, _RESOLUTION * observed.std()
-        _, value, counts = np.unique(self._observed, return_inverse=True, return_counts=True)
-        self._at_an_atom = counts[value] > max(2, ATOM * self.runs)
+        values, value, counts = np.unique(self._observed, return_inverse=True, return_counts=True)
+        atoms = counts > max(2, ATOM * self.runs)
+        self._at_an_atom, self._jump = atoms[value], np.diff(values)[atoms[:-1] | atoms[1:]].max(initial=0)
 
     def half_width(self, predicted: Floats, confidence: float) -> Floats:
-        """Of a conformal interval, with each error in units of its neighbours' (Lei et al. 2018)."""
+        """Half a conformal interval's width, with errors scaled by their neighbours' (Lei et al. 2018)."""
         if (rank := math.ceil(confidence * (self.runs + 1))) > self.runs:
             raise InputError(
                 f"the fit was tested on {self.runs:,} runs, which support intervals of up to "
@@ -38,10 +39,12 @@ class HeldOutErrors:
         return scores[rank - 1] * np.interp(predicted, self._predicted, self._sizes) + self.resolution
 
     def mean_square(self, predicted: Floats) -> float:
-        """The mean squared error that these predictions should have."""
-        return float(
-            np.mean(self._errors[self._near(np.quantile(predicted, (np.arange(256) + 0.5) / 256))] ** 2)
-        )
+        """The mean squared error that these predictions should have.
+
+        An output that jumps, as an event does, may have been right on every run by luck. The next might miss.
+        """
+        near = self._near(np.quantile(predicted, (np.arange(256) + 0.5) / 256))
+        return float(max(np.mean(self._errors[near] ** 2), self._jump**2 / self.runs))
 
     def distribution(self, predicted: Floats) -> tuple[Floats, Floats]:
         """Rising outputs and their cumulative probabilities: each prediction plus its neighbours' errors."""

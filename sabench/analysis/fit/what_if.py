@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from sabench.analysis.fit.reach import APART, FAILED, OUTSIDE, Reach
 from sabench.analysis.fit.runs import FittedRuns, even_points
 from sabench.analysis.observations import Settings, run_model
 from sabench.analysis.pipeline import analyze_runs
@@ -18,13 +19,13 @@ from sabench.methods.core.outputs import CONSTANT_OUTPUT
 from sabench.methods.intervals.general import around, student_quantile
 from sabench.methods.registry import INDICES, configure_method
 from sabench.methods.surrogates.fit_quality import POOR_FIT
-from sabench.support.errors import Detail, InputError, counted, quoted, the_first, unknown_name
-from sabench.support.names import folded
+from sabench.support.errors import Detail, InputError, counted, the_first, unknown_name
 from sabench.support.types import Floats
 
 _POINTS, _MOST_PREDICTIONS, _PAIRS = 2**15, 2**21, 2**14
 _REFUSED, _NOTED = 0.05, 0.01
 """Probabilities outside the runs' range, beyond the few that any sample leaves at its ends."""
+_TAKES_RUNS = "The fit knows nothing there, so this takes new runs"
 _FEWEST_RUNS, _INPUTS_OF_AN_INTERACTION = 4, 3
 
 
@@ -36,8 +37,12 @@ def under_other_inputs(runs: FittedRuns, given: Any, confidence: float) -> Recor
         Detail(
             f"the estimates are those of the fit of {runs.method} under other distributions, with no new run"
         ),
-        *_reach(runs, x),
+        *_gaps(runs, x),
     ]
+    if runs.settings.changes_output:
+        notes.append(Detail(f"the estimates, with the mean and the variance, are for {runs.scale}"))
+    if runs.failed:
+        notes.append(f"{counted(runs.failed, 'run')} failed, and the fit knows nothing of the outputs there")
     near = _runs_within(runs, x)
     k, outputs = len(inputs), len(runs.fits)
     sizes = {"S1": k, "ST": k, "mean": 1, "variance": 1, "Q2": 1}
@@ -73,6 +78,8 @@ def under_other_inputs(runs: FittedRuns, given: Any, confidence: float) -> Recor
 
 def _completed(runs: FittedRuns, given: Any) -> Inputs:
     """The inputs in the fit's order. Those that are not given keep their distributions."""
+    if isinstance(given, Mapping) and not isinstance(given, Inputs):
+        given = {name: _level_or_law(runs, name, law) for name, law in given.items()}
     other = as_inputs(given)
     unnamed = not isinstance(given, Mapping) or (
         other.names == default_names(len(other)) and "x1" not in runs.names
@@ -89,60 +96,54 @@ def _completed(runs: FittedRuns, given: Any) -> Inputs:
         return other.chosen({name: name for name in runs.names})
     if runs.inputs is None or not other.independent:
         why = "the fit knows no distributions" if runs.inputs is None else "these are correlated"
-        raise InputError(
-            f"{why}, so give all inputs. {the_first([n for n in runs.names if n not in other])} lack"
-        )
+        lacking = the_first([name for name in runs.names if name not in other])
+        raise InputError(f"{why}, so give all inputs. These are missing: {lacking}")
     old = dict(zip(runs.names, runs.inputs.marginals, strict=True))
     inputs = Inputs(old | dict(zip(other.names, other.marginals, strict=True)), runs.inputs.copula)
     inputs.labels = {runs.names.index(other.names[i]): words for i, words in other.labels.items()}
     return inputs
 
 
+def _level_or_law(runs: FittedRuns, name: str, law: Any) -> Any:
+    """A word fixes a text input at that level, as a number fixes any other."""
+    if name not in runs.names or (i := runs.names.index(name)) not in runs.labels:
+        return law
+    if isinstance(law, str):
+        return runs.codes(i, [law])[0]
+    if runs.inputs is None:
+        raise InputError(f"{name!r} holds words. Give one of them, or their weights through read_inputs")
+    return law
+
+
 def _recoded(runs: FittedRuns, inputs: Inputs, x: Floats) -> Floats:
     """Points with each word as the fit numbers it."""
     for i, words in inputs.labels.items():
-        known = {folded(word): code for code, word in enumerate(runs.labels.get(i, ()))}
-        codes = np.array([known.get(folded(word), -1) for word in words])[drawn := x[:, i].astype(int)]
-        if (codes < 0).any():
-            raise InputError(f"no run has {quoted(words[drawn[codes.argmin()]])} for {runs.names[i]!r}")
-        x[:, i] = codes
+        drawn, places = np.unique(x[:, i].astype(int), return_inverse=True)
+        x[:, i] = runs.codes(i, [words[code] for code in drawn])[places]
     return x
 
 
-def _reach(runs: FittedRuns, x: Floats) -> Iterator[str]:
+def _gaps(runs: FittedRuns, x: Floats) -> Iterator[str]:
     """Refuse distributions with much probability where there are no runs, and name those with some."""
-    low, high, at_the_ends = runs.x.min(axis=0), runs.x.max(axis=0), 4 / len(runs.x)
-    outside = ((x < low) | (x > high)).mean(axis=0)
-    for i in runs.labels:
-        outside[i] = 1 - np.isin(x[:, i], runs.x[:, i]).mean()
-    if outside[i := int(outside.argmax())] > _REFUSED + at_the_ends:
+    reach, at_the_ends = Reach(runs), 4 / len(runs.x)
+    shares = {gap: inside.mean(axis=0) for gap, inside in reach.gaps(x).items()}
+    if shares[OUTSIDE][i := int(shares[OUTSIDE].argmax())] > _REFUSED + at_the_ends:
         raise InputError(
-            f"{outside[i]:.0%} of the distribution of {runs.names[i]!r} lies outside the runs, which go from "
-            f"{low[i]:.4g} to {high[i]:.4g}. The fit knows nothing there, so this takes new runs"
+            f"{shares[OUTSIDE][i]:.0%} of the distribution of {runs.names[i]!r} lies outside the runs, "
+            f"which go from {reach.low[i]:.4g} to {reach.high[i]:.4g}. {_TAKES_RUNS}"
         )
-    if not runs.independent and (apart := _beyond_dependent_runs(runs.x, x)) > _REFUSED + at_the_ends:
-        raise InputError(
-            f"the runs have dependent inputs, and {apart:.0%} of these points lie in combinations that they "
-            "lack. Keep the dependence, or make new runs"
-        )
-    if some := [runs.names[i] for i in np.flatnonzero(outside > _NOTED + at_the_ends)]:
-        yield (
-            f"up to {outside.max():.0%} of the distribution of {the_first(some)} lies outside the runs. The "
-            "intervals take the fit to be as good there as within them"
-        )
-
-
-def _beyond_dependent_runs(known: Floats, x: Floats) -> float:
-    """The share of the points that lie further out than any run, in Mahalanobis's distance of ranks."""
-    ordered = np.sort(known, axis=0)
-    of_runs, of_points = (
-        np.array([np.searchsorted(order, column) for order, column in zip(ordered.T, one.T, strict=True)]).T
-        / len(known)
-        for one in (known, x)
-    )
-    middle, precision = of_runs.mean(axis=0), np.linalg.inv(np.cov(of_runs.T) + 1e-6 * np.eye(x.shape[1]))
-    near, far = ((((one - middle) @ precision) * (one - middle)).sum(axis=1) for one in (of_runs, of_points))
-    return float(np.mean(far > near.max()))
+    # The distribution that the runs were drawn from has its own share in the region of the failures.
+    allowed = {APART: 0.0}
+    if FAILED in shares:
+        in_region = reach.gaps(runs.x)[FAILED].any(axis=1).sum() + runs.failed
+        allowed[FAILED] = 2 * in_region / (len(runs.x) + runs.failed)
+    for gap, share in shares.items():
+        named = [runs.names[i] for i in np.flatnonzero(share > _NOTED + at_the_ends)]
+        finding = f"{share.max():.0%} of the new distribution lies {gap.format(the_first(named))}"
+        if share.max() > allowed.get(gap, 1) + _REFUSED + at_the_ends:
+            raise InputError(f"{finding}. {_TAKES_RUNS}")
+        if named:
+            yield f"{finding}. The intervals take the fit to be as good there as elsewhere"
 
 
 def _runs_within(runs: FittedRuns, x: Floats) -> float:

@@ -50,6 +50,8 @@ class Method(Options):
     """Whether its intervals of S1 come from fitting it again, and not from correlation ratios."""
     ranks_output: ClassVar[bool] = False
     """Whether it sees only the ranks of the output, so that no heavy tail troubles it."""
+    fits_on_request: ClassVar[bool] = False
+    """Whether `fits` is so costly that it waits until a user asks for the surrogate."""
     declares_indices: ClassVar[bool] = True
     """If not, `indices` are those that it may give, and one that it never gives gets no rows."""
 

@@ -50,13 +50,16 @@ class UnitCubeFit(GivenDataFunction):
         return replace(found, values=values, undefined={**found.undefined, **reasons})
 
     def points(self, runs: Runs) -> Floats:
-        """A value of a discrete input stands at the middle of its probability."""
-        inputs, x = runs.sample.inputs, runs.sample.x
-        assert inputs is not None
-        unit = inputs.probabilities(x)
-        for i, distribution in discrete_distributions(inputs).items():
-            unit[:, i] -= distribution.pmf(x[:, i]) / 2
-        return unit
+        assert runs.sample.inputs is not None
+        return unit_points(runs.sample.inputs, runs.sample.x)
+
+
+def unit_points(inputs: Inputs, x: Floats) -> Floats:
+    """Points as probabilities. A value of a discrete input stands at the middle of its probability."""
+    unit = inputs.probabilities(x)
+    for i, distribution in discrete_distributions(inputs).items():
+        unit[:, i] -= distribution.pmf(x[:, i]) / 2
+    return unit
 
 
 def steps_of(inputs: Inputs) -> Steps:

@@ -18,9 +18,10 @@ from pydantic import Field
 from sabench.inputs.distributions import Inputs
 from sabench.methods.core.functions import FunctionMethod, GivenDataFunction
 from sabench.methods.core.indices import common
+from sabench.methods.core.integrator import Predict
 from sabench.methods.core.method import GivenData
-from sabench.methods.core.runs import Estimates, Runs, Unavailable
-from sabench.methods.core.unit_fits import UnitCubeFit
+from sabench.methods.core.runs import Estimates, Fits, OutputFit, Runs, Unavailable
+from sabench.methods.core.unit_fits import UnitCubeFit, unit_points
 from sabench.plugins.calls import Answer
 from sabench.sampling.cube import AnySample
 from sabench.sampling.design import AdaptiveDesign, Sample
@@ -30,6 +31,7 @@ from sabench.support.global_state import ignoring_warnings, keeping_random_state
 from sabench.support.types import Floats
 
 _ONE_AT_A_TIME = threading.RLock()
+_FOLDS = 5
 
 
 @contextmanager
@@ -162,11 +164,48 @@ class GivenDataPeer(Peer, GivenDataFunction):
         return replace(found, values=values)
 
 
+Fitter = Callable[[Floats, Floats], Predict]
+
+
+def in_own_units(fit: Fitter, x: Floats, y: Floats) -> Predict:
+    """Fit the standardised output, and predict the output itself."""
+    predict = fit(x, (y - y.mean()) / y.std())
+    return lambda points: y.mean() + y.std() * predict(points)
+
+
 class SurrogatePeer(UnitCubeFit, GivenDataPeer):
     """Another library's fit to the probabilities of independent inputs. It may choose its own points."""
 
     indices = common("S1", "ST")
+    fits_on_request = True
     design: AnySample = AnySample(sampling="sobol")
 
     def known(self, runs: Runs) -> dict[str, Any]:
         return {"inputs": runs.sample.inputs}
+
+    @abstractmethod
+    def regressor(self, x: Floats, y: Floats, rng: Generator, inputs: Inputs) -> Predict:
+        """The fit whose indices `function` gives, in the units of y."""
+
+    def fits(self, runs: Runs) -> Fits:
+        """Each output is fitted anew, and once more for each fold of a cross-validation."""
+        inputs, varies = runs.sample.inputs, np.ptp(runs.sample.x, axis=0) > 0
+        assert inputs is not None
+        seen = Inputs([one for one, kept in zip(inputs.marginals, varies, strict=True) if kept])
+        x, seed, folds = runs.sample.x, self.seed(runs.stream), np.arange(len(runs.sample.x)) % _FOLDS
+
+        def fitted(x: Floats, y: Floats) -> Predict:
+            def how(*arguments: Any) -> Answer:
+                unit, scaled = arguments[-2:]
+                return self.regressor(unit, scaled, np.random.default_rng(seed), seen), 0
+
+            predict = self.call(how, (unit_points(seen, x[:, varies]), y), seed)[0]
+            return lambda new: np.ldexp(predict(unit_points(seen, new[:, varies])), _binary_exponent(y))
+
+        fits: list[OutputFit | None] = [None] * len(runs.outputs.constant)
+        for column in np.flatnonzero(~runs.outputs.constant).tolist():
+            y, held_out = runs.outputs.original[:, column], np.empty(len(x))
+            for held in (folds == fold for fold in range(_FOLDS)):
+                held_out[held] = fitted(x[~held], y[~held])(x[held])
+            fits[column] = OutputFit(fitted(x, y), 0, 1, held_out, f"the fit of {self.name}")
+        return Fits(fits, uses_laws=True, independent=True)

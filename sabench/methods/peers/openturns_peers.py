@@ -4,6 +4,7 @@ import importlib
 import importlib.util
 import math
 from abc import abstractmethod
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from sabench.inputs.distributions import EDGE, Inputs
 from sabench.methods.core.integrator import Predict, indices_of_fit
 from sabench.methods.core.unit_fits import steps_of
 from sabench.methods.distribution.hsic import HSIC
-from sabench.methods.peers.adapters import GivenDataPeer, SurrogatePeer
+from sabench.methods.peers.adapters import Fitter, GivenDataPeer, SurrogatePeer, in_own_units
 from sabench.sampling.cube import AnySample
 from sabench.sampling.levels import discrete_distributions, is_bounded
 from sabench.support.errors import NotApplicableError
@@ -78,6 +79,21 @@ class _Chaos(SurrogatePeer):
     def algorithm(self, x: Any, y: Any, basis: Any, terms: int, has_ties: bool) -> Any: ...
 
     def function(self, x: Floats, y: Floats, rng: Generator, inputs: Inputs) -> Any:
+        expansion, fitted = self._fitters(x, inputs)
+        scaled = (y - y.mean()) / y.std()  # Some of its thresholds are absolute.
+        if discrete_distributions(inputs):  # The polynomials are not orthogonal on a few values.
+            return indices_of_fit(fitted, x, scaled, steps_of(inputs), rng)
+        found = self.library.FunctionalChaosSobolIndices(expansion(x, scaled))
+        return {
+            "S1": [found.getSobolIndex(i) for i in range(len(inputs))],
+            "ST": [found.getSobolTotalIndex(i) for i in range(len(inputs))],
+        }
+
+    def regressor(self, x: Floats, y: Floats, rng: Generator, inputs: Inputs) -> Predict:
+        return in_own_units(self._fitters(x, inputs)[1], x, y)
+
+    def _fitters(self, x: Floats, inputs: Inputs) -> tuple[Callable[[Floats, Floats], Any], Fitter]:
+        """Two functions that fit an expansion. One gives the library's result, the other its predictor."""
         from scipy.special import ndtri
 
         ot, k, normal = self.library, x.shape[1], ~is_bounded(inputs) & self.hermite
@@ -87,7 +103,7 @@ class _Chaos(SurrogatePeer):
 
         # On m values, a polynomial of degree m is a sum of lower ones, and would make the fit singular.
         discrete, order = discrete_distributions(inputs), ot.HyperbolicAnisotropicEnumerateFunction(k, self.q)
-        most = self.terms if self.terms_a_run is None else max(k + 1, round(self.terms_a_run * len(y)))
+        most = self.terms if self.terms_a_run is None else max(k + 1, round(self.terms_a_run * len(x)))
         degrees = [len(np.unique(x[:, i])) - 1 if i in discrete else most for i in range(k)]
         if discrete:
             order.setUpperBound(degrees)
@@ -110,14 +126,7 @@ class _Chaos(SurrogatePeer):
             model = expansion(unit, y).getMetaModel()
             return lambda points: np.ravel(model(standard(points)))
 
-        scaled = (y - y.mean()) / y.std()  # Some of its thresholds are absolute.
-        if discrete:  # The polynomials are not orthogonal on a few values.
-            return indices_of_fit(fitted, x, scaled, steps_of(inputs), rng)
-        found = ot.FunctionalChaosSobolIndices(expansion(x, scaled))
-        return {
-            "S1": [found.getSobolIndex(i) for i in range(k)],
-            "ST": [found.getSobolTotalIndex(i) for i in range(k)],
-        }
+        return expansion, fitted
 
 
 class OpenturnsChaos(_Chaos):

@@ -36,14 +36,21 @@ class _ProcessPeer(SurrogatePeer):
         """The library's fit to an output with the mean 0 and the variance 1."""
 
     def function(self, x: Floats, y: Floats, rng: Generator, inputs: Inputs) -> Any:
+        predict, error = self._best(x, y, rng)
+        return indices_of_fit(lambda *_: predict, x, y, steps_of(inputs), rng, unexplained=error)
+
+    def regressor(self, x: Floats, y: Floats, rng: Generator, inputs: Inputs) -> Predict:
+        return self._best(x, y, rng)[0]
+
+    def _best(self, x: Floats, y: Floats, rng: Generator) -> tuple[Predict, float]:
+        """The fit on the better scale, and the share of the variance that it misses on left-out runs."""
         if len(y) > _MOST_RUNS:
             raise NotApplicableError(f"takes time in the cube of the runs, so it gets at most {_MOST_RUNS:,}")
         seed = drawn_seed(rng)
         scales = [False, True] if self.logarithm and y.min() > 0 else [False]
         fits = [self._with_left_out(x, y, is_log, seed) for is_log in scales]
         errors = [float(np.mean((left_out - y) ** 2) / y.var()) for _, left_out in fits]
-        predict, _ = fits[int(np.argmin(errors))]
-        return indices_of_fit(lambda *_: predict, x, y, steps_of(inputs), rng, unexplained=min(errors))
+        return fits[int(np.argmin(errors))][0], min(errors)
 
     def _with_left_out(self, unit: Floats, y: Floats, is_log: bool, seed: int) -> tuple[Predict, Floats]:
         predict, left_out = self._on_scale(unit, y, is_log, seed)

@@ -9,7 +9,7 @@ from pydantic import Field
 from sabench.inputs.distributions import Inputs
 from sabench.methods.core.integrator import Predict, indices_of_fit
 from sabench.methods.core.unit_fits import steps_of
-from sabench.methods.peers.adapters import SurrogatePeer, drawn_seed
+from sabench.methods.peers.adapters import Fitter, SurrogatePeer, drawn_seed, in_own_units
 from sabench.support.options import Count
 from sabench.support.types import Floats
 
@@ -28,6 +28,12 @@ class Pybass(SurrogatePeer):
     order: Count = Field(default=3, description="The most inputs in a term.")
 
     def function(self, x: Floats, y: Floats, rng: Generator, inputs: Inputs) -> Any:
+        return indices_of_fit(self._fitter(rng), x, (y - y.mean()) / y.std(), steps_of(inputs), rng)
+
+    def regressor(self, x: Floats, y: Floats, rng: Generator, inputs: Inputs) -> Predict:
+        return in_own_units(self._fitter(rng), x, y)
+
+    def _fitter(self, rng: Generator) -> Fitter:
         np.random.seed(drawn_seed(rng))  # noqa: NPY002  # It has no other source of randomness.
         kept = self.iterations // 10 // _DRAWS * _DRAWS
 
@@ -38,4 +44,4 @@ class Pybass(SurrogatePeer):
             )
             return lambda points: fit.predict(points).mean(axis=0)
 
-        return indices_of_fit(fitted, x, (y - y.mean()) / y.std(), steps_of(inputs), rng)
+        return fitted

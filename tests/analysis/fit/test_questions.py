@@ -41,6 +41,18 @@ def test_only_methods_with_a_fit_have_one():
         assert fit.predict([[1, -1, 0.5]]) == pytest.approx([-1], abs=1e-3)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("method", ["sklearn_gp", "openturns_chaos"])
+def test_another_librarys_fit_answers_too_but_cannot_be_saved(method, tmp_path):
+    pytest.importorskip("openturns")
+    inputs = {"fixed": 7, "a": stats.uniform(1, 2), "b": stats.randint(0, 3)}
+    fit = sabench.estimate(lambda x: 1000 * (x[:, 1] - x[:, 2]), inputs, method, 64).surrogate
+    assert fit.predict([[7, 2.5, 1]]) == pytest.approx([1500], rel=1e-2)
+    assert inside(fit.exceedance(2000), 1 / 6)  # b is 0, and a is over 2.
+    with pytest.raises(ValueError, match="data only"):
+        fit.save(tmp_path / "peer.fit")
+
+
 def test_columns_go_by_name_and_others_are_ignored(exact):
     points = pd.DataFrame({"note": ["x"], "idle": [0.5], "B": [1.0], "a": [-2.0]})
     assert exact.predict(points) == exact.predict(points.to_dict("list")) == pytest.approx([-2], abs=1e-4)
@@ -53,6 +65,7 @@ def test_columns_go_by_name_and_others_are_ignored(exact):
         ([[0, np.nan, 0.5]], "'b'"),
         ({"a": [0]}, "lack the column 'b'"),
         ([["x", 0, 0]], "'a'"),
+        (pd.DataFrame([[0, 0, 0, 0.5]], columns=["a", "a", "b", "idle"]), "more than one column 'a'"),
     ],
 )
 def test_bad_points_are_refused(exact, points, words):
@@ -63,6 +76,50 @@ def test_bad_points_are_refused(exact, points, words):
 def test_a_point_outside_the_runs_gets_a_warning(exact):
     with pytest.warns(UserWarning, match="1 of 2 points lies outside the range of the runs in a"):
         exact.predict([[9, 0, 0.5], [0, 0, 0.5]])
+
+
+def test_a_point_between_levels_or_off_the_runs_dependence_gets_a_warning():
+    rng = np.random.default_rng(0)
+    x = np.column_stack([rng.choice([1, 2, 4, 8], 80), rng.random(80)])
+    fit = sabench.analyze(x, x[:, 0] ** 2 + x[:, 1], "pce").surrogate
+    with pytest.warns(
+        UserWarning, match="1 of 2 points lies between the few values that the runs have of x1"
+    ):
+        fit.predict([[6, 0.5], [4, 0.5]])
+    x = rng.multivariate_normal([0, 0], [[1, 0.97], [0.97, 1]], 80)
+    with pytest.warns(UserWarning, match="1 of 81 points lies in combinations"):
+        sabench.analyze(x, plane(x)).surrogate.predict([[1, -1], *x])
+
+
+def test_failed_runs_stay_with_the_fit_and_its_file(tmp_path):
+    """Runs fail in the corner with the largest outputs, which has the probability 1/8."""
+    x = np.random.default_rng(0).random((300, 2))
+    y = np.where(x.sum(axis=1) > 1.5, np.nan, x.sum(axis=1))
+    sabench.analyze(x, y, "pce", inputs=[U, U], missing="drop").surrogate.save(tmp_path / "y.fit")
+    fit = sabench.load_surrogate(tmp_path / "y.fit")
+    with pytest.warns(UserWarning, match=f"{np.isnan(y).sum()} of 300 runs failed"):
+        fit.quantile(0.95)
+    with pytest.warns(UserWarning, match="1 of 2 points lies where runs have failed"):
+        fit.predict([[0.9, 0.9], [0.9, 0.1]])
+    with pytest.raises(ValueError, match="where runs have failed"):
+        fit.analyze([stats.uniform(0.75, 0.2)] * 2)
+
+
+def test_a_quantile_says_that_the_stated_distributions_were_set_aside():
+    x = np.random.default_rng(0).random((100, 2)) ** 4
+    with pytest.warns(UserWarning, match="do not follow the stated distributions"):
+        sabench.analyze(x, plane(x), "pce", inputs=[U, U]).surrogate.quantile(0.5)
+
+
+@pytest.mark.slow
+def test_an_event_that_every_run_agrees_with_is_still_uncertain():
+    """The corner above 1.2 has the area 0.8² / 2. The fit's edge lies somewhere between the runs."""
+    fit = sabench.estimate(lambda x: x[:, 0] + x[:, 1], [U] * 3, n=256, above=1.2).surrogate
+    result = fit.analyze([U] * 3)
+    assert inside((None, *result.interval("mean")), 0.32)
+    assert result.interval("ST")[0][2] == 0
+    with pytest.warns(UserWarning, match="predicts the event that the output exceeds 1.2"):
+        fit.predict([[0.5, 0.5, 0.5]])
 
 
 def test_outputs_come_back_in_their_own_form_and_levels_go_by_their_words():
@@ -76,6 +133,10 @@ def test_outputs_come_back_in_their_own_form_and_levels_go_by_their_words():
     assert list(sabench.analyze(table, {"p": base, "q": -base}).surrogate.predict(point)) == ["p", "q"]
     with pytest.raises(ValueError, match="Did you mean 'salt'"):
         fit.predict([["slat", 0.5]])
+    with pytest.raises(ValueError, match="unknown level 1"):  # The user has never seen the words' numbers.
+        fit.predict([[1, 0.5]])
+    on_salt = fit.analyze({"depth": stats.uniform(0.25, 0.5), "rock": "salt"})
+    assert on_salt["mean"]["peak"] == pytest.approx(7.5, abs=1e-3)
 
 
 def test_replicated_runs_are_predicted_in_the_outputs_units():
@@ -90,6 +151,7 @@ def test_answers_on_the_logarithm_are_in_the_outputs_own_units():
     assert fit.predict([[1, 0, 0.5]]) == pytest.approx([1000], rel=1e-3)
     assert fit.exceedance(1e5)[0] == pytest.approx(N.sf(1), abs=2e-3)
     assert np.log10(fit.quantile(0.9)[0]) == pytest.approx(5 * N.ppf(0.9), abs=0.02)
+    assert "decimal logarithm" in fit.analyze({"a": 0}).notes[-1]
     with pytest.raises(ValueError, match="not of the output itself"):
         sabench.estimate(plane, NORMALS, "pce", 64, transform="rank").surrogate.quantile(0.5)
 
@@ -176,7 +238,7 @@ def test_distributions_far_outside_the_runs_are_refused(exact):
     with pytest.raises(ValueError, match="50% of the distribution of 'idle' lies outside the runs"):
         exact.analyze({"idle": stats.uniform(0, 2)})
     x = np.random.default_rng(0).multivariate_normal([0, 0], [[1, 0.97], [0.97, 1]], 300)
-    with pytest.raises(ValueError, match="combinations that they lack"):
+    with pytest.raises(ValueError, match="combinations that the runs lack"):
         sabench.analyze(x, plane(x)).surrogate.analyze([stats.uniform(-1.5, 3)] * 2)
 
 
