@@ -3,12 +3,14 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from sabench.analysis.aggregate import aggregated, shares_of
 from sabench.analysis.diagnosis import OF_INTERVALS
 from sabench.analysis.record import Record
+from sabench.analysis.transforms import analysed_as
 from sabench.analysis.wording import estimate_text, leading_index
 from sabench.methods.registry import INDICES
 from sabench.support.errors import kind_of, the_first
@@ -21,7 +23,7 @@ _MOST_NAMED, _MOST_IN_SHORT = 4, 12
 
 
 def as_a_whole(result: Record, times: Sequence[float] | None) -> Record:
-    """A long series pooled, with the notes that concern it so. Any other result as it is."""
+    """Pool a long series into one index an input, with notes to match. Leave any other result as it is."""
     long = times is not None and len(result.outputs) > MOST_OUTPUTS
     if not (long and result.repeats and any(map(result.__contains__, shares_of(result.estimator)))):
         return result
@@ -37,7 +39,10 @@ def answers(result: Record) -> list[str]:
         return []
     # An input that another one follows closely has a small total effect, however much the two matter.
     index = "S1" if index == "ST" and "S1" in result and not result.independent else index
-    subjects = ["all outputs together"] if result.series else result.outputs
+    named = partial(analysed_as, transform=result.settings.transform, above=result.settings.above)
+    subjects = list(map(named, result.outputs))
+    if result.series:
+        subjects = ["all outputs together" + f", each as {named('y')}" * result.settings.changes_output]
     columns = [i for i in range(len(subjects)) if np.isfinite(result.values(index)[:, i]).any()]
     if len(subjects) <= MOST_OUTPUTS:
         return [f"For {subjects[i]}: {' '.join(_sentences(result, index, i))}" for i in columns]
@@ -55,7 +60,7 @@ def answers(result: Record) -> list[str]:
 
 
 def _listed(names: Sequence[str]) -> str:
-    return f"{', '.join(names[:-1])} and {names[-1]}" if 1 < len(names) <= 8 else the_first(names)
+    return f"{', '.join(names[:-1])} and {names[-1]}" if 1 < len(names) <= 8 else the_first(names, 4)
 
 
 def _predicts_nothing(result: Record, column: int) -> bool:
@@ -128,6 +133,15 @@ def fixing(result: Record, column: int | None = None) -> str:
     if fixable:
         effect = "together loses little: their joint" if fixable[1:] else "loses little: its"
         sentences.append(f"Fixing {_listed(fixable)} {effect} total effect is under {share:g}.")
+    if fixable and (series := result.series):
+        # Pooling hides an input that matters only at times of small variance.
+        totals = np.nan_to_num(series.values("ST")) * chosen[:, None]
+        i, time = np.unravel_index(totals.argmax(), totals.shape)
+        if totals[i, time] > share:
+            sentences.append(
+                f"That holds for the pooled variance only: for {series.outputs[time]}, {names[i]} has a "
+                f"total effect of {totals[i, time]:.3f}."
+            )
     if open_:
         sentences.append(
             f"These runs do not show that {_listed(open_)} can be fixed{' as well' * bool(fixable)}"

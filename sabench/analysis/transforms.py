@@ -32,7 +32,7 @@ def transformed(y: Floats, transform: str | None, floor: float | None, above: fl
 def analysed_as(output: str, transform: str | None, above: float | None) -> str:
     """A short name for what is analysed in place of an output."""
     if above is not None:
-        return f"event {output} > {above:g}"
+        return f"{output} > {above:g}"
     return {"log": f"log₁₀ {output}", "rank": f"rank of {output}"}.get(transform or "", output)
 
 
@@ -41,7 +41,7 @@ def scale_in_words(transform: str | None, floor: float | None, above: float | No
     if above is not None:
         return f"the event that the output exceeds {above:g}"
     words = {"log": "the decimal logarithm of ", "rank": "the ranks of "}.get(transform or "", "")
-    return f"{words}the output" + (f", with a floor of {floor:g}" if floor else "")
+    return f"{words}the output" + (f" (raised to at least {floor:g})" if floor else "")
 
 
 def transform_notes(y: Floats, floor: float | None, above: float | None) -> Iterator[str]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sabench.analysis.diagnosis import NOT_INDEPENDENT
+from sabench.analysis.diagnosis import FAILED_RUNS, NOT_INDEPENDENT
 from sabench.analysis.given_runs import given_runs, require_table_method
 from sabench.analysis.observations import advice_to_drop
 from sabench.analysis.user_data import read_sample
@@ -19,7 +19,7 @@ from sabench.inputs.distributions import Inputs
 from sabench.inputs.inputs_file import read_inputs
 from sabench.methods.core.method import Method
 from sabench.methods.registry import DEFAULT_METHOD, configure_method
-from sabench.support.errors import Detail, InputError, option, quoted, some
+from sabench.support.errors import Detail, Finding, InputError, option, quoted, some
 from sabench.support.numbers import without_failures
 from sabench.support.types import Floats, Integers, Mask
 from sabench.tables.read import Table, numbers, select, stem
@@ -61,7 +61,8 @@ def plain_problem(tables: Sequence[Table], request: Request) -> Problem:
     _check_outputs(table, results, rows, y, outputs, request.drop)
     kept = _complete_rows(table, names, request.drop)
     if not kept.all():
-        notes.append(f"dropped {(~kept).sum():,} runs with an empty, NaN or infinite input")
+        dropped = f"dropped {(~kept).sum():,} runs with an empty, NaN or infinite input"
+        notes.append(Finding(dropped, FAILED_RUNS))
         table = replace(table, frame=table.frame[kept], lines=table.lines[kept])
     notes += _check_levels(table, names)
     sample = read_sample(table.frame[names])[0]

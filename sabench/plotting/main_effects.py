@@ -16,7 +16,7 @@ _MOST_INPUTS, _MOST_ASKED, _FEW_VALUES = 9, 24, 12
 
 
 class MainEffects(OfOneOutput):
-    """The mean of the output at each value of one input, on one scale. A flat curve is no effect alone."""
+    """The mean of the output at each value of one input, on one scale. If it is flat, S1 is 0."""
 
     name = "main_effects"
     title = "Main effects"
@@ -26,7 +26,7 @@ class MainEffects(OfOneOutput):
 
     @classmethod
     def lacks(cls, data: PlotData) -> str | None:
-        return "a fit, as from auto, pce or kriging" if data.fitted is None else None
+        return "a fit, as from auto, pce or kriging without aggregate" if data.fitted is None else None
 
     def numbers(self, data: PlotData) -> pd.DataFrame:
         assert data.fitted is not None

@@ -1,6 +1,7 @@
 """What a reviewer needs beside the estimates: the inputs, the runs, the method and the files."""
 
 import hashlib
+import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,13 +10,15 @@ import numpy as np
 
 from sabench.analysis.fit.runs import FittedRuns
 from sabench.analysis.fit.tails import FEWEST_BEYOND, quantile
+from sabench.analysis.record import Record
+from sabench.analysis.transforms import scale_in_words
 from sabench.inputs.distributions import GaussianCopula
 from sabench.inputs.inputs_file import ANNOTATIONS
 from sabench.methods.core.method import Method
 from sabench.methods.surrogates.functions import MeanOfNetworks, SumOfKernels, SumOfProducts
 from sabench.sampling.cube import FEW_DIMENSIONS
 from sabench.sampling.design import Sample
-from sabench.support.errors import counted, the_first
+from sabench.support.errors import counted, facts_of, the_first
 from sabench.support.identity import library_versions
 
 PROBABILITIES = (0.05, 0.5, 0.95)
@@ -25,6 +28,10 @@ _INDICES = (
     "estimates. Mathematics and Computers in Simulation 55, 271–280.",
     "T. Homma and A. Saltelli (1996). Importance measures in global sensitivity analysis of nonlinear "
     "models. Reliability Engineering & System Safety 52, 1–17.",
+)
+_POOLING = (
+    "M. Lamboni, H. Monod and D. Makowski (2011). Multivariate sensitivity analysis to measure global "
+    "contribution of input factors in dynamic models. Reliability Engineering & System Safety 96, 450–459."
 )
 _FITS = {
     SumOfProducts: (
@@ -109,10 +116,10 @@ def design_text(sample: Sample, method: Method) -> str:
 def quantile_rows(
     fitted: FittedRuns, confidence: float, most: int
 ) -> list[tuple[str, list[tuple[str, str]]]]:
-    """For each of the first outputs, its name and each quantile with its interval."""
+    """For `most` outputs at even steps, the name and each quantile with its interval."""
     supported = [one for one in PROBABILITIES if min(one, 1 - one) * fitted.samples >= FEWEST_BEYOND]
-    rows = []
-    for column, fit in enumerate(fitted.fits[:most]):
+    varying, rows = [column for column, fit in enumerate(fitted.fits) if fit], []
+    for column in varying[:: math.ceil(len(varying) / most)]:
         found = {
             one: fitted.physical(np.array(quantile(fitted, column, one, confidence))) for one in supported
         }
@@ -122,30 +129,25 @@ def quantile_rows(
             else ("–", "too few runs")
             for one in PROBABILITIES
         ]
-        rows += [(fitted.label(column), cells)] if fit else []
+        rows.append((fitted.label(column), cells))
     return rows
 
 
-def method_paragraph(
-    method: Method,
-    runs: int,
-    design: str,
-    has_shares: bool,
-    fitted: FittedRuns | None,
-    confidence: float | None,
-) -> tuple[str, list[str]]:
+def method_paragraph(result: Record, design: str) -> tuple[str, list[str]]:
     """A paragraph for a paper, and the works that it cites."""
-    what = (
-        "First-order and total-effect indices (Sobol' 2001; Homma and Saltelli 1996)"
-        if has_shares
-        else "Sensitivities"
-    )
+    method, fitted, settings = result.estimator, result.fitted, result.settings
+    what, references = "Sensitivities", []
+    if "S1" in result and "ST" in result:
+        what = "First-order and total-effect indices (Sobol' 2001; Homma and Saltelli 1996)"
+        references += _INDICES
     source = "" if fitted else f" ({method.source})"
     sentences = [
-        f"{what} were estimated with the method {method.name}{source} of sabench "
-        f"{library_versions()['sabench']}, from {counted(runs, 'model run')}. The points were {design}."
+        f"{what} of {scale_in_words(settings.transform, settings.floor, settings.above)} were estimated with "
+        f"the method {method.name}{source} of sabench {library_versions()['sabench']}, from "
+        f"{counted(result.evaluations, 'model run')}. The points were {design}."
     ]
-    references = list(_INDICES) if has_shares else []
+    if failed := sum(facts_of(result.notes, "failed")):
+        sentences.append(f"That leaves out {counted(failed, 'run')} that failed.")
     if fitted:
         cores = dict.fromkeys(type(fit.function.core) for fit in fitted.fits if fit)
         laws = "the stated distributions" if fitted.inputs else "the distributions that the runs show"
@@ -155,9 +157,13 @@ def method_paragraph(
         )
         references += [_FITS[core][1] for core in cores]
     else:
-        sentences.append(str(type(method).__doc__).partition("\n")[0])
-    if confidence:
-        sentences.append(f"The intervals have a nominal level of {100 * confidence:g}%.")
+        summary = str(type(method).__doc__).partition("\n")[0]
+        sentences.append(f"Its manual describes the method as “{summary}”")
+    if result.series:
+        sentences.append("Indices were pooled over the outputs by their variances (Lamboni et al. 2011).")
+        references.append(_POOLING)
+    if result.bounds and settings.confidence:
+        sentences.append(f"The intervals have a nominal level of {100 * settings.confidence:g}%.")
     return " ".join(sentences), references
 
 

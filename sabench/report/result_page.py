@@ -107,9 +107,7 @@ def _dossier(result: Record, whole: Record, origin: Origin | None) -> dict[str, 
     design = (
         dossier.design_text(sample, (origin and origin.method) or result.estimator) if sample else "its own"
     )
-    paragraph, references = dossier.method_paragraph(
-        result.estimator, result.evaluations, design, "S1" in result and "ST" in result, fitted, confidence
-    )
+    paragraph, references = dossier.method_paragraph(whole, design)
     qualities = series.values("Q2")[0] if "Q2" in series else np.empty(0)
     return {
         "inputs": list(dossier.input_rows(series.inputs, sample)) if sample and not sample.grouped else [],
@@ -121,6 +119,8 @@ def _dossier(result: Record, whole: Record, origin: Origin | None) -> dict[str, 
         if fitted and fitted.is_of_the_output
         else [],
         "of_the_fit": bool(fitted and fitted.inputs),
+        "doubts": [sentence_case(doubt) for doubt in fitted.doubts()] if fitted else [],
+        "has_shares": "S1" in result and "ST" in result,
         "fixing": fixing(whole) if "ST" in whole else "",
         "fixable": whole.fixable if whole.bounds else None,
         "paragraph": paragraph,

@@ -81,6 +81,15 @@ def test_each_of_several_outputs_gets_a_line_and_many_get_a_count():
     assert many == ["Of the 13 outputs, x1 leads in 9, x3 leads in 4."]
 
 
+def test_a_pooled_headline_names_a_time_at_which_a_fixed_input_matters():
+    """x2 is all of the first output, and holds 1 / 10,001 of the pooled variance."""
+    x = np.random.default_rng(0).random((60, 2))
+    y = {"early": x[:, 1], "late": 100 * x[:, 0]}
+    result = sabench.analyze(x, y, "pce", aggregate=True, confidence=0.95, jobs=1)
+    assert result.fixable == ("x2",)
+    assert "for early, x2 has a total effect of 1.000" in answers(result)[0]
+
+
 def test_printing_puts_the_largest_first():
     lines = str(sabench.estimate(lambda x: x @ np.arange(40.0), [U] * 40, "pce", 256)).splitlines()
     for index in ("S1", "ST"):
@@ -105,12 +114,13 @@ def test_the_page_has_what_a_reviewer_needs(study):
     succeed("sample inputs.yaml -n 128 --seed 41")
     design = pd.read_csv("design.csv")
     design.assign(y=design["flow"].where(design["flow"] < 2.8))[["run", "y"]].to_csv("out.csv", index=False)
-    succeed(command := "analyze design.csv out.csv --missing drop --html page.html")
+    succeed(command := "analyze design.csv out.csv --missing drop --transform log --html page.html")
     page = Path("page.html").read_text(encoding="utf-8")
     for part in (
         "Peak &lt;i&gt;inflow&lt;/i&gt;", "m³/s", "uniform: low 1; high 3", "failed runs have flow &gt;= 2.8",
         "Fixing area loses little", "Main effects", "Quantiles of the output", "Sudret (2008)", "<td>41</td>",
         f"sabench {command}", hashlib.sha256(Path("out.csv").read_bytes()).hexdigest(),
-        f"numpy {np.__version__}",
+        f"numpy {np.__version__}", "For log₁₀ y:", "of the decimal logarithm of the output were estimated",
+        f"leaves out {(design['flow'] >= 2.8).sum()} runs that failed", "the intervals do not allow for them",
     ):  # fmt: skip
         assert part in page
