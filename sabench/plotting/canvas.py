@@ -153,6 +153,11 @@ def _legend_columns(labels: list[str]) -> int:
     return min(fitting, key=lambda columns: -(-len(labels) // columns), default=1)
 
 
+def columns_of(panels: int) -> int:
+    """Up to three side by side, and four as a square."""
+    return 2 if panels == 4 else min(3, panels)
+
+
 def canvas(
     panels: int,
     *,

@@ -8,8 +8,8 @@ from matplotlib.patches import Patch
 from sabench.methods.distribution.csm import PERMUTATIONS, csm_curves
 from sabench.plotting.canvas import canvas, distinct_labels, shortened
 from sabench.plotting.data import PlotData
-from sabench.plotting.marks import line_key
-from sabench.plotting.style import FAINT, INK, input_style
+from sabench.plotting.marks import input_keys, marked_curves
+from sabench.plotting.style import FAINT, INK
 from sabench.plotting.view import Names, OfOneOutput, leading, worded
 from sabench.support.text import number
 
@@ -72,25 +72,15 @@ class Contribution(OfOneOutput):
     def draw(self, numbers: pd.DataFrame) -> Figure:
         curves = [rows for _, rows in numbers.groupby("factor", sort=False)]
         names = distinct_labels(numbers["factor"].unique().tolist(), 28)
-        looks = [input_style(place) for place in range(len(curves))]
-        legend = [
-            line_key(f"{name}, p = {number(rows['p'].iloc[0])}", look.colour, "-", look.marker)
-            for name, rows, look in zip(names, curves, looks, strict=True)
-        ]
+        p_values = [number(rows["p"].iloc[0]) for rows in curves]
+        legend = input_keys([f"{name}, p = {p}" for name, p in zip(names, p_values, strict=True)])
         # An input with equal values has a narrower band of its own.
         band = "95% band" if numbers["band"].nunique() == 1 else "widest 95% band"
         figure, [axes] = canvas(1, height=4.6, legend=[*legend, (Patch(color=FAINT), band)])
         ends, reach = np.array([0.0, 1.0]), numbers["band"].max()
         axes.fill_between(ends, ends - reach, ends + reach, color=FAINT, linewidth=0)
         axes.plot(ends, ends, "--", color=INK, linewidth=0.7)
-        for place, (rows, look) in enumerate(zip(curves, looks, strict=True)):
-            axes.plot(
-                rows["quantile"],
-                rows["share"],
-                color=look.colour,
-                marker=look.marker,
-                markevery=(0.012 * place, 0.1),
-            )
+        marked_curves(axes, [(rows["quantile"], rows["share"]) for rows in curves])
         axes.set(
             title=numbers.attrs["title"],
             xlabel="Quantile of the input",

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from sabench.methods.registry import INDICES, index_name
-from sabench.plotting.canvas import canvas, distinct_labels, shortened, users_panels
+from sabench.plotting.canvas import canvas, columns_of, distinct_labels, shortened, users_panels
 from sabench.plotting.data import PlotData, ranked
 from sabench.plotting.marks import line_key, logarithmic
 from sabench.plotting.style import INK, PALETTE, input_style
@@ -31,15 +31,13 @@ class OverTime(View):
 
     @classmethod
     def lacks(cls, data: PlotData) -> str | None:
-        if data.times is None or len(data.outputs) < 2:
-            return "several outputs, and their times"
-        return None if data.indices else "an index with a value"
+        return _lacking_times(data) or (None if data.indices else "an index with a value")
 
     def numbers(self, data: PlotData) -> pd.DataFrame:
         assert data.times is not None
         rows = data.rows(data.choose_indices(self.index) or _statistics(data))
         rows = rows.assign(time=rows["output"].map(dict(zip(data.outputs, data.times, strict=True))))
-        of = f" of the {data.label('output')}" if data.transform else ""
+        of = f" of the {data.label('output')}" if data.transform or data.above is not None else ""
         return _lines(rows, data, self.inputs, f"Sensitivity{of}" if data.measures else f"Statistics{of}")
 
     def draw(self, numbers: pd.DataFrame) -> Figure:
@@ -58,11 +56,7 @@ class Curves(View):
 
     @classmethod
     def lacks(cls, data: PlotData) -> str | None:
-        return (
-            "several outputs, and their times"
-            if data.times is None or len(data.outputs) < 2
-            else super().lacks(data)
-        )
+        return _lacking_times(data) or super().lacks(data)
 
     def numbers(self, data: PlotData) -> pd.DataFrame:
         assert data.runs is not None
@@ -98,6 +92,10 @@ class Curves(View):
         _time_axis(axes, times)
         axes.set_xlabel("Time")
         return figure
+
+
+def _lacking_times(data: PlotData) -> str | None:
+    return "several outputs, and their times" if data.times is None or len(data.outputs) < 2 else None
 
 
 def _time_axis(axes: Axes, times: np.ndarray) -> None:
@@ -180,7 +178,7 @@ def _draw_lines(numbers: pd.DataFrame, along: str, label: str) -> tuple[Figure, 
     )
     title = numbers.attrs["title"] + ", cut off at −0.2 and 1.2" * bool(cut)
     panels = factors if apart else numbers["index"].unique().tolist()
-    columns = (2 if len(panels) == 4 else 3) if apart else 1
+    columns = columns_of(len(panels)) if apart else 1
     figure, all_axes = canvas(
         len(panels),
         columns=columns,

@@ -8,8 +8,8 @@ from matplotlib.patches import Patch
 from sabench.methods.core.outputs import CONSTANT_OUTPUT, Outputs
 from sabench.plotting.canvas import canvas, shortened
 from sabench.plotting.data import PlotData
-from sabench.plotting.marks import line_key
-from sabench.plotting.style import FAINT, INK, input_style
+from sabench.plotting.marks import input_keys, marked_curves
+from sabench.plotting.style import FAINT, INK
 from sabench.plotting.view import Names, OfOneOutput, leading, worded
 from sabench.sampling.recognition import level_codes
 from sabench.support.errors import InputError
@@ -48,24 +48,14 @@ class Cusunoro(OfOneOutput):
         return worded(pd.concat(parts).assign(band=_KOLMOGOROV_95 / np.sqrt(len(y))), title=title)
 
     def draw(self, numbers: pd.DataFrame) -> Figure:
-        curves = [
-            (name, rows, input_style(place))
-            for place, (name, rows) in enumerate(numbers.groupby("factor", sort=False))
-        ]
-        legend = [line_key(name, look.colour, "-", look.marker) for name, _, look in curves]
+        curves = numbers.groupby("factor", sort=False)
+        legend = input_keys([name for name, _ in curves])
         figure, [axes] = canvas(
             1, height=3.8, legend=[*legend, (Patch(color=FAINT), "95% band of an idle input")]
         )
         axes.axhspan(-numbers["band"].max(), numbers["band"].max(), color=FAINT, linewidth=0)
         axes.axhline(0, color=INK, linewidth=0.6)
-        for place, (_, rows, look) in enumerate(curves):
-            axes.plot(
-                rows["quantile"],
-                rows["sum"],
-                color=look.colour,
-                marker=look.marker,
-                markevery=(0.012 * place, 0.1),
-            )
+        marked_curves(axes, [(rows["quantile"], rows["sum"]) for _, rows in curves])
         axes.set(title=numbers.attrs["title"], xlabel="Quantile of the input", xlim=(0, 1))
         axes.set_ylabel("Cumulative sum over n, in standard deviations")
         return figure

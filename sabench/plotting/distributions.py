@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sabench.plotting.canvas import canvas, distinct_labels, shortened
+from sabench.plotting.canvas import canvas, columns_of, distinct_labels, shortened
 from sabench.plotting.data import PlotData
 from sabench.plotting.marks import line_key
 from sabench.plotting.style import INK, PALETTE
@@ -42,7 +42,7 @@ class OutputDistribution(OfOneOutput):
     def numbers(self, data: PlotData) -> pd.DataFrame:
         output = data.choose_output(self.output)
         _, y = data.xy(output)
-        name = shortened(output)
+        name = shortened(output if data.transform else data.label(output))
         y_axis = (
             Variable(name, data.transform, y)
             if data.transform
@@ -135,7 +135,7 @@ class Split(OfOneOutput):
     def draw(self, numbers: pd.DataFrame) -> Figure:
         panels = [rows for _, rows in numbers.groupby("factor", sort=False)]
         names = distinct_labels(numbers["factor"].unique().tolist(), 22)
-        columns = 2 if len(panels) == 4 else min(3, len(panels))
+        columns = columns_of(len(panels))
         figure, all_axes = canvas(
             len(panels),
             columns=columns,

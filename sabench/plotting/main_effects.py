@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from sabench.analysis.fit.main_effects import main_effect
-from sabench.plotting.canvas import canvas, distinct_labels, shortened
+from sabench.plotting.canvas import canvas, columns_of, distinct_labels, shortened
 from sabench.plotting.data import PlotData
 from sabench.plotting.marks import line_key
 from sabench.plotting.style import PALETTE
@@ -50,7 +50,7 @@ class MainEffects(OfOneOutput):
     def draw(self, numbers: pd.DataFrame) -> Figure:
         curves = [curve for _, curve in numbers.groupby("input", sort=False)]
         names = distinct_labels([curve["input"].iloc[0] for curve in curves], 22)
-        columns = 2 if len(curves) == 4 else min(3, len(curves))
+        columns = columns_of(len(curves))
         legend = [
             line_key("fit", PALETTE[0]),
             (Patch(color=PALETTE[0], alpha=0.25, lw=0), numbers.attrs["band"]),

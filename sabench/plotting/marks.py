@@ -1,6 +1,7 @@
 """Marks that several kinds of plot share."""
 
 import math
+from collections.abc import Iterable, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -11,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator, NullLocator
 
-from sabench.plotting.style import INK
+from sabench.plotting.style import INK, input_style
 from sabench.support.text import power_of_ten
 from sabench.support.types import Floats
 
@@ -48,6 +49,19 @@ def line_key(
     label: str, colour: str = INK, dash: Any = "-", marker: str = "", width: float = 1.3
 ) -> tuple[Artist, str]:
     return Line2D([], [], color=colour, linestyle=dash, marker=marker, linewidth=width), label
+
+
+def marked_curves(axes: Axes, curves: Iterable[tuple[Any, Any]]) -> None:
+    """One input's curve for each (x, y). Their markers are staggered, so that none hides another."""
+    for place, (x, y) in enumerate(curves):
+        look = input_style(place)
+        axes.plot(x, y, color=look.colour, marker=look.marker, markevery=(0.012 * place, 0.1))
+
+
+def input_keys(labels: Sequence[str]) -> list[tuple[Artist, str]]:
+    """The legend of `marked_curves`."""
+    looks = map(input_style, range(len(labels)))
+    return [line_key(label, look.colour, "-", look.marker) for label, look in zip(labels, looks, strict=True)]
 
 
 def reference_band(axes: Axes, x: Floats, value: Floats, error: Floats, tint: str | None = None) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from sabench.plotting.canvas import WIDTH, canvas
+from sabench.plotting.canvas import WIDTH, canvas, columns_of
 from sabench.plotting.data import PlotData
 from sabench.plotting.marks import point_key
 from sabench.plotting.style import PALETTE, input_style
@@ -37,7 +37,7 @@ class Scatter(OfRuns):
 
     def draw(self, numbers: pd.DataFrame) -> Figure:
         *inputs, y = variables_of(numbers, 22)
-        columns = 2 if len(inputs) == 4 else min(3, len(inputs))
+        columns = columns_of(len(inputs))
         figure, all_axes = canvas(
             len(inputs),
             columns=columns,

@@ -78,7 +78,8 @@ class OfRuns(OfOneOutput):
         if data.transform and self.scale != "rank":
             variables.append(Variable(output, data.transform, y))
         else:
-            variables.append(scaled(output, y, self.scale, may_lose_zeros=True))
+            name = output if data.transform else data.label(output)
+            variables.append(scaled(name, y, self.scale, may_lose_zeros=True))
         runs, condition = self.choose_runs(y)
         remarks = [condition] if condition else []
         if zeros := int(np.isinf(variables[-1].values[runs]).sum()):

@@ -162,7 +162,8 @@ def _of_output(
     """Each estimate with the ends of its interval.
 
     The fit leaves the share u of the variance. By chance that overlaps an effect with the share S by
-    2 √(S u / n), and all of it may be an interaction or a bias of the variance.
+    2 √(S u / n), and all of it may be an interaction or a bias of the variance. No run tests the fit beyond
+    the runs' inputs and outputs, so all that it adds there to the mean and the variance is uncertain too.
     """
     predicted, errors = runs.predict(column, x), runs.errors[column]
     mean, left = predicted.mean(), errors.mean_square(predicted) if errors else 0.0
@@ -171,17 +172,21 @@ def _of_output(
         return {"mean": [mean, mean - half, mean + half], "variance": [0, 0, left]}
     variance, t = predicted.var() + left, float(student_quantile(confidence, near))
     unexplained, blocks = left / variance, predicted.reshape(16, -1)
+    seen = runs.y[:, column]
+    tested = runs.predict(column, x.clip(runs.x.min(axis=0), runs.x.max(axis=0))).clip(seen.min(), seen.max())
+    untested = abs(predicted.var() - tested.var())
     shares, error = _shares(runs, column, inputs, max(FINEST, math.sqrt(unexplained / near) / 2))
     shares = shares * (1 - unexplained)
     within = np.clip(shares, 0, 1)
     half = t * np.sqrt(4 * within * unexplained / near + error**2) + t * t * unexplained / near
+    half += untested / variance * np.sqrt(within * (1 - within))
     involved = np.minimum(_INPUTS_OF_AN_INTERACTION * within[1] / (within[1].sum() + 1e-300), 1)
     low, high = (
         shares - half - unexplained * within,
         shares + half + unexplained * np.array([within[0], involved]),
     )
-    of_mean = t * math.sqrt(left / near + blocks.mean(axis=1).var() / 15)
-    of_variance = t * math.sqrt(4 * variance * left / near + blocks.var(axis=1).var() / 15) + left
+    of_mean = t * math.sqrt(left / near + blocks.mean(axis=1).var() / 15) + np.abs(predicted - tested).mean()
+    of_variance = t * math.sqrt(4 * variance * left / near + blocks.var(axis=1).var() / 15) + left + untested
     return {
         "S1": [shares[0], low[0], high[0]],
         "ST": [shares[1], low[1], high[1]],

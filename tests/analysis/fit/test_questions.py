@@ -222,6 +222,15 @@ def test_other_distributions(exact):
     assert result.fixable == ("idle",)
 
 
+@pytest.mark.slow
+def test_the_variance_allows_for_a_tail_that_no_run_has_tested():
+    """exp(0.7 a + 0.3 b) is log-normal with σ² = 0.58. A fit with Q² near 1 may still lack its tail."""
+    fit = sabench.estimate(
+        lambda x: np.exp(x[:, :2] @ [0.7, 0.3]) + x[:, 2], [N] * 3, n=256, seed=2
+    ).surrogate
+    assert inside((None, *fit.analyze([N] * 3).interval("variance")), np.expm1(0.58) * np.exp(0.58) + 1)
+
+
 def test_other_distributions_may_be_dependent(exact):
     """With the correlation 0.5, V = 25 + 12, E[y | a] = 5 a, and b keeps three quarters of its variance."""
     result = exact.analyze(Inputs(NORMALS, GaussianCopula([[1, 0.5, 0], [0.5, 1, 0], [0, 0, 1]])))
