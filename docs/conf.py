@@ -18,6 +18,7 @@ myst_enable_extensions, myst_heading_anchors = ["dollarmath"], 3
 default_role, autodoc_typehints, autodoc_member_order = "code", "none", "bysource"
 html_theme, html_title, html_show_copyright = "furo", project, False
 html_math_renderer = "mathml"
+smartquotes = False  # They would set the two hyphens of an option as a dash.
 
 
 def menu(readme):
@@ -42,14 +43,15 @@ def docstrings():
     functions = [name for name in sabench.__all__ if inspect.isfunction(getattr(sabench, name))]
     parts = [section(name, f"autofunction:: sabench.{name}") for name in functions]
     parts += [section(name, of_class(f"sabench.{name}")) for name in sabench.__all__ if name not in functions]
-    return "".join(parts) + section("The fit", of_class("sabench.api.surrogate.FittedModel"))
+    parts.append(section("The fit", of_class("sabench.api.surrogate.FittedModel")))
+    return "".join(parts) + section("The design", of_class("sabench.api.estimate.SampledDesign"))
 
 
 def complete(app, page, source):
     if page == root_doc:
         source[0] += menu(source[0])
     elif page == "docs/reference/python":
-        source[0] += docstrings()
+        source[0] = re.sub(r"(?m)^\| `(\w+)` \|", r"| {py:obj}`~sabench.\1` |", source[0]) + docstrings()
 
 
 def as_mathml(writer, node):

@@ -1,4 +1,4 @@
-"""Signs that a table's columns are not what the estimators take them for: free inputs of separate runs."""
+"""Find columns that are no free inputs, such as a run number or a function of other columns."""
 
 from collections.abc import Iterator
 from itertools import combinations, combinations_with_replacement

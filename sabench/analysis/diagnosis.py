@@ -169,7 +169,7 @@ def failure_causes(samples: Sequence[Sample], names: tuple[str, ...], failed: Ma
 
 
 def heavy_tail(outputs: Outputs, labels: tuple[str, ...], transform: str | None) -> Iterator[str]:
-    """When half of the variance is in one run of a hundred. A normal output has a twelfth there."""
+    """A note if 1% of the runs hold half of the variance. Of a normal output they hold a twelfth."""
     n = len(outputs.values)
     few = max(1, n // 100)
     squares = outputs.values**2
@@ -197,7 +197,7 @@ def from_intervals(
     independent: bool,
     known: Collection[str],
 ) -> Iterator[str]:
-    """`known` are the kinds of the other findings."""
+    """Notes on wide intervals and on unexplained variance. `known` are the kinds of the other findings."""
     shares = [index for index in ("S1", "ST") if index in bounds]
     if UNDETERMINED not in known:
         yield from _too_few_runs({index: bounds[index] for index in shares}, "Q2" in estimates, labels, known)

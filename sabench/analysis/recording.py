@@ -30,7 +30,7 @@ from sabench.support.types import Floats
 
 
 class ResultSettings(Settings):
-    """With what only a `Result` can show, and a study's rows cannot."""
+    """The settings of a user's analysis, which add to those that a study's cell has."""
 
     aggregate: bool | tuple[float, ...] = False
     fixable_share: Number = Field(default=FIXABLE_SHARE, gt=0, lt=1)
@@ -47,7 +47,7 @@ class ResultSettings(Settings):
         return weights.tolist()
 
     def check(self, method: Method) -> None:
-        """Before any model run."""
+        """Refuse settings that do not suit the method, before any model run is spent."""
         if self.aggregate and not (shares_of(method) and not isinstance(method.design, AdaptiveDesign)):
             raise InputError(
                 f"{option('aggregate')} pools shares of the variance over the runs of a design or a table, "
@@ -151,7 +151,7 @@ def _fitted_again(method: Method, observed: Observations, settings: Settings) ->
 
 
 def _as_sampled(runs: Runs) -> Runs:
-    """Without the runs that a fit has placed, which would distort notes and plots."""
+    """Leave out the runs that an adaptive fit has placed, which would distort notes and plots."""
     if runs.sample.placed is None:
         return runs
     y = runs.outputs.original[~runs.sample.placed]

@@ -45,7 +45,7 @@ def scale_in_words(transform: str | None, floor: float | None, above: float | No
 
 
 def transform_notes(y: Floats, floor: float | None, above: float | None) -> Iterator[str]:
-    """Of the `transformed` y."""
+    """Notes on the floor or on the event, from a y that is `transformed` already."""
     if floor and (share := np.mean(y <= np.log10(floor))):
         yield Detail(
             f"{100 * share:.2g}% of the values are at the floor of {floor:g}, so the indices depend on it"

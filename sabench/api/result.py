@@ -19,7 +19,9 @@ _MOST_ROWS = 60
 
 
 class Result:
-    """Estimates of one method. They are not clipped, so noise can put them outside [0, 1].
+    """The sensitivity indices that `analyze` or `estimate` has found, with their intervals and notes.
+
+    The estimates are not clipped, so noise can put a share outside [0, 1].
 
     `result["R2"]` gives any index by name. An index of the inputs has shape (inputs,), and one of the
     whole output is a scalar; with several outputs, their axes come first, so a map gives (rows, columns,
@@ -28,7 +30,7 @@ class Result:
     Attributes
     ----------
     method, inputs, outputs : str, and tuples of str
-        Their names.
+        The names of the method, of each input and of each output.
     evaluations : int
         Model runs behind the estimates.
     notes : tuple of str
@@ -58,8 +60,9 @@ class Result:
     def fixable(self) -> tuple[str, ...] | None:
         """Inputs that can be fixed together, since their joint total effect is under `fixable_share`.
 
-        That holds for every output, and for the upper end of an interval. Without `confidence`, the runs are
-        analysed again to get one. It is empty on dependent inputs, and None if ST has no intervals.
+        The bound is the upper end of an interval, and holds for every output. With `aggregate` it holds for
+        the pooled variance. If the result was made without `confidence`, the runs are analysed again to get
+        intervals. The set is empty if the inputs are dependent, and None if ST has no intervals.
         """
         return self._record.fixable
 
@@ -123,7 +126,7 @@ class Result:
         return self._record.form.dataset(indices, attrs)
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row an estimate: `output`, `index`, `factor`, `estimate`, `low`, `high`.
+        """A table with a row for each estimate: `output`, `index`, `factor`, `estimate`, `low`, `high`.
 
         `low` and `high` are NaN where no interval was computed.
         """

@@ -71,7 +71,7 @@ class FittedModel:
         return self._as_outputs(self._predicted(x))
 
     def interval(self, x: Any, confidence: float = 0.95) -> tuple[Any, Any]:
-        """The low and the high end for the model's value at each point, with any noise that it has.
+        """The low and the high end of an interval for the model's value at each point, noise included.
 
         With `confidence=0.95`, it holds the model's value at about 95% of the points drawn from the inputs'
         distribution. In one region, such as a tail, it may hold it less often.
@@ -80,7 +80,7 @@ class FittedModel:
         return self._as_outputs(low), self._as_outputs(high)
 
     def to_frame(self, x: Any, confidence: float = 0.95) -> "pd.DataFrame":
-        """One row a point, and for each output the columns NAME, NAME_low and NAME_high."""
+        """Predictions as a table: a row for each point, and each output's NAME, NAME_low and NAME_high."""
         import pandas as pd
 
         predicted = self._predicted(x)
@@ -148,7 +148,7 @@ class FittedModel:
             return self._as_result(under_other_inputs(self._runs, inputs, confidence))
 
     def save(self, path: str | os.PathLike[str], overwrite: bool = False) -> None:
-        """Write the fit for `load_surrogate`. Only an earlier fit is replaced, unless `overwrite` is set."""
+        """Write the fit for `load_surrogate`. A file that is not a fit is replaced only with `overwrite`."""
         from sabench.analysis.fit.file import write_fit
 
         write_fit(self._runs, Path(path), overwrite)

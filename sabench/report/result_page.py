@@ -32,7 +32,7 @@ from sabench.support.identity import library_versions
 from sabench.support.text import sentence_case
 
 MAX_ESTIMATES, MAX_OUTPUTS = 20_000, 500
-"""The tables end before the output that would pass either."""
+"""A page lists outputs until one more would pass either limit."""
 MAX_OUTPUTS_DRAWN = 4
 """Up to so many outputs each get their own plots. Of more, only the first does."""
 _FIRST_OF_SERIES = {"curves": 0, "ranking": 1, "time": 2}

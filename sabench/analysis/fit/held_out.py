@@ -86,7 +86,7 @@ class HeldOutErrors:
         return min(found, key=lambda ends: ends[2] - ends[1])
 
     def _outcomes(self, predicted: Floats) -> Floats:
-        """Each prediction plus each neighbour's error. One at a value that many share gives that value."""
+        """Each prediction plus each neighbour's error. A neighbour at an `ATOM` gives its own output."""
         near = self._near(predicted)
         return np.where(self._at_an_atom[near], self._observed[near], predicted[:, None] + self._errors[near])
 

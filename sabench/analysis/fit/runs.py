@@ -61,7 +61,7 @@ class FittedRuns:
             yield "the runs do not follow the stated distributions, so this describes the runs and not those"
 
     def predict(self, column: int, x: Floats) -> Floats:
-        """On the scale that was analysed."""
+        """One output at the points x, on the scale that was analysed."""
         if (fit := self.fits[column]) is None:
             return np.full(len(x), self.y[0, column])
         return self.within_limits(column, fit.offset + fit.unit * fit.function(x))
@@ -80,7 +80,7 @@ class FittedRuns:
         return 10**values if self.settings.transform == "log" else values
 
     def within_limits(self, column: int, values: Floats) -> Floats:
-        """An output does not pass a value that many runs end at, nor change a sign that all of them share."""
+        """Clip to the limits that the runs show: an extreme value that many share, or zero for a dose."""
         return np.clip(values, *self._limits[column])
 
     @cached_property

@@ -58,7 +58,7 @@ def exceedance(runs: FittedRuns, column: int, limit: float, confidence: float) -
 
 
 def _integration(probability: float, confidence: float) -> float:
-    """The error of random points, which even ones stay under."""
+    """A bound on the error of counting among `POINTS` even points: that of as many random ones."""
     return -NormalDist().inv_cdf((1 - confidence) / 2) * math.sqrt(
         (probability * (1 - probability) + 1e-4) / POINTS
     )
