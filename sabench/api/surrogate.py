@@ -21,7 +21,7 @@ from sabench.support.errors import InputError, counted, option, quoted, the_firs
 from sabench.support.names import folded
 from sabench.support.numbers import real_array, require_present
 from sabench.support.parallel import one_blas_thread
-from sabench.support.types import Floats, Mask
+from sabench.support.types import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -163,7 +163,7 @@ class FittedModel:
     def _predicted(self, x: Any) -> Floats:
         runs, columns = self._runs, _columns(self._runs, x)
         predicted = np.empty((len(columns[0]), len(runs.fits)))
-        counts, concerned = Counter[str](), dict[str, Mask]()
+        counts, concerned = Counter[str](), dict[str, Any]()
         with one_blas_thread():
             for start in range(0, len(predicted), _POINTS_AT_ONCE):
                 rows = slice(start, start + _POINTS_AT_ONCE)

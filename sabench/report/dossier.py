@@ -136,7 +136,7 @@ def quantile_rows(
 def method_paragraph(result: Record, design: str) -> tuple[str, list[str]]:
     """A paragraph for a paper, and the works that it cites."""
     method, fitted, settings = result.estimator, result.fitted, result.settings
-    what, references = "Sensitivities", []
+    what, references = "Sensitivities", list[str]()
     if "S1" in result and "ST" in result:
         what = "First-order and total-effect indices (Sobol' 2001; Homma and Saltelli 1996)"
         references += _INDICES

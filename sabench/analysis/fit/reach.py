@@ -53,7 +53,8 @@ class Reach:
     @cached_property
     def _middle_and_precision(self) -> tuple[Floats, Floats]:
         ranks = self._ranks(self._runs.x)
-        return ranks.mean(axis=0), np.linalg.inv(np.cov(ranks.T) + 1e-6 * np.eye(ranks.shape[1]))
+        covariance = np.cov(ranks.T) + 1e-6 * np.eye(ranks.shape[1])
+        return ranks.mean(axis=0), np.asarray(np.linalg.inv(covariance), float)
 
     def _distances(self, x: Floats) -> Floats:
         """Mahalanobis's squared distance of the points' ranks from the middle of the runs."""
