@@ -2,7 +2,7 @@
 
 import io
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path, PurePath
 from tempfile import TemporaryDirectory
 from typing import Any, Self
@@ -15,6 +15,7 @@ from sabench.evaluation.placeholders import filled
 from sabench.evaluation.program import STDERR, STDOUT, Launch, read_program
 from sabench.inputs.distributions import default_names
 from sabench.methods.core.functions import GivenDataFunction, UsersMethod
+from sabench.methods.core.runs import Runs
 from sabench.plugins.calls import Answer
 from sabench.plugins.options import DEFAULT_TIME_LIMIT
 from sabench.plugins.sandbox import PluginError
@@ -73,6 +74,11 @@ class EstimatorProgram(UsersMethod, GivenDataFunction):
     def foreign_code(self) -> str:
         return self.code
 
+    def labels(self, runs: Runs) -> Sequence[str]:
+        """To a program, x1 is the first column of its file, whichever input the case calls x1."""
+        header = default_names(len(runs.names))
+        return header if set(header) == set(runs.names) else runs.names
+
     def call(
         self, how: Callable[..., Answer], arguments: tuple[Any, ...], seed: int, model: Any = None
     ) -> Answer:
@@ -96,7 +102,7 @@ def _as_csv(x: Floats, y: Floats) -> bytes:
 
 
 def _read_indices(folder: Path) -> dict[str, Any]:
-    """The columns of numbers. A first column that names or numbers the inputs gives their order."""
+    """The file's columns. If the first names or numbers the inputs, the others get it as their labels."""
     import pandas as pd
 
     if not (folder / _INDICES).is_file():
@@ -109,8 +115,9 @@ def _read_indices(folder: Path) -> dict[str, Any]:
         is_label &= first.name not in ("S1", "ST", "importance")
         return {
             name: pd.Series(numbers(table, column), first.to_numpy() if is_label else None)
-            for name, column in list(table.frame.items())[is_label:]
             if column.dtype != object or name.startswith(("S1", "ST", "importance"))
+            else column
+            for name, column in list(table.frame.items())[is_label:]
         }
     except InputError as error:
         cause = str(error).replace(str(folder / _INDICES), _INDICES).partition(" --")[0]

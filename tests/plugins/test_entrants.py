@@ -108,6 +108,7 @@ def test_the_examples_in_other_languages_give_the_numbers_of_their_formula(study
     ("script", "found"),
     [
         (r'printf "name;S1\r\nx2;0,8\r\nx1;0,2\r\n" > "$2"', [0.2, 0.8]),
+        (r'printf ",S1,input\n1,0.8,x2\n2,0.2,x1\n" > "$2"', [0.2, 0.8]),
         (r'printf "S1\n%s\n0\n" $(head -1 "$1" | grep -cx x1,x2,y) > "$2"', [1, 0]),
         ("echo 'no such package' >&2; exit 3", "exit status 3: no such package"),
         ("sleep 60", "time limit of 1 s"),
@@ -171,6 +172,23 @@ def test_labelled_indices_are_read_by_label(labels):
         assert sabench.analyze(x, x["flow"], lambda x, y, found=returned: found).S1.tolist() == [0.2, 0.8]
     with pytest.raises(sabench.InputError, match="Did you mean ST"):
         sabench.analyze(x, x["flow"], lambda x, y: {"S1": series, "St": series})
+
+
+def test_a_sorted_table_is_read_by_its_column_of_inputs():
+    x = pd.DataFrame(np.random.default_rng(0).random((20, 2)), columns=["flow", "depth"])
+    table = pd.DataFrame({"place": [1, 2], "input": ["x2", "x1"], "S1": [0.8, 0.2]})
+    assert sabench.analyze(x, x["flow"], lambda x, y: table).S1.tolist() == [0.2, 0.8]
+
+
+def test_inputs_named_x2_and_x1_do_not_change_places(study):
+    """A program has seen the first column as x1. What a function means by x1 cannot be known."""
+    study(r'printf "name,S1\nx1,0.2\nx2,0.8\n" > "$2"', "mine.sh")
+    case = sabench.Case(line, {"x2": stats.uniform(), "x1": stats.uniform()})
+    rows = rows_of({"command": "sh mine.sh"}, case=case, replicates=1)
+    assert dict(zip(rows["factor"], rows["estimate"], strict=True)) == {"x2": 0.2, "x1": 0.8}
+    x = pd.DataFrame(np.random.default_rng(0).random((20, 2)), columns=["x2", "x1"])
+    with pytest.raises(sabench.InputError, match="names or their places"):
+        sabench.analyze(x, x["x1"], lambda x, y: pd.Series([0.2, 0.8], ["x1", "x2"]))
 
 
 def test_a_package_reads_its_own_data_and_an_edit_of_that_is_seen(study):

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from sabench.inputs.distributions import default_names
 from sabench.plugins.sandbox import PluginError
 from sabench.support.errors import quoted
 from sabench.support.numbers import real_array
@@ -23,7 +24,8 @@ def checked_answer(returned: Any, names: Sequence[str], wanted: Sequence[str]) -
     for key in named.keys() - set(known):
         if meant := [one for one in known if _folded(one) == _folded(key) and one not in named]:
             raise PluginError(f"returned the unknown key {quoted(key)}. Did you mean {meant[0]}?")
-    found = {key: _values(named[key], key, names) for key in known if named.get(key) is not None}
+    listed = _listed_inputs([given for key, given in named.items() if key not in known], names)
+    found = {key: _values(named[key], key, names, listed) for key in known if named.get(key) is not None}
     if found.keys().isdisjoint(wanted):
         got = f"the keys {quoted(list(named))}" if "S1" not in named else quoted(returned)
         raise PluginError(
@@ -42,8 +44,17 @@ def _folded(key: Any) -> str:
     return re.sub(r"[\W_]", "", str(key)).casefold()
 
 
-def _values(given: Any, key: str, names: Sequence[str]) -> Floats:
+def _listed_inputs(columns: Sequence[Any], names: Sequence[str]) -> list[str]:
+    """The first of these columns that lists the inputs, by name or as x1, x2, ... Empty if none does."""
+    lists = [list(one) for one in columns if isinstance(one, list | tuple) or getattr(one, "ndim", 0) == 1]
+    texts = [one for one in lists if all(isinstance(label, str) for label in one)]
+    return next((one for one in texts if sorted(one) in map(sorted, (names, default_names(len(names))))), [])
+
+
+def _values(given: Any, key: str, names: Sequence[str], listed: Sequence[str]) -> Floats:
+    """The values in the order of the inputs. `listed` outranks mere row numbers, which a sort may renew."""
     labels = list(given.keys()) if hasattr(given, "keys") else []
+    labels = labels if _listed_inputs([labels], names) else list(listed) or labels
     values = real_array(list(given.values()) if isinstance(given, Mapping) else given, f"the returned {key}")
     if values.shape != (len(names),):
         raise PluginError(f"returned {key} with shape {values.shape}, not ({len(names)},)")
@@ -59,9 +70,15 @@ def _order(labels: Sequence[str], names: Sequence[str]) -> Sequence[int]:
 
     Labels of any other kind say nothing about the order.
     """
-    if sorted(labels) == sorted(names):
-        return [labels.index(name) for name in names]
     numbers = [int(found[1]) for label in labels if (found := re.fullmatch(r"\D*(\d+)(?:\.0)?", label))]
-    if sorted(numbers) in (list(range(start, start + len(names))) for start in (0, 1)):
-        return np.argsort(numbers).tolist()
-    return list(range(len(names)))
+    numbered = sorted(numbers) in (list(range(start, start + len(names))) for start in (0, 1))
+    by_number = np.argsort(numbers).tolist() if numbered else list(range(len(names)))
+    if sorted(labels) != sorted(names):
+        return by_number
+    by_name = [labels.index(name) for name in names]
+    if numbered and by_name != by_number and list(labels) != list(names):
+        raise PluginError(
+            f"returned the labels {quoted(labels)}, which may be the inputs' names or their places, since "
+            f"the inputs are in the order {quoted(list(names))}. Return the values in that order, unlabelled"
+        )
+    return by_name

@@ -2,7 +2,7 @@
 
 import hashlib
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -34,12 +34,16 @@ class FunctionMethod(Method):
     def answers(self, runs: Runs) -> list[calls.Answer | None]:
         """One for each output, or None for a constant one."""
 
+    def labels(self, runs: Runs) -> Sequence[str]:
+        """The names by which an answer may refer to the inputs."""
+        return runs.names
+
     def estimate(self, runs: Runs) -> Estimates:
         with runs.untimed():  # The function times itself, without the journey to its process.
             answers = self.answers(runs)
         runs.seconds += sum(answer[1] for answer in answers if answer)
         wanted, unknown = list(self.targets(runs.names)), np.full(len(runs.names), np.nan)
-        by_output = [checked_answer(answer[0], runs.names, wanted) if answer else None for answer in answers]
+        by_output = [checked_answer(one[0], self.labels(runs), wanted) if one else None for one in answers]
 
         def table(key: str) -> Floats | None:
             columns = [unknown if found is None else found.get(key) for found in by_output]
