@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sabench.gate.replicates import Measured, ReplicateSummary, ResultKey
+from sabench.gate.replicates import INTERVALS, Measured, ReplicateSummary, ResultKey
 from sabench.gate.statistics import (
     FALSE_ALARMS,
     absurd_estimate,
     bias_growth,
     far_larger,
+    interval_growth,
     own_tolerances,
     spread_growth,
     tolerance,
@@ -80,7 +81,9 @@ def _absurd(
         sizes[family(key)] = max(sizes[family(key)], np.nanmax(np.abs([old.mean, old.reference, old.spread])))
     for key, old in baseline.items():
         new = run[key].profile if key in run else None
-        if new and old.replicates > 1 and (shared := tuple(one for one in old.factors if one in new.factors)):
+        if not new or old.replicates == 1 or key.kind.endswith(INTERVALS):
+            continue
+        if shared := tuple(one for one in old.factors if one in new.factors):
             unit = sizes[family(key)] if INDICES[key.kind].has_unit else 1.0
             if found := absurd_estimate(_only(old, shared), _only(new, shared), spreads[family(key)], unit):
                 yield Change(key, *found)
@@ -136,9 +139,14 @@ def _changes(
     each = np.maximum(own_tolerances(old, now.unit), doubts)
     gains = np.where(np.isfinite(new.reference), each, np.inf)  # Without a reference, no shift is a gain.
     for worse, low, high in ((True, old, new), (False, new, old)):
-        bias = bias_growth(low, high, 0.4 * level, least if pool else None, each if worse else gains)
-        spread = spread_growth(low, high, 0.4 * level, now.unit) if pool else None
-        for growth in filter(None, (bias, spread)):
+        if key.kind.endswith(INTERVALS):
+            growths = [interval_growth(low, high, 0.8 * level) if pool else None]
+        else:
+            growths = [
+                bias_growth(low, high, 0.4 * level, least if pool else None, each if worse else gains),
+                spread_growth(low, high, 0.4 * level, now.unit) if pool else None,
+            ]
+        for growth in filter(None, growths):
             if worse:
                 yield True, Change(key, *growth)
             else:

@@ -9,12 +9,14 @@ import numpy as np
 import pandas as pd
 
 from sabench.methods.registry import INDICES
-from sabench.scoring.errors import Errors
+from sabench.scoring.errors import Errors, covers
 from sabench.study.cell import FAILED, OK, SKIPPED
 from sabench.support.types import Floats
 
 _LARGEST = 1e150
 """Its square is still a number."""
+INTERVALS = " intervals"
+"""The end of the `kind` of a result that describes the intervals of an index, and not its estimates."""
 
 
 class ResultKey(NamedTuple):
@@ -143,7 +145,21 @@ def measure(rows: pd.DataFrame) -> dict[ResultKey, Measured]:
             unit=unit,
             reference_se=dict(zip(part["factor"].fillna(""), part["reference_se"].fillna(0), strict=True)),
         )
+        if index.share and "low" in part and (intervals := _intervals(part)):
+            measured[key._replace(kind=key.kind + INTERVALS)] = Measured(intervals)
     return measured
+
+
+def _intervals(part: pd.DataFrame) -> ReplicateSummary | None:
+    """For each replicate, the share of its intervals that miss the true value, and their mean width.
+
+    Less is better for both, so their reference is zero. None without intervals or without true values.
+    """
+    runs, part = int(part["evaluations"].max()), part.dropna(subset=["low", "high", "reference"])
+    low, high, reference, error = part[["low", "high", "reference", "reference_se"]].fillna(0).to_numpy().T
+    scores = pd.DataFrame({"share of misses": ~covers(low, high, reference, error), "width": high - low})
+    means = scores.groupby(part["replicate"].to_numpy()).mean()
+    return profile(means.to_numpy(float).clip(max=_LARGEST), np.zeros(2), tuple(means), runs)
 
 
 def _size(part: pd.DataFrame) -> float:

@@ -21,6 +21,8 @@ SHARE_OF_ERROR = 0.2
 NEVER_MATTERS = 1e-4
 ALWAYS_MATTERS = 0.01
 SPREAD_RATIO = 1.25
+MORE_MISSES = 0.05
+"""Intervals may miss this much more often, so that too cautious ones can be narrowed to 95%."""
 FEWEST_FOR_SPREAD = 5
 """With fewer replicates, their distances from their own median are far from independent."""
 ABSURD_UNITS, ABSURD_SPREADS = 2.0, 50.0
@@ -89,6 +91,14 @@ def spread_growth(old: ReplicateSummary, new: ReplicateSummary, level: float, un
     if welch_test(new.radius - old.radius, old.radius_spread, new.radius_spread, old.ok, new.ok) >= level:
         return None
     return Growth("spread", root_mean_square(old.spread), root_mean_square(new.spread), growth / least)
+
+
+def interval_growth(old: ReplicateSummary, new: ReplicateSummary, level: float) -> Growth | None:
+    """Whether intervals miss the true value more often, or are wider. Each summary holds that pair."""
+    _, width = old.mean
+    least = np.array([MORE_MISSES, max((SPREAD_RATIO - 1) * width, NEVER_MATTERS)])
+    growth = bias_growth(old, new, level, None, least)
+    return growth._replace(what=growth.what.removeprefix("bias of ")) if growth else None
 
 
 def absurd_estimate(

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sabench.scoring.bootstrap import Statistic, exactly, resampling
-from sabench.scoring.errors import Errors
+from sabench.scoring.errors import Errors, covers
 from sabench.study.cell import SKIPPED
 from sabench.support.types import Floats, Integers
 
@@ -161,11 +161,10 @@ def _scored(
 
 
 def _with_intervals(point: Point, ends: Floats, reference: Floats, noise: Floats) -> Point:
-    """An interval covers if it comes within two standard errors of a numerical reference."""
     if np.isnan(ends).any():
         return point
     (low, high), weights = ends, _weights(ends.shape[1])
-    covered = (low <= reference + 2 * noise + 1e-12) & (high >= reference - 2 * noise - 1e-12)
+    covered = covers(low, high, reference, noise)
     return point._replace(coverage=weights @ covered.mean(axis=1), width=weights @ (high - low).mean(axis=1))
 
 

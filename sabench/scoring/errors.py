@@ -39,6 +39,12 @@ class Errors(NamedTuple):
         return squared - noise
 
 
+def covers(low: Any, high: Any, reference: Any, reference_se: Any) -> Any:
+    """Whether intervals hold the true value, or come within two standard errors of a numerical one."""
+    margin = 2 * reference_se + 1e-12
+    return (low <= reference + margin) & (high >= reference - margin)
+
+
 def root_mean_square(values: Any) -> Any:
     """The root mean square along the last axis."""
     return np.sqrt(np.mean(np.square(values), axis=-1))

@@ -5,13 +5,14 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
 import sabench
 from sabench.gate.baseline import read_baseline
 from sabench.gate.compare import compare
-from sabench.gate.replicates import Measured, ResultKey, profile
+from sabench.gate.replicates import Measured, ResultKey, measure, profile
 from sabench.gate.statistics import welch_test
 from sabench.methods.core.runs import Estimates
 from sabench.methods.distribution.summary import Summary
@@ -63,6 +64,20 @@ def test_bias_and_spread_fail_when_they_grow_and_pass_when_they_shrink():
     for worse, what in ((new - [0, 0.02, 0], "bias of x2"), (TRUTH + 0.03 * noise(1), "spread")):
         assert changes(old, worse) == ([what], [])
         assert changes(worse, old) == ([], [what])
+
+
+def test_intervals_fail_when_they_miss_more_often_or_grow_wider():
+    def measured(seed, reach):
+        """Intervals of `reach` standard deviations each way. At 1.96 they miss in 5%, and at 0.5 in 62%."""
+        estimates = (TRUTH + 0.01 * noise(seed)).ravel()
+        columns = KEY._asdict() | {"index": "S1", "evaluations": 100, "status": "ok", "message": ""}
+        columns |= {"replicate": np.arange(75) // 3, "factor": ["x1", "x2", "x3"] * 25, "estimate": estimates}
+        columns |= {"low": estimates - 0.01 * reach, "high": estimates + 0.01 * reach}
+        return measure(pd.DataFrame(columns | {"reference": np.tile(TRUTH, 25), "reference_se": 0.0}))
+
+    old = {key: one.profile for key, one in measured(0, 1.96).items()}
+    for reach, worse in {2.3: [], 0.5: ["share of misses"], 3: ["width"], np.nan: ["status"]}.items():
+        assert [one.what for one in compare(old, measured(1, reach)).regressions] == worse
 
 
 def test_pooling_finds_a_shift_that_no_input_shows():
