@@ -80,14 +80,12 @@ def numerical_reference(
 ) -> Reference:
     """Rounds of four times the size follow each other, until all errors meet `TARGET` or the runs are spent.
 
-    `on_pace` is told the seconds that a run takes, after a first small call. Indices are (outputs, inputs).
+    `on_pace` is told once how many seconds a run takes. Indices are (outputs, inputs).
     """
     require_budget(inputs, budget)
     rng, cost = np.random.default_rng(seed), _DESIGN.runs(inputs, 1)
     x, start = _DESIGN.draw(inputs, 2, rng).x, time.perf_counter()
     centre = _evaluate(model, x).mean(axis=0)
-    if on_pace:
-        on_pace((time.perf_counter() - start) / len(x))
     spent, rows, parts = len(x), 0, list[Floats]()
     while True:
         # An index from few rows can seem precise by luck, so the first round is as large as is cheap.
@@ -97,8 +95,13 @@ def numerical_reference(
             rows, parts = larger, []
         elif spent + SCRAMBLES * cost * rows > budget:
             break
-        parts += [_moments(model, inputs, rows, centre, rng) for _ in range(SCRAMBLES)]
-        spent += SCRAMBLES * cost * rows
+        for _ in range(SCRAMBLES):
+            # A shorter time is mostly the overhead of a call, and would foretell hours for a fast model.
+            if on_pace and (seconds := time.perf_counter() - start) > 0.2:
+                on_pace(seconds / spent)
+                on_pace = None
+            parts.append(_moments(model, inputs, rows, centre, rng))
+            spent += cost * rows
         values, errors = _jackknife(np.array(parts))
         if np.isfinite(errors[2:]).any() and np.nanmax(errors[2:]) < TARGET:
             break
