@@ -37,7 +37,9 @@ def _duel(rows: pd.DataFrame, focus: str, rival: str, budget: int) -> Iterator[d
     common = counts[counts > 1].min() if counts[focus] > 1 else counts[rival]  # A fixed design has one.
     [problem] = problems(rows[rows["replicate"] < common])
     own, other = (problem.within(method, budget).rmse for method in (focus, rival))
-    logarithm = np.log(np.maximum(own, BEST_ERROR) / np.maximum(other, BEST_ERROR))
+    # Two methods that are nearly exact both show the reference's own error, and neither beats the other.
+    least = np.fmax(BEST_ERROR, 2 * problem.reference_error)
+    logarithm = np.log(np.maximum(own, least) / np.maximum(other, least))
     low, high = np.exp(interval(logarithm[None], np.array([common])))[:, 0]
     if counts[focus] == 1:  # Its luck is unknown.
         low = high = np.nan

@@ -231,6 +231,13 @@ def test_two_methods_that_never_reach_a_target_tie_on_it():
     assert (best.tolist(), worst.tolist()) == ([1, 1], [2, 2])
 
 
+@pytest.mark.parametrize(("error", "outcome"), [(0.0, "win"), (0.0003, "tie")])
+def test_no_duel_is_won_within_the_error_of_the_reference(error, outcome):
+    rows = pd.concat([series("mine", 0.0003), series("rival", 0.0004)]).assign(reference_se=error)
+    [board] = leaderboards(rows, focus="mine")
+    assert board.duels["outcome"].item() == outcome
+
+
 def test_a_duel_takes_the_replicates_that_both_have():
     rival = series("rival", np.repeat([0.01, 0.5], [3, 7])[:, None])
     [board] = leaderboards(pd.concat([series("mine", 0.02, replicates=3), rival]), focus="mine")
