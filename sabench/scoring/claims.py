@@ -120,16 +120,18 @@ class Claim:
 def claim_in(
     section: str,
     case: str,
-    prefix: str,
-    name: str,
+    id: str,
     figure: int | str,
     statement: str,
     *criteria: Check | Reading,
-    **why: str,
+    **more: str,
 ) -> Claim:
-    """A claim. Bind the first three arguments for a section on one case."""
+    """Declare a claim. `figure` is a figure's number or name, and `more` sets further fields of `Claim`.
+
+    Where a section makes many claims about one case, bind the first two arguments with `partial`.
+    """
     shown_in = figure if isinstance(figure, str) else f"fig{figure:02d}"
-    return Claim(f"{prefix}-{name}", section, shown_in, case, statement, criteria, **why)
+    return Claim(id, section, shown_in, case, statement, criteria, **more)
 
 
 class Held(NamedTuple):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,16 @@ from sabench.scoring.bootstrap import (
     largest,
     smallest,
 )
-from sabench.scoring.claims import EXACT, GOOD, MUCH, Check, Claim, alike, as_published, other_reading
+from sabench.scoring.claims import (
+    EXACT,
+    GOOD,
+    MUCH,
+    Check,
+    alike,
+    as_published,
+    claim_in,
+    other_reading,
+)
 from sabench.study.side_tables import SAMPLE
 
 SIZES = (100, 300, 1000, 3000, 10000, 30000)
@@ -129,36 +139,36 @@ def _least_share_of_dose(part: str, years: tuple[float, float]) -> Measure:
     return measure
 
 
+_on_level_e = partial(claim_in, "6", "level_e", output="dose")
+_on_g = partial(claim_in, "6", "sobol_g")
+_on_ishigami = partial(claim_in, "6", "ishigami")
+
 _G_FUNCTION = (
-    Claim(
+    _on_g(
         "g-equally-good",
-        "6",
-        "fig04",
-        "sobol_g",
+        4,
         "EASI, RBD and EFAST do equally well on the g-function.",
-        (
-            *(
-                _as_good_as_easi(method, sizes, factor)
-                for method, sizes in (("RBD", SIZES), ("EFAST-simple", _EFAST_SIZES))
-                for factor in _SHOWN
-            ),
-            other_reading(
-                "With spread EFAST, which has eight times the runs",
-                *(_as_good_as_easi("EFAST-spread", _EFAST_SIZES, factor) for factor in _SHOWN),
-                replaces=(2, 3),
-            ),
-            other_reading(
-                "With spread EFAST, and if it only means that all three are good from n = 1,000 on",
-                Check(
-                    "the error of each method for x1 and for x4",
-                    lambda e: largest(
-                        e(method, n, factor).rmse
-                        for method in (*_SORTING, "EFAST-spread")
-                        for n in _EFAST_SIZES
-                        for factor in _SHOWN
-                    ),
-                    at_most=GOOD,
+        *(
+            _as_good_as_easi(method, sizes, factor)
+            for method, sizes in (("RBD", SIZES), ("EFAST-simple", _EFAST_SIZES))
+            for factor in _SHOWN
+        ),
+        other_reading(
+            "With spread EFAST, which has eight times the runs",
+            *(_as_good_as_easi("EFAST-spread", _EFAST_SIZES, factor) for factor in _SHOWN),
+            replaces=(2, 3),
+        ),
+        other_reading(
+            "With spread EFAST, and if it only means that all three are good from n = 1,000 on",
+            Check(
+                "the error of each method for x1 and for x4",
+                lambda e: largest(
+                    e(method, n, factor).rmse
+                    for method in (*_SORTING, "EFAST-spread")
+                    for n in _EFAST_SIZES
+                    for factor in _SHOWN
                 ),
+                at_most=GOOD,
             ),
         ),
         comment="EASI and RBD agree, but neither of our two kinds of EFAST matches them. The simple kind "
@@ -168,104 +178,84 @@ _G_FUNCTION = (
         choice="The paper says only that its EFAST chooses frequencies by the sample size. We read that as "
         "the simple scheme, which its author used in the PAMINA report.",
     ),
-    Claim(
-        "on-par-with-rbd",
+    claim_in(
         "7",
-        "fig04",
         "sobol_g",
+        "on-par-with-rbd",
+        4,
         "EASI on given data is on a par with RBD on its own design.",
-        (
-            alike(
-                "the error of EASI over that of RBD, at the size that suits EASI best,",
-                lambda e: smallest(_error_ratios(e, "EASI", "RBD", SIZES, None)),
-            ),
-            alike(
-                "that ratio at the size that suits it worst",
-                lambda e: largest(_error_ratios(e, "EASI", "RBD", SIZES, None)),
-            ),
+        alike(
+            "the error of EASI over that of RBD, at the size that suits EASI best,",
+            lambda e: smallest(_error_ratios(e, "EASI", "RBD", SIZES, None)),
+        ),
+        alike(
+            "that ratio at the size that suits it worst",
+            lambda e: largest(_error_ratios(e, "EASI", "RBD", SIZES, None)),
         ),
     ),
-    Claim(
+    _on_g(
         "g-small-samples-high",
-        "6",
-        "fig04",
-        "sobol_g",
+        4,
         "On small samples EASI and RBD overestimate the indices of the first and the fourth input.",
-        (
-            _overestimate(_SORTING, _SHOWN),
-            other_reading("With four harmonics in place of six", _overestimate(_WITH_FOUR_HARMONICS, _SHOWN)),
-        ),
+        _overestimate(_SORTING, _SHOWN),
+        other_reading("With four harmonics in place of six", _overestimate(_WITH_FOUR_HARMONICS, _SHOWN)),
         comment="The excess is plain for the small index. For the large one it only just shows.",
     ),
-    Claim(
+    _on_g(
         "g-large-samples-low",
-        "6",
-        "fig04",
-        "sobol_g",
+        4,
         "On large samples EASI and RBD fall slightly short for the first input, since a few harmonics miss "
         "the kink in its effect.",
-        (
+        biased(
+            "the shortfall of each method for x1",
+            lambda e: smallest(excess(e, method, SIZES[-2:], "x1", -1) for method in _SORTING),
+        ),
+        Check(
+            "the size of that shortfall",
+            lambda e: largest(abs(e(method, 30000, "x1").bias) for method in _SORTING),
+            at_most=GOOD,
+        ),
+        other_reading(
+            "With four harmonics in place of six",
             biased(
                 "the shortfall of each method for x1",
-                lambda e: smallest(excess(e, method, SIZES[-2:], "x1", -1) for method in _SORTING),
+                lambda e: smallest(excess(e, method, [10000], "x1", -1) for method in _WITH_FOUR_HARMONICS),
             ),
-            Check(
-                "the size of that shortfall",
-                lambda e: largest(abs(e(method, 30000, "x1").bias) for method in _SORTING),
-                at_most=GOOD,
-            ),
-            other_reading(
-                "With four harmonics in place of six",
-                biased(
-                    "the shortfall of each method for x1",
-                    lambda e: smallest(
-                        excess(e, method, [10000], "x1", -1) for method in _WITH_FOUR_HARMONICS
-                    ),
-                ),
-                replaces=0,
-            ),
+            replaces=0,
         ),
         comment="With six harmonics the shortfall is about 0.002, which only just shows in a box plot.",
     ),
-    Claim(
+    _on_g(
         "g-efast-small-indices",
-        "6",
-        "fig04",
-        "sobol_g",
+        4,
         "Unlike EASI and RBD, EFAST gets small indices from few runs.",
-        (
-            Check(
-                "for x4 at n = 1,000, the first size at which EFAST runs, its error over that of EASI",
-                lambda e: _error_ratios(e, "EFAST-simple", "EASI", [1000], ["x4"])[0],
-                at_most=1,
-            ),
-            Check(
-                "that ratio for x5 to x8",
-                lambda e: _error_ratios(e, "EFAST-simple", "EASI", [1000], _NEAR_ZERO)[0],
-                at_most=1,
-            ),
+        Check(
+            "for x4 at n = 1,000, the first size at which EFAST runs, its error over that of EASI",
+            lambda e: _error_ratios(e, "EFAST-simple", "EASI", [1000], ["x4"])[0],
+            at_most=1,
+        ),
+        Check(
+            "that ratio for x5 to x8",
+            lambda e: _error_ratios(e, "EFAST-simple", "EASI", [1000], _NEAR_ZERO)[0],
+            at_most=1,
         ),
     ),
-    Claim(
+    _on_g(
         "g-more-harmonics",
-        "6",
         "g-remedies",
-        "sobol_g",
         "More harmonics remove the bias that the kink causes.",
-        (
-            unbiased(
-                "with 24 harmonics at n = 30,000, the bias for x1",
-                lambda e: clearest_bias(e, "EASI-24", [30000], "x1"),
-            ),
+        unbiased(
+            "with 24 harmonics at n = 30,000, the bias for x1",
+            lambda e: clearest_bias(e, "EASI-24", [30000], "x1"),
         ),
     ),
-    Claim(
-        "bias-follows-harmonics",
+    claim_in(
         "7",
-        "g-remedies",
         "sobol_g",
+        "bias-follows-harmonics",
+        "g-remedies",
         "The bias of EASI depends on the number of harmonics M: noise adds about 2M / n.",
-        tuple(
+        *(
             alike(
                 f"with M = {harmonics} at n = 1,000, the mean bias for x5 to x8 over 2M / n",
                 lambda e, method=method, harmonics=harmonics: (
@@ -275,247 +265,192 @@ _G_FUNCTION = (
             for method, harmonics in (("EASI", 6), ("EASI-24", 24))
         ),
     ),
-    Claim(
-        "correction-small-samples",
+    claim_in(
         "7",
-        "g-remedies",
         "sobol_g",
+        "correction-small-samples",
+        "g-remedies",
         "The correction by degrees of freedom removes the excess on small samples.",
-        (
-            unbiased(
-                "the corrected bias for x1 or x4",
-                lambda e: clearest_bias(e, "EASI-corrected", SIZES[:2], _SHOWN),
-            ),
+        unbiased(
+            "the corrected bias for x1 or x4",
+            lambda e: clearest_bias(e, "EASI-corrected", SIZES[:2], _SHOWN),
         ),
     ),
-    Claim(
-        "enough-in-practice",
+    claim_in(
         "7",
-        "fig04",
         "sobol_g",
+        "enough-in-practice",
+        4,
         "The accuracy that given data allow is enough in practice.",
-        (),
         comment="The paper names no accuracy and no sample size for this.",
     ),
 )
 _ISHIGAMI = (
-    Claim(
+    _on_ishigami(
         "ishigami-main-effects",
-        "6",
-        "fig05",
-        "ishigami",
+        5,
         "The spectrum shows main effects of x1 and x2 and none of x3. First-order indices explain 76%.",
-        (
-            Check(
-                "the share of variance in the lines of x1, and in those of x2, over the exact index,",
-                _least_share_of_main_effect,
-                at_least=1 / MUCH,
-            ),
-            Check("the share in the lines of x3", lambda e: exactly(_lines(e, 3).sum()), at_most=EXACT),
-            as_published(
-                "the sum of the first-order indices",
-                lambda e: e("EASI-5", ISHIGAMI_RUNS).mean.sum(axis=1),
-                0.76,
-            ),
+        Check(
+            "the share of variance in the lines of x1, and in those of x2, over the exact index,",
+            _least_share_of_main_effect,
+            at_least=1 / MUCH,
+        ),
+        Check("the share in the lines of x3", lambda e: exactly(_lines(e, 3).sum()), at_most=EXACT),
+        as_published(
+            "the sum of the first-order indices",
+            lambda e: e("EASI-5", ISHIGAMI_RUNS).mean.sum(axis=1),
+            0.76,
         ),
     ),
-    Claim(
+    _on_ishigami(
         "ishigami-fourth-harmonic",
-        "6",
-        "fig05",
-        "ishigami",
+        5,
         "The effect of x2 lies at its fourth harmonic, not at its own frequency of 11.",
-        (
-            Check(
-                "the frequency of the strongest line of x2",
-                lambda e: exactly(_lines(e, 2).index[_lines(e, 2).argmax()]),
-                44,
-                44,
-            ),
-            Check(
-                "the share of variance at frequency 11", lambda e: exactly(_lines(e, 2)[11]), at_most=EXACT
-            ),
+        Check(
+            "the frequency of the strongest line of x2",
+            lambda e: exactly(_lines(e, 2).index[_lines(e, 2).argmax()]),
+            44,
+            44,
         ),
+        Check("the share of variance at frequency 11", lambda e: exactly(_lines(e, 2)[11]), at_most=EXACT),
     ),
-    Claim(
+    _on_ishigami(
         "ishigami-interactions",
-        "6",
-        "fig05",
-        "ishigami",
+        5,
         "In the spectrum of the Ishigami function, lines at the frequencies 119 and 123 reveal that the "
         "first and third inputs interact, and no line of all three inputs stands out.",
-        (
-            Check(
-                "the number of these among the two strongest lines of second order",
-                _strongest_pair_lines,
-                2,
-                2,
-            ),
-            Check(
-                "the share of variance in the strongest line of third order",
-                lambda e: exactly(_lines(e, 1, 2, 3).max()),
-                at_most=EXACT,
-            ),
+        Check(
+            "the number of these among the two strongest lines of second order",
+            _strongest_pair_lines,
+            2,
+            2,
+        ),
+        Check(
+            "the share of variance in the strongest line of third order",
+            lambda e: exactly(_lines(e, 1, 2, 3).max()),
+            at_most=EXACT,
         ),
         comment="Like the paper, this rests on one sample. Sorting random runs makes the first input only "
         "roughly periodic, so part of its effects leaks to nearby lines, by an amount that varies between "
         "samples.",
     ),
-    Claim(
+    _on_ishigami(
         "ishigami-closed-index",
-        "6",
         "ishigami-closed",
-        "ishigami",
         "On 10,000 runs the closed index of all three inputs comes out as 0.91, where it should be 1.",
-        (
-            as_published("the mean estimate with five harmonics", lambda e: _closed_index(e).mean, 0.91),
-            other_reading(
-                "If one of our samples must be able to give the printed digits",
-                Check(
-                    "the lowest estimate that is no outlier",
-                    lambda e: _closed_index(e).lowest_likely,
-                    at_most=0.915,
-                ),
-                replaces=(),
+        as_published("the mean estimate with five harmonics", lambda e: _closed_index(e).mean, 0.91),
+        other_reading(
+            "If one of our samples must be able to give the printed digits",
+            Check(
+                "the lowest estimate that is no outlier",
+                lambda e: _closed_index(e).lowest_likely,
+                at_most=0.915,
             ),
+            replaces=(),
         ),
     ),
-    Claim(
+    _on_ishigami(
         "ishigami-too-many-runs",
-        "6",
         "ishigami-closed",
-        "ishigami",
         "A sample can be too large for the closed index, since the number of lines that are read stays the "
         "same.",
-        (
-            Check(
-                "the error on 10,000 runs over that on 3,000",
-                lambda e: _closed_index(e).rmse / _closed_index(e, 3000).rmse,
-                at_least=1,
-            ),
+        Check(
+            "the error on 10,000 runs over that on 3,000",
+            lambda e: _closed_index(e).rmse / _closed_index(e, 3000).rmse,
+            at_least=1,
         ),
     ),
-    Claim(
-        "clearest-spectrum",
+    claim_in(
         "4",
-        "fig03",
         "ishigami",
+        "clearest-spectrum",
+        3,
         "Of three ways to order clustered data, that by ranks with an order within the cells gives the "
         "clearest spectrum.",
-        (),
         comment="The paper gives neither these data nor a measure of clearness.",
     ),
-    Claim(
-        "totals-out-of-reach",
+    claim_in(
         "7",
-        "ishigami-closed",
         "ishigami",
+        "totals-out-of-reach",
+        "ishigami-closed",
         "With many inputs, total effects are out of EASI's reach.",
-        (),
         comment="The paper has no example of this. It follows from the runs that a group needs, which grow "
         "elevenfold with each input at five harmonics.",
     ),
 )
 _LEVEL_E = (
-    Claim(
+    _on_level_e(
         "level-e-leading-inputs",
-        "6",
-        "fig06",
-        "level_e",
+        6,
         "The velocity v1 and the stream flow W matter most.",
-        (
-            Check(
-                "averaged over time, the lower of their indices over the highest of another input",
-                lambda e: lead_over_time(e("EASI", LEVEL_E_RUNS), LEADING),
-                at_least=1,
-            ),
+        Check(
+            "averaged over time, the lower of their indices over the highest of another input",
+            lambda e: lead_over_time(e("EASI", LEVEL_E_RUNS), LEADING),
+            at_least=1,
         ),
-        "dose",
     ),
-    Claim(
+    _on_level_e(
         "level-e-agreement",
-        "6",
-        "fig06",
-        "level_e",
+        6,
         "The indices of the water's velocity v1 and the stream flow W from 32,768 runs agree well with the "
         "asymptotic ones, with errors of the order 1 / √n.",
-        (
-            Check(
-                "the error over both inputs and all times, multiplied by √n,",
-                lambda e: e("EASI", LEVEL_E_RUNS, LEADING).rmse * math.sqrt(LEVEL_E_RUNS),
-                at_most=MUCH,
-            ),
+        Check(
+            "the error over both inputs and all times, multiplied by √n,",
+            lambda e: e("EASI", LEVEL_E_RUNS, LEADING).rmse * math.sqrt(LEVEL_E_RUNS),
+            at_most=MUCH,
         ),
-        "dose",
     ),
-    Claim(
+    _on_level_e(
         "level-e-v1-interacts",
-        "6",
-        "fig07",
-        "level_e",
+        7,
         "The velocity v1 interacts with several inputs, and at some times its interaction with W is the "
         "largest effect.",
-        (
-            Check(
-                f"the number of inputs whose second-order index with v1 reaches {EXACT}",
-                _partners_of_v1,
-                at_least=3,
-            ),
-            Check(
-                "the number of times at which the pair of v1 and W has the largest of all indices",
-                _steps_led_by_v1_with_w,
-                at_least=1,
-            ),
+        Check(
+            f"the number of inputs whose second-order index with v1 reaches {EXACT}",
+            _partners_of_v1,
+            at_least=3,
         ),
-        "dose",
+        Check(
+            "the number of times at which the pair of v1 and W has the largest of all indices",
+            _steps_led_by_v1_with_w,
+            at_least=1,
+        ),
     ),
-    Claim(
+    _on_level_e(
         "level-e-retardations",
-        "6",
-        "fig07",
-        "level_e",
+        7,
         "The neptunium chain's retardations have no noticeable effect early on, and those of iodine none "
         "later.",
-        (
-            _no_effect(("gamma_C1", "gamma_C2"), "before 10⁵ years", _EARLY),
-            _no_effect(("R_I1", "R_I2"), "after 10⁶ years", _LATE),
-            other_reading(
-                "If the early times last until the chain gives most of the dose",
-                _no_effect(("gamma_C1", "gamma_C2"), "until then", (0, _CHAIN_TAKES_OVER)),
-                _no_effect(("R_I1", "R_I2"), "from then on", (_CHAIN_TAKES_OVER, math.inf)),
-            ),
+        _no_effect(("gamma_C1", "gamma_C2"), "before 10⁵ years", _EARLY),
+        _no_effect(("R_I1", "R_I2"), "after 10⁶ years", _LATE),
+        other_reading(
+            "If the early times last until the chain gives most of the dose",
+            _no_effect(("gamma_C1", "gamma_C2"), "until then", (0, _CHAIN_TAKES_OVER)),
+            _no_effect(("R_I1", "R_I2"), "from then on", (_CHAIN_TAKES_OVER, math.inf)),
         ),
-        "dose",
     ),
-    Claim(
+    _on_level_e(
         "level-e-source-terms",
-        "6",
-        "fig07",
-        "level_e",
+        7,
         "The three inputs of the source have very little effect.",
-        (_no_effect(("T", "k_I", "k_C"), "at any time", _ALWAYS),),
-        "dose",
+        _no_effect(("T", "k_I", "k_C"), "at any time", _ALWAYS),
         comment="Noise adds about 0.004 to the index of every pair, which brings the largest near the limit.",
     ),
-    Claim(
+    _on_level_e(
         "level-e-iodine-first",
-        "6",
         "level-e-doses",
-        "level_e",
         "Iodine gives most of the dose early on, and the neptunium chain later.",
-        (
-            Check(
-                "the share of iodine in the mean dose at each time before 10⁵ years",
-                _least_share_of_dose("iodine", _EARLY),
-                at_least=0.5,
-            ),
-            Check(
-                "the share of the chain at each time after 10⁶ years",
-                _least_share_of_dose("chain", _LATE),
-                at_least=0.5,
-            ),
+        Check(
+            "the share of iodine in the mean dose at each time before 10⁵ years",
+            _least_share_of_dose("iodine", _EARLY),
+            at_least=0.5,
         ),
-        "dose",
+        Check(
+            "the share of the chain at each time after 10⁶ years",
+            _least_share_of_dose("chain", _LATE),
+            at_least=0.5,
+        ),
     ),
 )
 

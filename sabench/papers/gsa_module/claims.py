@@ -26,6 +26,7 @@ from sabench.scoring.claims import (
     Claim,
     Reading,
     alike,
+    claim_in,
     other_reading,
 )
 
@@ -83,219 +84,198 @@ def _distance(
 
 
 _ISHIGAMI_MORRIS = (
-    Claim(
-        "ishigami-levels",
+    claim_in(
         "Ishigami, trajectories",
-        "ishigami-trajectories",
         "ishigami",
+        "ishigami-levels",
+        "ishigami-trajectories",
         "In Morris's screening of the Ishigami function, a grid of four levels gives quite other effects "
         "than finer ones, even with 3,000 trajectories. From eight levels on they are consistent.",
-        (
+        Check(
+            "the factor by which μ* of some input differs between 4 levels and each finer grid",
+            lambda e: smallest(_factor_between(e, product(GRIDS[:1], _FINE), 3000)),
+            at_least=ALIKE,
+        ),
+        Check(
+            "the largest such factor among 8, 12 and 20 levels",
+            lambda e: largest(_factor_between(e, combinations(_FINE, 2), 3000)),
+            at_most=ALIKE,
+        ),
+        other_reading(
+            "If consistent means only that the inputs keep their order",
             Check(
-                "the factor by which μ* of some input differs between 4 levels and each finer grid",
-                lambda e: smallest(_factor_between(e, product(GRIDS[:1], _FINE), 3000)),
-                at_least=ALIKE,
+                "on each of 8, 12 and 20 levels, the share of designs whose μ* has the order x1, x3, x2",
+                lambda e: smallest(_share_in_order(e, grid, 3000, _ORDER_ON_FINE_GRIDS) for grid in _FINE),
+                at_least=NEARLY_ALL,
             ),
-            Check(
-                "the largest such factor among 8, 12 and 20 levels",
-                lambda e: largest(_factor_between(e, combinations(_FINE, 2), 3000)),
-                at_most=ALIKE,
-            ),
-            other_reading(
-                "If consistent means only that the inputs keep their order",
-                Check(
-                    "on each of 8, 12 and 20 levels, the share of designs whose μ* has the order x1, x3, x2",
-                    lambda e: smallest(
-                        _share_in_order(e, grid, 3000, _ORDER_ON_FINE_GRIDS) for grid in _FINE
-                    ),
-                    at_least=NEARLY_ALL,
-                ),
-                replaces=1,
-            ),
+            replaces=1,
         ),
         comment="Four levels do differ, and the inputs x1 and x3 settle from eight on. But the mean size of "
         "x2's effects, μ*, is 3.2, 2.2 and 1.3 on 8, 12 and 20 levels, because the step approaches the "
         "period of its term. The manual may mean only the order of the inputs, which does stay.",
     ),
-    Claim(
-        "ishigami-blocks",
+    claim_in(
         "Ishigami, trajectories",
-        "ishigami-trajectories",
         "ishigami",
+        "ishigami-blocks",
+        "ishigami-trajectories",
         "Over repeated designs of 30 trajectories, the results for Ishigami's inputs x1 and x3 overlap. "
         "About 300 separate them.",
-        (
+        Check(
+            "with 30 trajectories and 8 levels or more, the gap between the clouds, in standard deviations,",
+            lambda e: largest(_gap(e, method, 30) for method in _FINE),
+            at_most=SIGNIFICANT,
+        ),
+        Check(
+            "with 300 trajectories, that gap",
+            lambda e: smallest(_gap(e, method, 300) for method in _FINE),
+            at_least=SIGNIFICANT,
+        ),
+        other_reading(
+            "If separate means that one design ranks them rightly",
             Check(
-                "with 30 trajectories and 8 levels or more, the gap between the clouds, in standard "
-                "deviations,",
-                lambda e: largest(_gap(e, method, 30) for method in _FINE),
-                at_most=SIGNIFICANT,
+                "with 300 trajectories, the share of designs whose μ* puts x1 above x3",
+                lambda e: smallest(_share_in_order(e, grid, 300, ("x1", "x3")) for grid in _FINE),
+                at_least=NEARLY_ALL,
             ),
-            Check(
-                "with 300 trajectories, that gap",
-                lambda e: smallest(_gap(e, method, 300) for method in _FINE),
-                at_least=SIGNIFICANT,
-            ),
-            other_reading(
-                "If separate means that one design ranks them rightly",
-                Check(
-                    "with 300 trajectories, the share of designs whose μ* puts x1 above x3",
-                    lambda e: smallest(_share_in_order(e, grid, 300, ("x1", "x3")) for grid in _FINE),
-                    at_least=NEARLY_ALL,
-                ),
-                replaces=1,
-            ),
+            replaces=1,
         ),
         comment="They do overlap at 30. At 300 nearly every design ranks them rightly, and their gap is just "
         "about our limit for separate clouds.",
     ),
-    Claim(
-        "ishigami-radial-stable",
+    claim_in(
         "Ishigami, radial design",
-        "ishigami-radial",
         "ishigami",
+        "ishigami-radial-stable",
+        "ishigami-radial",
         "On the Ishigami function, Morris's radial design is quite stable with only 30 blocks of runs.",
-        (
+        Check(
+            "the typical relative distance of μ* and of σ from their values with 3,000 blocks",
+            lambda e: _unsteadiness(e, 30, 3000),
+            at_most=_STABLE,
+        ),
+        other_reading(
+            "If stable means only that the inputs keep their order",
             Check(
-                "the typical relative distance of μ* and of σ from their values with 3,000 blocks",
-                lambda e: _unsteadiness(e, 30, 3000),
-                at_most=_STABLE,
-            ),
-            other_reading(
-                "If stable means only that the inputs keep their order",
-                Check(
-                    "the share of designs of 30 blocks whose μ* has the order that 3,000 give",
-                    lambda e: _share_in_order(e, RADIAL, 30, _TRUE_ORDER),
-                    at_least=NEARLY_ALL,
-                ),
+                "the share of designs of 30 blocks whose μ* has the order that 3,000 give",
+                lambda e: _share_in_order(e, RADIAL, 30, _TRUE_ORDER),
+                at_least=NEARLY_ALL,
             ),
         ),
         comment="The order of the inputs is mostly right by then, which may be all that is meant. The values "
         "still move by more than the tenth that we allow. So they do on the manual's one design, which we "
         "rebuilt: the mean size of x2's effects, μ*, is 11.7 with 30 blocks and 15.0 with 3,000.",
     ),
-    Claim(
-        "ishigami-radial-order",
+    claim_in(
         "Ishigami, radial design",
-        "ishigami-radial",
         "ishigami",
+        "ishigami-radial-order",
+        "ishigami-radial",
         "The radial design differs markedly from the trajectories, and is preferable because its μ* has the "
         "order of the first-order indices: x2, x1, x3.",
-        (
+        Check(
+            "the factor by which μ* of some input differs between the radial design and each grid",
+            lambda e: smallest(_factor_between(e, product([RADIAL], GRIDS), 3000)),
+            at_least=ALIKE,
+        ),
+        Check(
+            "the share of radial designs that give this order",
+            lambda e: _share_in_order(e, RADIAL, 3000, _TRUE_ORDER),
+            at_least=NEARLY_ALL,
+        ),
+        Check(
+            "that share for each of 8, 12 and 20 levels",
+            lambda e: largest(_share_in_order(e, method, 3000, _TRUE_ORDER) for method in _FINE),
+            at_most=1 - NEARLY_ALL,
+        ),
+        other_reading(
+            "Counting the grid of four levels, which the manual sets apart",
             Check(
-                "the factor by which μ* of some input differs between the radial design and each grid",
-                lambda e: smallest(_factor_between(e, product([RADIAL], GRIDS), 3000)),
-                at_least=ALIKE,
-            ),
-            Check(
-                "the share of radial designs that give this order",
-                lambda e: _share_in_order(e, RADIAL, 3000, _TRUE_ORDER),
-                at_least=NEARLY_ALL,
-            ),
-            Check(
-                "that share for each of 8, 12 and 20 levels",
-                lambda e: largest(_share_in_order(e, method, 3000, _TRUE_ORDER) for method in _FINE),
+                "that share for 4 levels",
+                lambda e: _share_in_order(e, GRIDS[0], 3000, _TRUE_ORDER),
                 at_most=1 - NEARLY_ALL,
             ),
-            other_reading(
-                "Counting the grid of four levels, which the manual sets apart",
-                Check(
-                    "that share for 4 levels",
-                    lambda e: _share_in_order(e, GRIDS[0], 3000, _TRUE_ORDER),
-                    at_most=1 - NEARLY_ALL,
-                ),
-                replaces=(),
-            ),
+            replaces=(),
         ),
     ),
 )
 
 _QUADRATIC = (
-    Claim(
-        "quadratic-trajectories",
+    claim_in(
         "modified Morris function, trajectories",
-        "quadratic-trajectories",
         "modified_morris",
+        "quadratic-trajectories",
+        "quadratic-trajectories",
         "On the modified Morris function, every grid and number of trajectories gives about the expected "
         "effects, with less spread as the number grows.",
-        (
+        Check(
+            "the relative distance of each mean μ* and σ from the printed reference",
+            lambda e: _distance(e, GRIDS, QUADRATIC_BLOCKS, PRINTED_REFERENCE),
+            at_most=_STABLE,
+        ),
+        converges(
+            "the spread of each μ*",
+            lambda e: largest(
+                e(method, 4000, index="mu_star").spread / e(method, 400, index="mu_star").spread
+                for method in GRIDS
+            ),
+            4000,
+        ),
+        other_reading(
+            "For μ* alone",
+            Check(
+                "the relative distance of each mean μ* from the printed reference",
+                lambda e: _distance(e, GRIDS, QUADRATIC_BLOCKS, {"mu_star": PRINTED_REFERENCE["mu_star"]}),
+                at_most=_STABLE,
+            ),
+            replaces=0,
+        ),
+        other_reading(
+            f"Allowing the factor of {ALIKE} by which we call the grids alike on Ishigami",
             Check(
                 "the relative distance of each mean μ* and σ from the printed reference",
                 lambda e: _distance(e, GRIDS, QUADRATIC_BLOCKS, PRINTED_REFERENCE),
-                at_most=_STABLE,
+                at_most=ALIKE - 1,
             ),
-            converges(
-                "the spread of each μ*",
-                lambda e: largest(
-                    e(method, 4000, index="mu_star").spread / e(method, 400, index="mu_star").spread
-                    for method in GRIDS
-                ),
-                4000,
-            ),
-            other_reading(
-                "For μ* alone",
-                Check(
-                    "the relative distance of each mean μ* from the printed reference",
-                    lambda e: _distance(
-                        e, GRIDS, QUADRATIC_BLOCKS, {"mu_star": PRINTED_REFERENCE["mu_star"]}
-                    ),
-                    at_most=_STABLE,
-                ),
-                replaces=0,
-            ),
-            other_reading(
-                f"Allowing the factor of {ALIKE} by which we call the grids alike on Ishigami",
-                Check(
-                    "the relative distance of each mean μ* and σ from the printed reference",
-                    lambda e: _distance(e, GRIDS, QUADRATIC_BLOCKS, PRINTED_REFERENCE),
-                    at_most=ALIKE - 1,
-                ),
-                replaces=0,
-            ),
+            replaces=0,
         ),
         comment="It holds for the effects' mean size, μ*. But a coarse grid puts weight on the ends of the "
         "ranges, so on four levels their standard deviation σ is about 30% above the manual's reference. We "
         "allow 10%, since the manual itself calls a gap of 9% a possible exception.",
     ),
-    Claim(
-        "quadratic-order",
+    claim_in(
         "modified Morris function, trajectories",
-        "quadratic-trajectories",
         "modified_morris",
+        "quadratic-order",
+        "quadratic-trajectories",
         "Forty trajectories already rank the inputs reliably.",
-        (
-            Check(
-                "on each grid, the share of designs whose μ* has the true order",
-                lambda e: smallest(
-                    _share_in_order(e, method, 40, ("x1", "x2", "x3", "x4")) for method in GRIDS
-                ),
-                at_least=NEARLY_ALL,
-            ),
+        Check(
+            "on each grid, the share of designs whose μ* has the true order",
+            lambda e: smallest(_share_in_order(e, method, 40, ("x1", "x2", "x3", "x4")) for method in GRIDS),
+            at_least=NEARLY_ALL,
         ),
     ),
-    Claim(
-        "quadratic-radial",
+    claim_in(
         "modified Morris function, radial design",
-        "quadratic-table",
         "modified_morris",
+        "quadratic-radial",
+        "quadratic-table",
         "The radial design is stable with 40 blocks and agrees with the trajectories. With 4,000 it gives "
         "the values of the table.",
-        (
-            Check(
-                "with 40 blocks, the typical relative distance of μ* and of σ from their values with 4,000",
-                lambda e: _unsteadiness(e, 40, 4000),
-                at_most=_STABLE,
-            ),
-            Check(
-                "the relative distance from each printed value",
-                lambda e: _distance(e, [RADIAL], [4000], PRINTED_RADIAL),
-                at_most=EXACT,
-            ),
-            Check(
-                "the factor by which μ* of any input differs between the radial design and each grid",
-                lambda e: largest(_factor_between(e, product([RADIAL], GRIDS), 4000)),
-                at_most=1 + _STABLE,
-            ),
+        Check(
+            "with 40 blocks, the typical relative distance of μ* and of σ from their values with 4,000",
+            lambda e: _unsteadiness(e, 40, 4000),
+            at_most=_STABLE,
+        ),
+        Check(
+            "the relative distance from each printed value",
+            lambda e: _distance(e, [RADIAL], [4000], PRINTED_RADIAL),
+            at_most=EXACT,
+        ),
+        Check(
+            "the factor by which μ* of any input differs between the radial design and each grid",
+            lambda e: largest(_factor_between(e, product([RADIAL], GRIDS), 4000)),
+            at_most=1 + _STABLE,
         ),
     ),
 )
@@ -437,13 +417,13 @@ def _sobol_claims(prefix: str, title: str, case: str, factor: str) -> list[Claim
         ),
     }
     return [
-        Claim(
-            f"{prefix}-{name}",
+        claim_in(
             f"{title}, Sobol' indices",
-            f"{prefix}-convergence" if name == "converge" else f"{prefix}-spread",
             case,
+            f"{prefix}-{name}",
+            f"{prefix}-convergence" if name == "converge" else f"{prefix}-spread",
             f"For the input {factor} of the {title} function, {statement}",
-            tuple(criteria),
+            *criteria,
             comment=_COMMENTS.get(f"{prefix}-{name}", ""),
         )
         for name, (statement, criteria) in claims.items()
@@ -452,55 +432,51 @@ def _sobol_claims(prefix: str, title: str, case: str, factor: str) -> list[Claim
 
 _ADVISED = [f"{scheme} {formulas}" for scheme, formulas in product(SCHEMES[1:], (UNCENTRED, _NEWER))]
 _ISHIGAMI_ADVICE = (
-    Claim(
-        "ishigami-every-input",
+    claim_in(
         "Ishigami, Sobol' indices",
-        "ishigami-spread",
         "ishigami",
+        "ishigami-every-input",
+        "ishigami-spread",
         "The order is the same for every input of the Ishigami function: the formulas of Janon and Jansen "
         "are the better ones, and random points the worst.",
-        (
-            *(
-                Check(
-                    f"for the {index_name(index)} of each input, the error of {rivals}",
-                    lambda e, index=index: largest(_formula_ratio(e, one, index) for one in _ISHIGAMI_INPUTS),  # type: ignore[misc]
-                    at_most=1,
-                )
-                for index, rivals in _RIVALS.items()
-            ),
+        *(
             Check(
-                "for each index, the error on Sobol' points or Latin hypercubes over that on random points",
-                lambda e: largest(
-                    _scheme_ratio(e, scheme, "SRS", factor, index)
-                    for scheme, factor, index in product(SCHEMES[1:], _ISHIGAMI_INPUTS, _SHARES)
-                ),
+                f"for the {index_name(index)} of each input, the error of {rivals}",
+                lambda e, index=index: largest(_formula_ratio(e, one, index) for one in _ISHIGAMI_INPUTS),  # type: ignore[misc]
                 at_most=1,
+            )
+            for index, rivals in _RIVALS.items()
+        ),
+        Check(
+            "for each index, the error on Sobol' points or Latin hypercubes over that on random points",
+            lambda e: largest(
+                _scheme_ratio(e, scheme, "SRS", factor, index)
+                for scheme, factor, index in product(SCHEMES[1:], _ISHIGAMI_INPUTS, _SHARES)
             ),
-            other_reading(
-                "With the formulas judged on all inputs together", *_formulas_compared(None), replaces=(0, 1)
-            ),
+            at_most=1,
+        ),
+        other_reading(
+            "With the formulas judged on all inputs together", *_formulas_compared(None), replaces=(0, 1)
         ),
         comment="The exception is the input x3, whose first-order index is 0. There Saltelli's formula has a "
         "somewhat smaller error than Janon's. The manual's one estimate a size would hardly show that.",
     ),
-    Claim(
-        "ishigami-advice",
+    claim_in(
         "Ishigami, Sobol' indices",
-        "ishigami-spread",
         "ishigami",
+        "ishigami-advice",
+        "ishigami-spread",
         "1,000 Sobol' or Latin points suffice, and on them the formula matters little.",
-        (
-            Check(
-                "the error of each at n = 1,000, over all inputs,",
-                lambda e: _worst_error(e, _ADVISED, 1000, None),
-                at_most=GOOD,
-            ),
-            alike(
-                "the error of the formulas of Janon and Jansen over that of the other two",
-                lambda e: geometric_mean(
-                    rmse_ratio(e, f"{scheme} {_NEWER}", f"{scheme} {UNCENTRED}", [1000], None, index)
-                    for scheme, index in product(SCHEMES[1:], _SHARES)
-                ),
+        Check(
+            "the error of each at n = 1,000, over all inputs,",
+            lambda e: _worst_error(e, _ADVISED, 1000, None),
+            at_most=GOOD,
+        ),
+        alike(
+            "the error of the formulas of Janon and Jansen over that of the other two",
+            lambda e: geometric_mean(
+                rmse_ratio(e, f"{scheme} {_NEWER}", f"{scheme} {UNCENTRED}", [1000], None, index)
+                for scheme, index in product(SCHEMES[1:], _SHARES)
             ),
         ),
     ),
@@ -512,12 +488,12 @@ CLAIMS = (
     *_ISHIGAMI_ADVICE,
     *_QUADRATIC,
     *_sobol_claims("g-star", "G*", "sobol_g_star", "x2"),
-    Claim(
-        "g-star-every-input",
+    claim_in(
         "G*, Sobol' indices",
-        "g-star-convergence",
         "sobol_g_star",
+        "g-star-every-input",
+        "g-star-convergence",
         "The estimates converge for the other inputs of the G* function too.",
-        _convergence(None),
+        *_convergence(None),
     ),
 )

@@ -27,11 +27,11 @@ def _good_totals(what: str, methods: tuple[str, ...], factor: str | None = None)
     )
 
 
-_claim = partial(claim_in, "5.3", "dependent_linear", "dependent")
+_claim = partial(claim_in, "5.3", "dependent_linear")
 
 DEPENDENT_CLAIMS = (
     _claim(
-        "cheap-methods",
+        "dependent-cheap-methods",
         19,
         "On dependent inputs the cheap methods treat both inputs alike, and are valid already at small "
         "sizes.",
@@ -49,7 +49,7 @@ DEPENDENT_CLAIMS = (
         ),
     ),
     _claim(
-        "one-transform",
+        "dependent-one-transform",
         19,
         "With one fixed transform, Sobol', IHS, RBD, FAST and EFAST get the second index wrong.",
         Check(
@@ -59,7 +59,7 @@ DEPENDENT_CLAIMS = (
         ),
     ),
     _claim(
-        "right-transform",
+        "dependent-right-transform",
         19,
         "With a careful transform, IHS and the correlation ratios on Latin hypercubes are right.",
         Check(
@@ -69,7 +69,7 @@ DEPENDENT_CLAIMS = (
         ),
     ),
     _claim(
-        "consistency",
+        "dependent-consistency",
         18,
         "On dependent inputs the correlation ratios, IHS and EFAST are consistent. The others keep a small "
         "bias.",
@@ -95,7 +95,7 @@ DEPENDENT_CLAIMS = (
         ),
     ),
     _claim(
-        "ihs-widest",
+        "dependent-ihs-widest",
         18,
         "IHS varies most on the dependent inputs, and Sobol' points improve it drastically.",
         _widest("IHS-pitfall"),
@@ -109,7 +109,7 @@ DEPENDENT_CLAIMS = (
         "varies most. We take that of TU Clausthal, whose formula it names.",
     ),
     _claim(
-        "totals",
+        "dependent-totals",
         19,
         "Cheap total effects are good here. With one fixed transform the first total effect is wrong and "
         "the second right.",

@@ -56,11 +56,11 @@ def _inert(what: str, index: str) -> Check:
     return Check(what, lambda e: largest([abs(e("Sobol-pow2", 100, _INERT, index).mean)]), at_most=0.002)
 
 
-_claim = partial(claim_in, "5.4", "sobol_g", "g")
+_claim = partial(claim_in, "5.4", "sobol_g")
 
 G_FUNCTION_CLAIMS = (
     _claim(
-        "regression",
+        "g-regression",
         "g-regression",
         "A linear regression explains nothing of the g-function, on values or on ranks.",
         Check(
@@ -70,7 +70,7 @@ G_FUNCTION_CLAIMS = (
         ),
     ),
     _claim(
-        "too-few-runs",
+        "g-too-few-runs",
         21,
         "On the g-function FAST cannot run at any size, and simple EFAST cannot at the first two.",
         Check("the number of sizes that are too small for FAST", lambda e: e.skipped("FAST", SIZES), 5, 5),
@@ -79,7 +79,7 @@ G_FUNCTION_CLAIMS = (
         ),
     ),
     _claim(
-        "stairs-first-input",
+        "g-stairs-first-input",
         21,
         "For the g-function's most important input, Jansen's winding stairs is slightly better than the IHS "
         "method.",
@@ -90,13 +90,13 @@ G_FUNCTION_CLAIMS = (
         "half that of IHS.",
     ),
     _claim(
-        "efast-simple",
+        "g-efast-simple",
         22,
         "Simple EFAST does not converge on the g-function.",
         stalls("its error for x1", lambda e: shrinkage(e, "EFAST-simple", "x1")),
     ),
     _claim(
-        "overestimates",
+        "g-overestimates",
         24,
         "RBD and the cheap methods, except ECV, overestimate an index near zero.",
         biased(
@@ -108,7 +108,7 @@ G_FUNCTION_CLAIMS = (
         unbiased("the largest bias of ECV", lambda e: clearest_bias(e, ECV, SIZES, "x5")),
     ),
     _claim(
-        "ihs-small-index",
+        "g-ihs-small-index",
         24,
         "IHS estimates the g-function's tiny fifth index well even at small sizes.",
         _good_near_zero("IHS-2007"),
@@ -123,7 +123,7 @@ G_FUNCTION_CLAIMS = (
         ),
     ),
     _claim(
-        "stairs-small-index",
+        "g-stairs-small-index",
         24,
         "Of all methods, Jansen's winding stairs gives the worst estimates of the g-function's fifth index, "
         "which is nearly zero.",
@@ -147,7 +147,7 @@ G_FUNCTION_CLAIMS = (
         "which counts both bias and scatter.",
     ),
     _claim(
-        "ratios-near-zero",
+        "g-ratios-near-zero",
         25,
         "Nearly all variants of the correlation ratio have trouble with an index near zero.",
         Check(
@@ -169,7 +169,7 @@ G_FUNCTION_CLAIMS = (
         choice="The report does not say what the trouble is. We take it for a bias, as in its section 5.1.",
     ),
     _claim(
-        "ihs-formulas",
+        "g-ihs-formulas",
         23,
         "The variants of IHS differ noticeably on the g-function.",
         Check(
@@ -179,7 +179,7 @@ G_FUNCTION_CLAIMS = (
         ),
     ),
     _claim(
-        "sobol-inert-inputs",
+        "g-sobol-inert-inputs",
         "g-sobol",
         "The Sobol' method behaves normally on the g-function. Even with 128 points, its estimates for "
         "inputs 5 to 8 are below 0.2%.",

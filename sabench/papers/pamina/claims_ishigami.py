@@ -38,7 +38,6 @@ from sabench.scoring.claims import (
     NEARLY_ALL,
     OPEN_SETTING,
     Check,
-    Claim,
     alike,
     as_published,
     claim_in,
@@ -89,41 +88,36 @@ def _steady_totals(what: str, methods: Sequence[str]) -> Check:
     )
 
 
-_claim = partial(claim_in, "5.1", "ishigami", "ishigami")
+_claim = partial(claim_in, "5.1", "ishigami")
 
 ISHIGAMI_CLAIMS = (
-    Claim(
-        "rule-of-thumb",
+    claim_in(
         "4.1",
-        "fig08",
         "ishigami",
+        "rule-of-thumb",
+        8,
         "Tests by the participant JRC suggest that √n bins are not always the best for a correlation ratio.",
-        (),
         comment="The report names neither the models of these tests nor the bins that did better.",
     ),
-    Claim(
-        "ihs-out-of-range",
+    claim_in(
         "4.4.1",
-        "fig07",
         "ishigami",
+        "ihs-out-of-range",
+        7,
         "The IHS method can give negative indices, and total effects above 1.",
-        (
-            Check(
-                "by each formula, the lowest estimate of Ishigami's third index at n = 100",
-                lambda e: largest(e(method, 100, "x3").minimum for method in IHS),
-                at_most=-EXACT,
-            ),
-            Check(
-                "the highest of the switch's first total effect",
-                lambda e: smallest(
-                    e.of("switch")(method, 100, "x1", "ST").values.max(axis=1) for method in IHS
-                ),
-                at_least=1 + EXACT,
-            ),
+        Check(
+            "by each formula, the lowest estimate of Ishigami's third index at n = 100",
+            lambda e: largest(e(method, 100, "x3").minimum for method in IHS),
+            at_most=-EXACT,
+        ),
+        Check(
+            "the highest of the switch's first total effect",
+            lambda e: smallest(e.of("switch")(method, 100, "x1", "ST").values.max(axis=1) for method in IHS),
+            at_least=1 + EXACT,
         ),
     ),
     _claim(
-        "regression",
+        "ishigami-regression",
         "ishigami-regression",
         "A linear regression explains about 20% of Ishigami's variance, on values and on ranks. It does "
         "not detect the second and third inputs.",
@@ -132,7 +126,7 @@ ISHIGAMI_CLAIMS = (
         Check("the squared correlation of x2 and of x3 with the output", _linear_share, at_most=EXACT),
     ),
     _claim(
-        "spectrum",
+        "ishigami-spectrum",
         4,
         "Along the FAST curve, Ishigami has noticeable lines at the frequencies 44, 121 and 363. Six "
         "lines around the last two hold its interactions.",
@@ -148,7 +142,7 @@ ISHIGAMI_CLAIMS = (
         ),
     ),
     _claim(
-        "too-few-runs",
+        "ishigami-too-few-runs",
         5,
         "On Ishigami, FAST cannot run at n = 100 and 300, and simple EFAST cannot at 100 only.",
         Check("the number of sizes that are too small for FAST", lambda e: e.skipped("FAST", SIZES), 2, 2),
@@ -157,7 +151,7 @@ ISHIGAMI_CLAIMS = (
         ),
     ),
     _claim(
-        "cheap-alike",
+        "ishigami-cheap-alike",
         5,
         "The five cheap methods perform nearly the same on Ishigami.",
         Check(
@@ -175,7 +169,7 @@ ISHIGAMI_CLAIMS = (
         ),
     ),
     _claim(
-        "ecv-differs",
+        "ishigami-ecv-differs",
         5,
         "The two correlation ratios, ECV and VCE, differ.",
         Check(
@@ -185,7 +179,7 @@ ISHIGAMI_CLAIMS = (
         ),
     ),
     _claim(
-        "only-ihs-unbiased",
+        "ishigami-only-ihs-unbiased",
         6,
         "Of nine methods, only that of Ishigami, Homma and Saltelli (IHS) seems to estimate the first two "
         "indices of the Ishigami function without bias.",
@@ -200,7 +194,7 @@ ISHIGAMI_CLAIMS = (
         "bias that is smaller than their scatter, so that a box plot of 25 runs need not show it.",
     ),
     _claim(
-        "ihs-wide",
+        "ishigami-ihs-wide",
         5,
         "IHS varies more than the cheap methods on Ishigami's first input.",
         Check(
@@ -210,7 +204,7 @@ ISHIGAMI_CLAIMS = (
         ),
     ),
     _claim(
-        "ihs-formulas",
+        "ishigami-ihs-formulas",
         7,
         "The formula of Sobol' et al. 2007 shows no visible gain on Ishigami.",
         alike(
@@ -219,7 +213,7 @@ ISHIGAMI_CLAIMS = (
         ),
     ),
     _claim(
-        "sobol-points",
+        "ishigami-sobol-points",
         11,
         "On the Ishigami function, Sobol' points in place of random ones improve the IHS method drastically, "
         "and give good estimates even from small samples.",
@@ -244,7 +238,7 @@ ISHIGAMI_CLAIMS = (
         choice=OPEN_POINTS,
     ),
     _claim(
-        "rbd-no-better",
+        "ishigami-rbd-no-better",
         9,
         "RBD is no better than the cheap methods on Ishigami.",
         Check(
@@ -254,7 +248,7 @@ ISHIGAMI_CLAIMS = (
         ),
     ),
     _claim(
-        "sampling-schemes",
+        "ishigami-sampling-schemes",
         8,
         "Random and Latin hypercube samples give about the same correlation ratios on Ishigami.",
         Check(
@@ -264,7 +258,7 @@ ISHIGAMI_CLAIMS = (
         ),
     ),
     _claim(
-        "bin-sizes",
+        "ishigami-bin-sizes",
         8,
         "Five runs a bin overestimate, two bins underestimate, and the other correlation ratios are "
         "consistent.",
@@ -278,7 +272,7 @@ ISHIGAMI_CLAIMS = (
         ),
     ),
     _claim(
-        "unbiased-at-zero",
+        "ishigami-unbiased-at-zero",
         8,
         "Of the correlation ratios, only ECV and the one with two bins are unbiased at an index of zero.",
         unbiased("the largest bias of ECV for x3", lambda e: clearest_bias(e, ECV, SIZES, "x3")),
@@ -300,7 +294,7 @@ ISHIGAMI_CLAIMS = (
         ),
     ),
     _claim(
-        "fast-exact",
+        "ishigami-fast-exact",
         9,
         "Where FAST can run, it is exact on Ishigami.",
         Check(
@@ -310,7 +304,7 @@ ISHIGAMI_CLAIMS = (
         ),
     ),
     _claim(
-        "efast-spread-stays",
+        "ishigami-efast-spread-stays",
         6,
         "The spread of simple EFAST on Ishigami's second input does not shrink with n.",
         stalls(
@@ -319,7 +313,7 @@ ISHIGAMI_CLAIMS = (
         ),
     ),
     _claim(
-        "efast-frequencies",
+        "ishigami-efast-frequencies",
         9,
         "On Ishigami, spread EFAST is as wide as the simple one at n = 100. With more runs it is much "
         "better, on a par with FAST.",
@@ -339,7 +333,7 @@ ISHIGAMI_CLAIMS = (
         ),
     ),
     _claim(
-        "cheap-totals",
+        "ishigami-cheap-totals",
         10,
         "The two regression methods seem to estimate the total effect of the Ishigami function's third input "
         "with a bias that vanishes as the sample grows.",
@@ -364,7 +358,7 @@ ISHIGAMI_CLAIMS = (
         "100 runs, and easy to miss in a plot of both.",
     ),
     _claim(
-        "ihs-totals",
+        "ishigami-ihs-totals",
         10,
         "The IHS method estimates the total effect of the Ishigami function's third input without bias, but "
         "scatters so widely that some estimates from samples of 100 are negative.",
@@ -389,7 +383,7 @@ ISHIGAMI_CLAIMS = (
         "its codes may have used one.",
     ),
     _claim(
-        "fast-totals",
+        "ishigami-fast-totals",
         10,
         "For the total effect of the Ishigami function's third input, the Fourier methods FAST and EFAST "
         "hardly depend on the random shift of their curves, and their implementations differ little.",
@@ -416,7 +410,7 @@ ISHIGAMI_CLAIMS = (
         "Saltelli, Tarantola and Chan (1999).",
     ),
     _claim(
-        "power-of-two",
+        "ishigami-power-of-two",
         11,
         "At small sizes, the Sobol' method is less accurate on Ishigami if n is not rounded up to a power "
         "of two.",

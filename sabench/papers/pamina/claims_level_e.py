@@ -50,6 +50,7 @@ from sabench.scoring.claims import (
     Reading,
     alike,
     as_published,
+    claim_in,
     other_reading,
 )
 from sabench.scoring.errors import root_mean_square
@@ -71,7 +72,7 @@ _BY_SCATTER = "The report has no true values for Level E, so we compare the scat
 def _claim(
     name: str, figure: str, output: str, statement: str, *criteria: Check | Reading, **why: str
 ) -> Claim:
-    return Claim(f"level-e-{name}", _SECTIONS[output], figure, LEVEL_E, statement, criteria, output, **why)
+    return claim_in(_SECTIONS[output], LEVEL_E, name, figure, statement, *criteria, output=output, **why)
 
 
 def _index(e: Bootstrap, factor: str, output: str | None = None, case: str | None = None) -> Statistic:
@@ -211,13 +212,14 @@ def _fourier_over_ecv(e: Bootstrap, of_runs: Callable[..., Statistic]) -> Statis
 
 
 LEVEL_E_CLAIMS = (
-    Claim(
-        "level-e-printed-grid",
+    claim_in(
         "6",
-        "level-e-published",
         PRINTED_GRID,
+        "level-e-printed-grid",
+        "level-e-published",
         "The Level E results are for 25 times from 10⁴ to 10⁶ years.",
-        (*_published("peak_dose", PRINTED_GRID), *_published("log_peak_time", PRINTED_GRID)),
+        *_published("peak_dose", PRINTED_GRID),
+        *_published("log_peak_time", PRINTED_GRID),
         comment="On that grid the water's velocity v1 explains 64% of the log peak time's variance, where "
         "the report has 31%. On a grid to 10⁷ years it explains 33%, and the indices of the peak dose come "
         "out too, so the other claims use that grid. The paper on RBD, which the report cites for the model, "
@@ -225,14 +227,14 @@ LEVEL_E_CLAIMS = (
         cause=ERROR_IN_PAPER,
     ),
     _claim(
-        "two-peaks-differ",
+        "level-e-two-peaks-differ",
         "level-e-published",
         "peak_dose",
         "Two ways of reading the peak from the supplied program can differ by a factor of 5,000.",
         comment="This concerns the report's binary, which is not public.",
     ),
     _claim(
-        "ecv-least-biased",
+        "level-e-ecv-least-biased",
         "fig26",
         "log_peak_dose",
         "ECV has the smallest bias of the cheap methods on the log peak dose.",
@@ -241,7 +243,7 @@ LEVEL_E_CLAIMS = (
         choice=_WITHOUT_FIGURE_26,
     ),
     _claim(
-        "clm-no-gain",
+        "level-e-clm-no-gain",
         "fig26",
         "log_peak_dose",
         "For the log peak dose, fitting a line in each bin (CLM) does not stand out against taking each "
@@ -257,14 +259,14 @@ LEVEL_E_CLAIMS = (
         choice=_WITHOUT_FIGURE_26,
     ),
     _claim(
-        "peak-dose",
+        "level-e-peak-dose",
         "level-e-published",
         "peak_dose",
         "The water's velocity v1 explains 15% of the peak dose's variance, and the stream's flow W 21%.",
         *_published("peak_dose"),
     ),
     _claim(
-        "log-peak-dose",
+        "level-e-log-peak-dose",
         "level-e-published",
         "log_peak_dose",
         "The water's velocity v1 explains 37% of the log peak dose's variance, and the stream's flow W 46%.",
@@ -275,7 +277,7 @@ LEVEL_E_CLAIMS = (
         "pair comes out. That fits one parameter to two numbers, and is only a hypothesis.",
     ),
     _claim(
-        "designs-no-gain",
+        "level-e-designs-no-gain",
         "fig27",
         "peak_dose",
         "For the peak dose, the special designs have no advantage over EASI, and some are worse.",
@@ -295,7 +297,7 @@ LEVEL_E_CLAIMS = (
         ),
     ),
     _claim(
-        "thousand-too-few",
+        "level-e-thousand-too-few",
         "fig27",
         "peak_dose",
         "1,000 runs are not enough to capture all the nonlinear effects on the peak dose.",
@@ -317,7 +319,7 @@ LEVEL_E_CLAIMS = (
         cause=OPEN_SETTING,
     ),
     _claim(
-        "iodine-retardation",
+        "level-e-iodine-retardation",
         "fig27",
         "peak_dose",
         "Iodine's retardation R_I1 has a small effect on the log peak dose, and none that shows on the peak "
@@ -340,7 +342,7 @@ LEVEL_E_CLAIMS = (
         comment="Its true index for the peak dose is 0.009, just under the 0.01 that counts as noticeable.",
     ),
     _claim(
-        "sobol-finds-leaders",
+        "level-e-sobol-finds-leaders",
         "fig28",
         "peak_dose",
         "The Sobol' method finds W and v1 as the leading inputs already at small sizes.",
@@ -351,7 +353,7 @@ LEVEL_E_CLAIMS = (
         ),
     ),
     _claim(
-        "sobol-too-few",
+        "level-e-sobol-too-few",
         "fig28",
         "peak_dose",
         "4,096 Sobol' points are still too few to fix the two leading indices to a percent.",
@@ -366,7 +368,7 @@ LEVEL_E_CLAIMS = (
         ),
     ),
     _claim(
-        "sobol-totals",
+        "level-e-sobol-totals",
         "fig29",
         "peak_dose",
         "The Sobol' method's total effects on the peak dose single out W and v1 with a few hundred points.",
@@ -377,7 +379,7 @@ LEVEL_E_CLAIMS = (
         ),
     ),
     _claim(
-        "sobol-negative",
+        "level-e-sobol-negative",
         "fig29",
         "peak_dose",
         "The Sobol' method's total effect of v2 on the peak dose takes large negative values.",
@@ -388,7 +390,7 @@ LEVEL_E_CLAIMS = (
         ),
     ),
     _claim(
-        "ihs-negative",
+        "level-e-ihs-negative",
         "fig30",
         "peak_dose",
         "IHS gives large negative total effects on the peak dose for the water's velocities v1 and v2 and "
@@ -410,7 +412,7 @@ LEVEL_E_CLAIMS = (
         "all of Facilia's figures.",
     ),
     _claim(
-        "efast-totals",
+        "level-e-efast-totals",
         "fig30",
         "peak_dose",
         "EFAST's total effects on the peak dose vary less than those of IHS, and seem to converge for the "
@@ -438,7 +440,7 @@ LEVEL_E_CLAIMS = (
         "our limit for converging.",
     ),
     _claim(
-        "efast-jump",
+        "level-e-efast-jump",
         "fig30",
         "peak_dose",
         "EFAST's total effect of iodine's retardation R_I1 on the peak dose changes suddenly from 300 to "
@@ -449,7 +451,7 @@ LEVEL_E_CLAIMS = (
         "the other inputs, which changes with the size. The report does not give Facilia's.",
     ),
     _claim(
-        "sobol-peak-time",
+        "level-e-sobol-peak-time",
         "fig31",
         "peak_time",
         "The Sobol' method's first-order indices of the peak time are uninformative.",
@@ -470,7 +472,7 @@ LEVEL_E_CLAIMS = (
         "time's.",
     ),
     _claim(
-        "peak-time",
+        "level-e-peak-time",
         "fig32",
         "peak_time",
         "The water's velocity v1 and the chain's retardations gamma_C1 and gamma_C2 lead for the peak time, "
@@ -492,7 +494,7 @@ LEVEL_E_CLAIMS = (
         ),
     ),
     _claim(
-        "peak-time-ihs",
+        "level-e-peak-time-ihs",
         "fig33",
         "peak_time",
         "With 1,000 runs, the chain's retardation gamma_C1 shows an effect on the peak time, while IHS "
@@ -525,7 +527,7 @@ LEVEL_E_CLAIMS = (
         ),
     ),
     _claim(
-        "modes",
+        "level-e-modes",
         "fig34",
         "peak_time",
         "The dose peaks most often near 50,000 years, from iodine, and near 500,000, from the neptunium "
@@ -550,7 +552,7 @@ LEVEL_E_CLAIMS = (
         "our constants for the chain, which are from memory. This is a hypothesis.",
     ),
     _claim(
-        "log-peak-time",
+        "level-e-log-peak-time",
         "log-peak-time",
         "log_peak_time",
         "Of the log peak time's variance, the water's velocity v1 explains about 31%, iodine's retardation "
@@ -560,7 +562,7 @@ LEVEL_E_CLAIMS = (
         "index, so estimates fall on either side of the limit. The other three agree.",
     ),
     _claim(
-        "log-favours-iodine",
+        "level-e-log-favours-iodine",
         "log-peak-time",
         "log_peak_time",
         "The logarithm shifts the emphasis from the chain's late peaks to iodine's early ones.",
@@ -576,7 +578,7 @@ LEVEL_E_CLAIMS = (
         ),
     ),
     _claim(
-        "leaders-over-time",
+        "level-e-leaders-over-time",
         "fig35",
         "dose",
         "For the dose over time, the four most influential inputs are the stream's flow W, the water's "
@@ -598,14 +600,14 @@ LEVEL_E_CLAIMS = (
         "reference values are 0.012 for v2 and 0.013 for the first layer's length l1.",
     ),
     _claim(
-        "interactions",
+        "level-e-interactions",
         "fig35",
         "dose",
         "The first-order indices of the dose sum to less than 1.",
         Check("their sum at each time", lambda e: _largest_sum(e("EASI", WHOLE_SAMPLE)), at_most=1 - EXACT),
     ),
     _claim(
-        "sobol-over-time",
+        "level-e-sobol-over-time",
         "fig36",
         "dose",
         "With 57,344 runs the Sobol' method still gives negative values, and is much less precise than "
@@ -624,7 +626,7 @@ LEVEL_E_CLAIMS = (
         ),
     ),
     _claim(
-        "ecv-over-time",
+        "level-e-ecv-over-time",
         "fig37",
         "dose",
         "For the dose over time, ECV on samples of 3,000 is sound, and its mean and median are nearly the "
@@ -650,7 +652,7 @@ LEVEL_E_CLAIMS = (
         ),
     ),
     _claim(
-        "fourier-over-time",
+        "level-e-fourier-over-time",
         "fig38",
         "dose",
         "For the index of the water's velocity v1 over time, the Fourier methods EASI, RBD and EFAST give "
@@ -662,7 +664,7 @@ LEVEL_E_CLAIMS = (
         choice=_BY_SCATTER,
     ),
     _claim(
-        "fourier-ranges",
+        "level-e-fourier-ranges",
         "fig38",
         "dose",
         "For the index of the water's velocity v1 over time, the Fourier methods at n = 1,000 give ranges "
@@ -682,7 +684,7 @@ LEVEL_E_CLAIMS = (
         "more. A third of the runs would by itself explain a factor of 1.7.",
     ),
     _claim(
-        "ihs-over-time",
+        "level-e-ihs-over-time",
         "fig39",
         "dose",
         "For the index of the water's velocity v1 over time, IHS is much worse than the Fourier methods at "

@@ -71,18 +71,18 @@ def _almost_right(rounded: str, unrounded: str) -> tuple[Check, Check]:
     )
 
 
-_claim = partial(claim_in, "5.2", "switch", "switch")
+_claim = partial(claim_in, "5.2", "switch")
 
 SWITCH_CLAIMS = (
     _claim(
-        "regression",
+        "switch-regression",
         "switch-regression",
         "A linear regression explains about 56% of the switch's variance, on values and on ranks.",
         as_published("the R² of 10,000 runs", lambda e: e("summary", 10000, index="R2").mean, 0.56),
         as_published("their R² on ranks", lambda e: e("summary", 10000, index="R2_rank").mean, 0.56),
     ),
     _claim(
-        "who-copes",
+        "switch-who-copes",
         12,
         "On a function with a jump, only the piecewise linear fit, the correlation ratios, IHS and simple "
         "EFAST cope. The other methods are too low.",
@@ -102,7 +102,7 @@ SWITCH_CLAIMS = (
         "low.",
     ),
     _claim(
-        "odd-bins",
+        "switch-odd-bins",
         12,
         "On a function with a jump in the middle of an input's range, the correlation ratios underestimate "
         "that input's index at 3,000 runs, where their number of bins is odd, and are nearly unbiased at the "
@@ -117,7 +117,7 @@ SWITCH_CLAIMS = (
         "width, which puts an edge on the jump as section 5.2 describes.",
     ),
     _claim(
-        "latin-hypercubes",
+        "switch-latin-hypercubes",
         16,
         "Latin hypercubes help the correlation ratio for the switch's first input, and make no difference "
         "for the second.",
@@ -132,7 +132,7 @@ SWITCH_CLAIMS = (
         ),
     ),
     _claim(
-        "bin-sizes",
+        "switch-bin-sizes",
         16,
         "Five runs a bin, and two bins, are both inferior on the switch.",
         Check(
@@ -158,7 +158,7 @@ SWITCH_CLAIMS = (
         "each, so we give all bins of this comparison equal numbers of runs.",
     ),
     _claim(
-        "even-bins",
+        "switch-even-bins",
         12,
         "The piecewise linear fit gains from an even number of bins.",
         Check(
@@ -168,7 +168,7 @@ SWITCH_CLAIMS = (
         ),
     ),
     _claim(
-        "fast-stays-low",
+        "switch-fast-stays-low",
         12,
         "FAST stays low on the switch, while simple EFAST slowly converges.",
         biased("the shortfall of FAST for x1 at n = 10,000", lambda e: excess(e, "FAST", [10000], "x1", -1)),
@@ -176,7 +176,7 @@ SWITCH_CLAIMS = (
         converges("the error of simple EFAST", lambda e: shrinkage(e, "EFAST-simple", "x1")),
     ),
     _claim(
-        "same-harmonics",
+        "switch-same-harmonics",
         15,
         "Other Fourier methods with a fixed number of harmonics also stay low on the switch. Those with the "
         "same number give equivalent estimates.",
@@ -193,7 +193,7 @@ SWITCH_CLAIMS = (
         ),
     ),
     _claim(
-        "ihs",
+        "switch-ihs",
         14,
         "IHS is unbiased on the switch, but varies more than other methods.",
         unbiased(
@@ -218,7 +218,7 @@ SWITCH_CLAIMS = (
         ),
     ),
     _claim(
-        "sobol",
+        "switch-sobol",
         17,
         "The Sobol' method is almost right on the switch even at small sizes, and a size that is no power "
         "of two does no striking harm.",
@@ -227,7 +227,7 @@ SWITCH_CLAIMS = (
         choice=OPEN_POINTS,
     ),
     _claim(
-        "totals",
+        "switch-totals",
         13,
         "The polynomial fit and FAST miss the switch's second total effect. The Sobol' method agrees well.",
         biased(

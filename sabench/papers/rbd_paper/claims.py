@@ -44,7 +44,7 @@ from sabench.scoring.bootstrap import (
     largest,
     smallest,
 )
-from sabench.scoring.claims import ERROR_IN_PAPER, GOOD, Check, Claim, Reading, alike, other_reading
+from sabench.scoring.claims import ERROR_IN_PAPER, GOOD, Check, Reading, alike, claim_in, other_reading
 
 Run = tuple[str, int]
 """A method and its size."""
@@ -201,10 +201,6 @@ def _as_printed(setting: TwentyInputs, run: Run, moment: str = "mean") -> Check:
     )
 
 
-def _level_e(id: str, figure: str, statement: str, *criteria: Check | Reading, comment: str = "") -> Claim:
-    return Claim(id, "4", figure, LEVEL_E, statement, criteria, "dose", comment)
-
-
 def _rbd_closer(factors: Sequence[str], hfr: str = HFR_2) -> list[Check]:
     return [
         _better(
@@ -222,54 +218,45 @@ def _saltelli_closer(words: str, factors: Sequence[str]) -> Check:
     )
 
 
+_on_eight = partial(claim_in, "3.1", EIGHT)
+_on_ten_of_twenty = partial(claim_in, "3.3", TEN.case)
+_level_e = partial(claim_in, "4", LEVEL_E, output="dose")
+
 _EIGHT_INPUTS = (
-    Claim(
-        "either-grouping",
+    claim_in(
         "2",
-        "table-1",
         EIGHT,
+        "either-grouping",
+        "table-1",
         "On six inputs, HFR does as well with two groups of three as with three groups of two.",
-        (),
         comment="The paper names no model for this and shows no result.",
     ),
-    Claim(
+    _on_eight(
         "rbd-converges",
-        "3.1",
         "table-1",
-        EIGHT,
         "Every RBD estimate converges to its exact value.",
-        (
-            converges(
-                "the error of each input", lambda e: largest(shrinkage(e, RBD, x) for x in inputs(1, 8))
-            ),
-        ),
+        converges("the error of each input", lambda e: largest(shrinkage(e, RBD, x) for x in inputs(1, 8))),
     ),
-    Claim(
+    _on_eight(
         "rbd-overestimates-small",
-        "3.1",
         "table-1",
-        EIGHT,
         "RBD slightly overestimates the four least important inputs.",
-        (
-            Check(
-                "the excess for each of them at n = 1,000 and 10,000, in standard errors,",
-                lambda e: smallest(e(RBD, n, _NEGLIGIBLE).t for n in SINGLE_RUNS),
-                at_least=SIGNIFICANT,
-            ),
-            Check(
-                "the size of that excess",
-                lambda e: largest(e(RBD, n, _NEGLIGIBLE).bias for n in SINGLE_RUNS),
-                at_most=GOOD,
-            ),
+        Check(
+            "the excess for each of them at n = 1,000 and 10,000, in standard errors,",
+            lambda e: smallest(e(RBD, n, _NEGLIGIBLE).t for n in SINGLE_RUNS),
+            at_least=SIGNIFICANT,
+        ),
+        Check(
+            "the size of that excess",
+            lambda e: largest(e(RBD, n, _NEGLIGIBLE).bias for n in SINGLE_RUNS),
+            at_most=GOOD,
         ),
     ),
-    Claim(
+    _on_eight(
         "hfr-better-on-small",
-        "3.1",
         "table-1",
-        EIGHT,
         "HFR comes closer than RBD for the least important inputs.",
-        tuple(
+        *(
             _better(
                 f"for x5 to x8 at n = {n:,}, the error of HFR over that of RBD",
                 _ratio((HFR_2, n), (RBD, n), _NEGLIGIBLE),
@@ -277,27 +264,21 @@ _EIGHT_INPUTS = (
             for n in SINGLE_RUNS
         ),
     ),
-    Claim(
+    _on_eight(
         "rbd-better-on-large",
-        "3.1",
         "table-1",
-        EIGHT,
         "Among eight inputs, RBD comes closer than HFR to the indices of the important ones.",
-        (
-            *_with_either_hfr(partial(_rbd_closer, inputs(1, 2)), HFR_2),
-            other_reading("For the most important input alone", *_rbd_closer(["x1"])),
-        ),
+        *_with_either_hfr(partial(_rbd_closer, inputs(1, 2)), HFR_2),
+        other_reading("For the most important input alone", *_rbd_closer(["x1"])),
         comment="With 10,000 runs RBD is closer, since HFR's four harmonics leave the largest index too low. "
         "With 1,000 it leads only for the most important input, and not clearly for the two largest "
         "together. The paper has one run of each size.",
     ),
-    Claim(
+    _on_eight(
         "table-1-values",
-        "3.1",
         "table-1",
-        EIGHT,
         "Single runs of RBD and HFR on eight inputs give the 32 estimates of table 1.",
-        tuple(
+        *(
             Check(
                 f"the distance of each printed value of {_WORDS[method]} from our mean, in standard "
                 "deviations of a run,",
@@ -310,29 +291,23 @@ _EIGHT_INPUTS = (
         "0.006, and so does the paper's table 2, with a standard deviation of 0.003. It may be a rare run "
         "or a misprint, since the same digits stand in RBD's column.",
     ),
-    Claim(
+    _on_eight(
         "hfr-closer-means",
-        "3.1",
         "table-2",
-        EIGHT,
         "The mean of HFR is the closer one for most inputs and sizes: 21 of 24 in the paper.",
-        (_hybrid_wins(lambda found: np.abs(found.bias)),),
+        _hybrid_wins(lambda found: np.abs(found.bias)),
     ),
-    Claim(
+    _on_eight(
         "hfr-smaller-spread",
-        "3.1",
         "table-2",
-        EIGHT,
         "HFR has the smaller standard deviation for most inputs and sizes: 18 of 24 in the paper.",
-        (_hybrid_wins(lambda found: found.spread),),
+        _hybrid_wins(lambda found: found.spread),
     ),
-    Claim(
+    _on_eight(
         "table-2-values",
-        "3.1",
         "table-2",
-        EIGHT,
         "The means and standard deviations over 50 replicates are those of table 2.",
-        tuple(
+        *(
             check
             for method in (RBD, HFR_2)
             for check in (
@@ -351,57 +326,50 @@ _EIGHT_INPUTS = (
     ),
 )
 _MANY_INPUTS = (
-    Claim(
+    claim_in(
+        "3.2",
+        HUNDRED,
         "saltelli-better-on-small",
-        "3.2",
-        "fig01",
-        HUNDRED,
+        1,
         "Among 100 inputs, Saltelli's method estimates the less important ones better than RBD.",
-        (
-            _saltelli_closer("x9 to x100", inputs(9, 100)),
-            other_reading(
-                "For just the two inputs that the paper's set-up calls less important, without the 90 "
-                "irrelevant ones",
-                _saltelli_closer("x9 and x10", inputs(9, 10)),
-            ),
+        _saltelli_closer("x9 to x100", inputs(9, 100)),
+        other_reading(
+            "For just the two inputs that the paper's set-up calls less important, without the 90 "
+            "irrelevant ones",
+            _saltelli_closer("x9 and x10", inputs(9, 10)),
         ),
     ),
-    Claim(
-        "rbd-beats-saltelli-on-large",
+    claim_in(
         "3.2",
-        "fig01",
         HUNDRED,
+        "rbd-beats-saltelli-on-large",
+        1,
         "For the most important of 100 inputs, 2,000 runs of RBD beat 10,200 of Saltelli's method.",
-        (
-            _better(
-                "for x1 to x4, the error of RBD over that of Saltelli's method",
-                _ratio((RBD, 2000), (SALTELLI, 100), inputs(1, 4)),
-            ),
+        _better(
+            "for x1 to x4, the error of RBD over that of Saltelli's method",
+            _ratio((RBD, 2000), (SALTELLI, 100), inputs(1, 4)),
         ),
     ),
-    Claim(
+    _on_ten_of_twenty(
         "rbd-separates-ten",
-        "3.3",
-        "fig02",
-        TEN.case,
+        2,
         "With 5,000 runs RBD tells 10 important inputs from 10 negligible ones.",
-        (_separates(TEN, RBD),),
+        _separates(TEN, RBD),
     ),
-    Claim(
-        "both-separate-fifteen",
+    claim_in(
         "3.3",
-        "fig02",
         FIFTEEN.case,
+        "both-separate-fifteen",
+        2,
         "With 10,000 runs RBD and HFR tell 15 important inputs from 5 negligible ones.",
-        (_separates(FIFTEEN, RBD), _separates(FIFTEEN, HFR_5)),
+        _separates(FIFTEEN, RBD),
+        _separates(FIFTEEN, HFR_5),
     ),
-    Claim(
+    _on_ten_of_twenty(
         "fast-better-on-small",
-        "3.3",
-        "fig02",
-        TEN.case,
+        2,
         "Classic FAST estimates the negligible inputs better than RBD and HFR.",
-        _with_either_fast(
+        *_with_either_fast(
             lambda fast: (
                 _better(
                     f"{_among(setting)}, the error of FAST for the others over that of {_WORDS[other]}",
@@ -412,13 +380,11 @@ _MANY_INPUTS = (
             )
         ),
     ),
-    Claim(
+    _on_ten_of_twenty(
         "fast-overestimates-large",
-        "3.3",
-        "fig02",
-        TEN.case,
+        2,
         "Among 20 inputs, classic FAST overestimates the indices of the important ones.",
-        _with_either_fast(
+        *_with_either_fast(
             lambda fast: (
                 Check(
                     f"{_among(setting)}, the mean estimate of FAST over the exact index",
@@ -430,13 +396,11 @@ _MANY_INPUTS = (
         ),
         comment=_CORNERS,
     ),
-    Claim(
+    _on_ten_of_twenty(
         "fast-values",
-        "3.3",
         "table-3",
-        TEN.case,
         "Classic FAST gives the important inputs the mean indices of tables 3 and 4: 0.0221 and 0.0063.",
-        _with_either_fast(
+        *_with_either_fast(
             lambda fast: (
                 alike(
                     f"{_among(setting)}, the mean of FAST over the printed one",
@@ -447,13 +411,11 @@ _MANY_INPUTS = (
         ),
         comment=_CORNERS,
     ),
-    Claim(
+    _on_ten_of_twenty(
         "hfr-beats-rbd-on-ten",
-        "3.3",
         "table-3",
-        TEN.case,
         "With 10 important inputs HFR varies less from input to input than RBD, and comes closer.",
-        tuple(
+        *(
             _better(
                 f"the {what} the {kind} inputs by HFR over that by RBD",
                 _among_twenty(TEN, HFR_5, RBD, factors, of),
@@ -463,13 +425,13 @@ _MANY_INPUTS = (
         ),
         comment="HFR leads clearly for the negligible inputs, and only slightly for the important ones.",
     ),
-    Claim(
-        "hfr-best-on-fifteen",
+    claim_in(
         "3.3",
-        "table-4",
         FIFTEEN.case,
+        "hfr-best-on-fifteen",
+        "table-4",
         "With 15 important inputs HFR estimates them best of the three methods.",
-        _with_either_fast(
+        *_with_either_fast(
             lambda fast: (
                 _better(
                     f"the error of HFR over that of {_WORDS[other]}",
@@ -480,32 +442,26 @@ _MANY_INPUTS = (
         ),
         choice="HFR's clear lead over FAST comes from the printed curve, on which FAST falls far too low.",
     ),
-    Claim(
+    _on_ten_of_twenty(
         "table-3-values",
-        "3.3",
         "table-3",
-        TEN.case,
         "With 10 important inputs of 20, the mean estimates of RBD and HFR are those of table 3.",
-        (
-            *(_as_printed(TEN, TEN.run(method)) for method in (RBD, HFR_5)),
-            other_reading(
-                "If the table's variances across inputs must agree too",
-                *(_as_printed(TEN, TEN.run(method), "variance") for method in (RBD, HFR_5)),
-                replaces=(),
-            ),
+        *(_as_printed(TEN, TEN.run(method)) for method in (RBD, HFR_5)),
+        other_reading(
+            "If the table's variances across inputs must agree too",
+            *(_as_printed(TEN, TEN.run(method), "variance") for method in (RBD, HFR_5)),
+            replaces=(),
         ),
     ),
-    Claim(
-        "table-4-values",
+    claim_in(
         "3.3",
-        "table-4",
         FIFTEEN.case,
+        "table-4-values",
+        "table-4",
         "With 15 important inputs of 20 and 10,000 runs, the mean estimates of RBD and HFR are those of "
         "table 4.",
-        (
-            *(_as_printed(FIFTEEN, FIFTEEN.run(method)) for method in (RBD, HFR_5)),
-            other_reading("With 5,000 runs for RBD", _as_printed(FIFTEEN, (RBD_HALF_SIZE, 5000)), replaces=0),
-        ),
+        *(_as_printed(FIFTEEN, FIFTEEN.run(method)) for method in (RBD, HFR_5)),
+        other_reading("With 5,000 runs for RBD", _as_printed(FIFTEEN, (RBD_HALF_SIZE, 5000)), replaces=0),
         comment="The table has 0.0025 by RBD for the negligible inputs, and we get 0.0012. RBD with six "
         "harmonics gives such inputs about 12 over the number of runs, as in the paper's other three tables. "
         "So this column fits 5,000 runs, and not the 10,000 that are stated.",
@@ -613,32 +569,29 @@ _LEVEL_E = (
     ),
 )
 _CONCLUSIONS = (
-    Claim(
-        "equivalent",
+    claim_in(
         "5",
-        "table-2",
         EIGHT,
+        "equivalent",
+        "table-2",
         "RBD and HFR are much the same in accuracy.",
-        (
-            alike(
-                "with eight inputs at n = 1,000, the error of HFR over that of RBD",
-                _ratio((HFR_2, 1000), (RBD, 1000), None),
-            ),
-            *(
-                alike(f"{_among(one)} of 20, that ratio", _among_twenty(one, HFR_5, RBD, inputs(1, 20)))
-                for one in (TEN, FIFTEEN)
-            ),
-            alike("on Level E, that ratio", _on(LEVEL_E, _ratio(_HFR_RUN, _RBD_RUN, None), "dose")),
+        alike(
+            "with eight inputs at n = 1,000, the error of HFR over that of RBD",
+            _ratio((HFR_2, 1000), (RBD, 1000), None),
         ),
+        *(
+            alike(f"{_among(one)} of 20, that ratio", _among_twenty(one, HFR_5, RBD, inputs(1, 20)))
+            for one in (TEN, FIFTEEN)
+        ),
+        alike("on Level E, that ratio", _on(LEVEL_E, _ratio(_HFR_RUN, _RBD_RUN, None), "dose")),
         comment="With eight inputs HFR has the smaller error, by nearly as much as we allow for “the same”.",
     ),
-    Claim(
-        "cheapest-of-all",
+    claim_in(
         "5",
-        "fig01",
         HUNDRED,
+        "cheapest-of-all",
+        1,
         "Both methods are cheaper than every other way to estimate variance-based indices.",
-        (),
         comment="The paper, and so this study, compares them with two other methods only.",
     ),
 )

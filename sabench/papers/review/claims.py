@@ -61,6 +61,7 @@ from sabench.scoring.claims import (
     Claim,
     Reading,
     as_published,
+    claim_in,
     other_reading,
 )
 from sabench.study.side_tables import SAMPLE
@@ -154,7 +155,9 @@ def _table_claims(output: str) -> tuple[Claim, ...]:
     printed, name, key = TABLES[output], _NAMES[output], output.replace("_", "-")
 
     def claim(measure: str, statement: str, *checks: Check | Reading, **why: str) -> Claim:
-        return Claim(f"{key}-{measure}", "5.3.5.2", f"{key}-table", CASE, statement, checks, output, **why)
+        return claim_in(
+            "5.3.5.2", CASE, f"{key}-{measure}", f"{key}-table", statement, *checks, output=output, **why
+        )
 
     return (
         claim(
@@ -205,199 +208,180 @@ def _table_claims(output: str) -> tuple[Claim, ...]:
 
 
 _GRAPHS = (
-    Claim(
-        "peak-dose-correlations",
+    claim_in(
         "5.1.1",
-        "scatter-log",
         CASE,
+        "peak-dose-correlations",
+        "scatter-log",
         "The correlation of the peak dose with the stream's flow W is −0.25 in values, −0.71 in ranks and "
         "−0.69 in logarithms.",
-        (
-            _like_a_replicate(
-                "the printed correlation of the values", lambda e: estimates_of(e, "pearson", ["W"]), [-0.25]
-            ),
-            _like_a_replicate(
-                "the printed correlation of the ranks", lambda e: estimates_of(e, "spearman", ["W"]), [-0.71]
-            ),
-            _within_noise(
-                "the correlation of the logarithms in our one sample",
-                lambda e: np.log(_runs(e, "peak_dose")[["W", "peak_dose"]]).corr().iloc[0, 1],
-                -0.69,
-                (1 - 0.69**2) / math.sqrt(RUNS),
-            ),
+        _like_a_replicate(
+            "the printed correlation of the values", lambda e: estimates_of(e, "pearson", ["W"]), [-0.25]
         ),
-        "peak_dose",
-        "The printed correlation of the values is weaker than in nearly all of our samples, whose mean is "
-        "about −0.32.",
+        _like_a_replicate(
+            "the printed correlation of the ranks", lambda e: estimates_of(e, "spearman", ["W"]), [-0.71]
+        ),
+        _within_noise(
+            "the correlation of the logarithms in our one sample",
+            lambda e: np.log(_runs(e, "peak_dose")[["W", "peak_dose"]]).corr().iloc[0, 1],
+            -0.69,
+            (1 - 0.69**2) / math.sqrt(RUNS),
+        ),
+        output="peak_dose",
+        comment="The printed correlation of the values is weaker than in nearly all of our samples, whose "
+        "mean is about −0.32.",
     ),
-    Claim(
-        "early-zeros",
+    claim_in(
         "5.1.1",
+        CASE,
+        "early-zeros",
         "scatter-early",
-        CASE,
         "At 10⁴ years about 350 of 459 runs have a dose under 10⁻¹⁵ Sv/a.",
-        (
-            _within_noise(
-                "the number of such runs in our one sample",
-                lambda e: (_runs(e, "dose at 10000")["dose at 10000"] < 1e-15).sum(),
-                350,
-                math.sqrt(350 * (1 - 350 / RUNS)),
-            ),
+        _within_noise(
+            "the number of such runs in our one sample",
+            lambda e: (_runs(e, "dose at 10000")["dose at 10000"] < 1e-15).sum(),
+            350,
+            math.sqrt(350 * (1 - 350 / RUNS)),
         ),
-        "dose",
+        output="dose",
     ),
-    Claim(
-        "cobweb-highest",
+    claim_in(
         "5.1.2",
-        "cobweb-highest",
         CASE,
+        "cobweb-highest",
+        "cobweb-highest",
         "All but one of the 46 highest peak doses have the stream's flow W below its median and the water's "
         "velocity v1 above its own. No other input shows so clear a relation.",
-        (
-            Check(
-                "the number of exceptions in our one sample, where a count of 1 has a standard error of 1,",
-                _exceptions,
-                at_most=math.floor(1 + SIGNIFICANT * math.sqrt(2)),
-            ),
-            Check(
-                "in those runs, the mean distance of W and v1 from an even spread over that of any other "
-                "input",
-                lambda e: _clearer_than(e, 0.95, others(*LEADING)),
-                at_least=ALIKE,
-            ),
-            other_reading(
-                "Allowing no more exceptions than the review's one sample has",
-                Check("the number of exceptions in our one sample", _exceptions, at_most=1),
-                replaces=0,
-            ),
+        Check(
+            "the number of exceptions in our one sample, where a count of 1 has a standard error of 1,",
+            _exceptions,
+            at_most=math.floor(1 + SIGNIFICANT * math.sqrt(2)),
         ),
-        "peak_dose",
-        "The claim is about one sample of 459 runs, and the exceptions vary from one sample to the next.",
+        Check(
+            "in those runs, the mean distance of W and v1 from an even spread over that of any other input",
+            lambda e: _clearer_than(e, 0.95, others(*LEADING)),
+            at_least=ALIKE,
+        ),
+        other_reading(
+            "Allowing no more exceptions than the review's one sample has",
+            Check("the number of exceptions in our one sample", _exceptions, at_most=1),
+            replaces=0,
+        ),
+        output="peak_dose",
+        comment="The claim is about one sample of 459 runs, and the exceptions vary from one sample to the "
+        "next.",
     ),
-    Claim(
-        "cobweb-middle",
+    claim_in(
         "5.1.2",
-        "cobweb-middle",
         CASE,
+        "cobweb-middle",
+        "cobweb-middle",
         "The middle tenth of the peak doses has no clear relation with any input.",
-        (
-            Check(
-                "the mean distance of W and v1 from an even spread in the highest tenth, over that of any "
-                "input in the middle tenth,",
-                lambda e: _clearer_than(e, 0.5, INPUTS),
-                at_least=MUCH,
-            ),
+        Check(
+            "the mean distance of W and v1 from an even spread in the highest tenth, over that of any "
+            "input in the middle tenth,",
+            lambda e: _clearer_than(e, 0.5, INPUTS),
+            at_least=MUCH,
         ),
-        "peak_dose",
-        "The claim is about one sample, and in 46 runs an input can look uneven by chance.",
+        output="peak_dose",
+        comment="The claim is about one sample, and in 46 runs an input can look uneven by chance.",
     ),
-    Claim(
-        "cobweb-lowest",
+    claim_in(
         "5.1.2",
-        "cobweb-lowest",
         CASE,
+        "cobweb-lowest",
+        "cobweb-lowest",
         "The lowest tenth of the peak doses goes with slow water (v1), a large stream (W) and a strong "
         "retention in the first layer (R_I1).",
-        (
-            Check(
-                "the mean quantile of v1 in those runs",
-                lambda e: exactly(_tenth(e, 0.05)["v1"].mean()),
-                at_most=0.5 - CLOSE * _CHANCE_SHIFT,
-            ),
-            Check(
-                "the mean quantile of W and of R_I1",
-                lambda e: exactly(_tenth(e, 0.05)[["W", "R_I1"]].mean().min()),
-                at_least=0.5 + CLOSE * _CHANCE_SHIFT,
-            ),
+        Check(
+            "the mean quantile of v1 in those runs",
+            lambda e: exactly(_tenth(e, 0.05)["v1"].mean()),
+            at_most=0.5 - CLOSE * _CHANCE_SHIFT,
         ),
-        "peak_dose",
-        "The relation with the retention is weak, and not every sample of 459 runs shows it beyond chance.",
+        Check(
+            "the mean quantile of W and of R_I1",
+            lambda e: exactly(_tenth(e, 0.05)[["W", "R_I1"]].mean().min()),
+            at_least=0.5 + CLOSE * _CHANCE_SHIFT,
+        ),
+        output="peak_dose",
+        comment="The relation with the retention is weak, and not every sample of 459 runs shows it beyond "
+        "chance.",
     ),
-    Claim(
-        "filtering-v1",
+    claim_in(
         "5.2.2",
-        "filtering",
         CASE,
+        "filtering-v1",
+        "filtering",
         "Split at the highest tenth of peak doses, v1 has a Smirnov distance of 0.673, a rank sum of 17,534 "
         "and a t of 9.33. All three tests reject.",
-        (
-            *(
-                _like_a_replicate(what, lambda e, index=index: e("filtering", RUNS, "v1", index), [printed])  # type: ignore[misc]
-                for what, index, printed in (
-                    ("the printed Smirnov distance", "smirnov", 0.6733),
-                    (
-                        "the printed rank sum",
-                        "mann_whitney",
-                        (17534 - _HIGH * (RUNS + 1) / 2)
-                        / math.sqrt(_HIGH * (RUNS - _HIGH) * (RUNS + 1) / 12),
-                    ),
-                    ("the printed t", "t", 9.33),
-                )
-            ),
-            Check(
-                "the p-value of each test in every sample",
-                lambda e: largest(
-                    e("filtering", RUNS, "v1", index).values
-                    for index in ("p_smirnov", "p_mann_whitney", "p_t")
+        *(
+            _like_a_replicate(what, lambda e, index=index: e("filtering", RUNS, "v1", index), [printed])  # type: ignore[misc]
+            for what, index, printed in (
+                ("the printed Smirnov distance", "smirnov", 0.6733),
+                (
+                    "the printed rank sum",
+                    "mann_whitney",
+                    (17534 - _HIGH * (RUNS + 1) / 2) / math.sqrt(_HIGH * (RUNS - _HIGH) * (RUNS + 1) / 12),
                 ),
-                at_most=LEVEL,
-            ),
+                ("the printed t", "t", 9.33),
+            )
         ),
-        "peak_dose",
+        Check(
+            "the p-value of each test in every sample",
+            lambda e: largest(
+                e("filtering", RUNS, "v1", index).values for index in ("p_smirnov", "p_mann_whitney", "p_t")
+            ),
+            at_most=LEVEL,
+        ),
+        output="peak_dose",
     ),
 )
 _AGREEMENT = (
-    Claim(
-        "peak-dose-agreement",
+    claim_in(
         "5.3.5.2",
-        "peak-dose-table",
         CASE,
+        "peak-dose-agreement",
+        "peak-dose-table",
         "For the peak dose, SRRC, FAST and CSM all put W first and v1 second.",
-        (
+        Check(
+            "by each of the three, the value in one place over that in the next",
+            lambda e: _in_order(e, ["W"], ["v1"], others(*LEADING)),
+            at_least=1,
+        ),
+        other_reading(
+            "With R_I1 third, as in the review's table",
             Check(
-                "by each of the three, the value in one place over that in the next",
-                lambda e: _in_order(e, ["W"], ["v1"], others(*LEADING)),
+                "by each of the three, the value of R_I1 over that of any lesser input",
+                lambda e: _in_order(e, ["R_I1"], others(*LEADING, "R_I1")),
                 at_least=1,
             ),
-            other_reading(
-                "With R_I1 third, as in the review's table",
-                Check(
-                    "by each of the three, the value of R_I1 over that of any lesser input",
-                    lambda e: _in_order(e, ["R_I1"], others(*LEADING, "R_I1")),
-                    at_least=1,
-                ),
-                replaces=(),
-            ),
+            replaces=(),
         ),
-        "peak_dose",
+        output="peak_dose",
     ),
-    Claim(
-        "peak-time-agreement",
+    claim_in(
         "5.3.5.2",
-        "peak-time-table",
         CASE,
+        "peak-time-agreement",
+        "peak-time-table",
         "For the time of the peak all three put v1 first, then l1 and R_I1. CSM finds just these "
         "significant.",
-        (
-            Check(
-                "by each of the three, the value in one place over that in the next",
-                lambda e: _in_order(e, ["v1"], ["l1", "R_I1"], others("v1", "l1", "R_I1")),
-                at_least=1,
-            ),
-            Check(
-                "the share of samples in which each of these is significant",
-                lambda e: smallest([share(estimates_of(e, "p_CSM", ["v1", "l1", "R_I1"]).values <= LEVEL)]),
-                at_least=0.5,
-            ),
-            Check(
-                "that share for each other input",
-                lambda e: largest(
-                    [share(estimates_of(e, "p_CSM", others("v1", "l1", "R_I1")).values <= LEVEL)]
-                ),
-                at_most=0.5,
-            ),
+        Check(
+            "by each of the three, the value in one place over that in the next",
+            lambda e: _in_order(e, ["v1"], ["l1", "R_I1"], others("v1", "l1", "R_I1")),
+            at_least=1,
         ),
-        "peak_time",
+        Check(
+            "the share of samples in which each of these is significant",
+            lambda e: smallest([share(estimates_of(e, "p_CSM", ["v1", "l1", "R_I1"]).values <= LEVEL)]),
+            at_least=0.5,
+        ),
+        Check(
+            "that share for each other input",
+            lambda e: largest([share(estimates_of(e, "p_CSM", others("v1", "l1", "R_I1")).values <= LEVEL)]),
+            at_most=0.5,
+        ),
+        output="peak_time",
     ),
 )
 
@@ -438,65 +422,57 @@ def _interaction(pair: tuple[str, str], e: Bootstrap) -> Replicates:
 
 
 _EXAMPLES = (
-    Claim(
-        "morris-groups",
+    claim_in(
         "4.3.2",
-        "morris",
         MORRIS_CASE,
+        "morris-groups",
+        "morris",
         "Four trajectories sort the inputs of Morris's function: 11 to 20 are negligible, 8 to 10 linear, "
         "and 1 to 7 curved or interacting.",
-        (
-            Check(
-                "the lowest μ* of inputs 1 to 10 over the highest of the rest",
-                lambda e: (
-                    smallest([_effects(e, "mu_star", 1, 10)]) / largest([_effects(e, "mu_star", 11, 20)])
-                ),
-                at_least=MUCH,
-            ),
-            Check(
-                "the lowest σ of inputs 1 to 7 over the highest of 8 to 10",
-                lambda e: smallest([_effects(e, "sigma", 1, 7)]) / largest([_effects(e, "sigma", 8, 10)]),
-                at_least=MUCH,
-            ),
-            other_reading(
-                "Judged on single designs, not on their mean",
-                Check(
-                    "the share of designs that sort all 20 inputs", _sorted_by_one_design, at_least=NEARLY_ALL
-                ),
-            ),
+        Check(
+            "the lowest μ* of inputs 1 to 10 over the highest of the rest",
+            lambda e: smallest([_effects(e, "mu_star", 1, 10)]) / largest([_effects(e, "mu_star", 11, 20)]),
+            at_least=MUCH,
+        ),
+        Check(
+            "the lowest σ of inputs 1 to 7 over the highest of 8 to 10",
+            lambda e: smallest([_effects(e, "sigma", 1, 7)]) / largest([_effects(e, "sigma", 8, 10)]),
+            at_least=MUCH,
+        ),
+        other_reading(
+            "Judged on single designs, not on their mean",
+            Check("the share of designs that sort all 20 inputs", _sorted_by_one_design, at_least=NEARLY_ALL),
         ),
     ),
-    Claim(
-        "ishigami-example",
+    claim_in(
         "5.3.5",
         "ishigami",
+        "ishigami-example",
         "ishigami",
         "At n = 1,000 the methods of Sobol' and Saltelli, EFAST and RBD give the printed indices of the "
         "Ishigami function.",
-        (
-            *(_like_its_efast("EFAST-R", index) for index in ("S1", "ST")),
-            *(
-                _like_the_example(method, index)
-                for method in ("Sobol", "Saltelli", "RBD")
-                for index in ISHIGAMI_EXAMPLE[method]
-            ),
-            other_reading(
-                "With sabench's own EFAST, which has the slow frequencies 1 and 8 and random phases",
-                *(_like_its_efast("EFAST", index) for index in ("S1", "ST")),
-                replaces=(0, 1),
-            ),
+        *(_like_its_efast("EFAST-R", index) for index in ("S1", "ST")),
+        *(
+            _like_the_example(method, index)
+            for method in ("Sobol", "Saltelli", "RBD")
+            for index in ISHIGAMI_EXAMPLE[method]
+        ),
+        other_reading(
+            "With sabench's own EFAST, which has the slow frequencies 1 and 8 and random phases",
+            *(_like_its_efast("EFAST", index) for index in ("S1", "ST")),
+            replaces=(0, 1),
         ),
         choice="The review used R's package sensitivity, whose EFAST we recall to have the slow frequencies "
         "1 and 15 and no phases. They explain its total effect of 0.47 for x2, where the true one is 0.442.",
     ),
-    Claim(
-        "ishigami-pairs",
+    claim_in(
         "5.3.5",
-        "ishigami-pairs",
         "ishigami",
+        "ishigami-pairs",
+        "ishigami-pairs",
         "At n = 1,000 the method of Sobol' gives the pairs of Ishigami's inputs the indices 0.008, 0.153 and "
         "0.076.",
-        tuple(
+        *(
             _like_a_replicate(
                 f"the printed index of {' with '.join(pair)}", partial(_interaction, pair), [printed]
             )

@@ -5,6 +5,7 @@ Its numbers hold if they could come from one of our samples. Its other statement
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from sabench.scoring.bootstrap import (
     largest,
     smallest,
 )
-from sabench.scoring.claims import AS_PUBLISHED, GOOD, MUCH, NEARLY_ALL, Check, Claim, other_reading
+from sabench.scoring.claims import AS_PUBLISHED, GOOD, MUCH, NEARLY_ALL, Check, claim_in, other_reading
 
 # The review gives no years, so early, intermediate and late are thirds of the logarithmic grid.
 _EARLY, _BETWEEN, _LATE, _ALWAYS = (0, 4.6e4), (4.6e4, 2.2e5), (2.2e5, math.inf), (0, math.inf)
@@ -73,218 +74,175 @@ def _correlation(first: Statistic, second: Statistic) -> Statistic:
     return np.array([np.corrcoef(one, other)[0, 1] for one, other in zip(first, second, strict=True)])
 
 
+_claim = partial(claim_in, "5.3.5.2", CASE, output="dose")
+
 OVER_TIME_CLAIMS = (
-    Claim(
+    _claim(
         "raw-regression-poor",
-        "5.3.5.2",
         "src-over-time",
-        CASE,
         "The regression of the dose on the values never has an R² above 0.35, and mostly one of 0.1 to 0.2.",
-        (
-            Check("the R² at each time", lambda e: _curve(e, "R2", None).max(axis=1), at_most=0.35),
-            Check(
-                "the share of samples in which it is 0.1 to 0.2 at most times",
-                _samples_with_the_printed_fit,
-                at_least=LEVEL,
-            ),
-            other_reading(
-                "On the mean over the samples",
-                Check(
-                    "the share of the times at which the R² is 0.1 to 0.2",
-                    lambda e: share(np.abs(_curve(e, "R2", None) - 0.15) <= 0.05),
-                    at_least=0.5,
-                ),
-                replaces=1,
-            ),
+        Check("the R² at each time", lambda e: _curve(e, "R2", None).max(axis=1), at_most=0.35),
+        Check(
+            "the share of samples in which it is 0.1 to 0.2 at most times",
+            _samples_with_the_printed_fit,
+            at_least=LEVEL,
         ),
-        "dose",
-        "Our typical fit is poorer still: from 5·10⁴ years on, the mean R² is about 0.07 to 0.10. The review "
-        "has one sample, and only a few of ours fit as well.",
+        other_reading(
+            "On the mean over the samples",
+            Check(
+                "the share of the times at which the R² is 0.1 to 0.2",
+                lambda e: share(np.abs(_curve(e, "R2", None) - 0.15) <= 0.05),
+                at_least=0.5,
+            ),
+            replaces=1,
+        ),
+        comment="Our typical fit is poorer still: from 5·10⁴ years on, the mean R² is about 0.07 to 0.10. "
+        "The review has one sample, and only a few of ours fit as well.",
     ),
-    Claim(
+    _claim(
         "srrc-v1-leads",
-        "5.3.5.2",
         "srrc-over-time",
-        CASE,
         "In ranks v1 is the most important input, and the rank R² follows the size of its SRRC.",
-        (
-            Check(
-                "the share of the times at which v1 has the SRRC of largest size",
-                lambda e: share(
-                    np.abs(_curve(e, "SRRC", "v1"))
-                    > np.max([np.abs(_curve(e, "SRRC", factor)) for factor in others("v1")], axis=0)
-                ),
-                at_least=NEARLY_ALL,
+        Check(
+            "the share of the times at which v1 has the SRRC of largest size",
+            lambda e: share(
+                np.abs(_curve(e, "SRRC", "v1"))
+                > np.max([np.abs(_curve(e, "SRRC", factor)) for factor in others("v1")], axis=0)
             ),
-            Check(
-                "the correlation over time of that size with the rank R²",
-                lambda e: _correlation(np.abs(_curve(e, "SRRC", "v1")), _curve(e, "R2_rank", None)),
-                at_least=NEARLY_ALL,
-            ),
+            at_least=NEARLY_ALL,
         ),
-        "dose",
+        Check(
+            "the correlation over time of that size with the rank R²",
+            lambda e: _correlation(np.abs(_curve(e, "SRRC", "v1")), _curve(e, "R2_rank", None)),
+            at_least=NEARLY_ALL,
+        ),
     ),
-    Claim(
+    _claim(
         "srrc-others-small",
-        "5.3.5.2",
         "srrc-over-time",
-        CASE,
         "Of the other inputs only l1 reaches an SRRC of about −0.3, at early times.",
-        (
-            Check(
-                "the lowest early SRRC of l1",
-                lambda e: _curve(e, "SRRC", "l1", _EARLY).min(axis=1),
-                -0.3 - GOOD,
-                -0.3 + GOOD,
-            ),
-            Check(
-                "the size of every further SRRC",
-                lambda e: largest(np.abs(_curve(e, "SRRC", factor)) for factor in others("v1", "l1")),
-                at_most=0.3 - GOOD,
-            ),
+        Check(
+            "the lowest early SRRC of l1",
+            lambda e: _curve(e, "SRRC", "l1", _EARLY).min(axis=1),
+            -0.3 - GOOD,
+            -0.3 + GOOD,
         ),
-        "dose",
+        Check(
+            "the size of every further SRRC",
+            lambda e: largest(np.abs(_curve(e, "SRRC", factor)) for factor in others("v1", "l1")),
+            at_most=0.3 - GOOD,
+        ),
     ),
-    Claim(
+    _claim(
         "fast-leaders",
-        "5.3.5.2",
         "fast-over-time",
-        CASE,
         "By FAST, W and v1 matter most: W at intermediate times, and v1 early and late.",
-        (
-            Check(
-                "averaged over time, the lower of their indices over the highest of another input",
-                lambda e: smallest(_lead_in_time("S1", one, others(*LEADING), _ALWAYS)(e) for one in LEADING),
-                at_least=1,
-            ),
-            Check(
-                "at intermediate times, the index of W over that of v1",
-                _lead_in_time("S1", "W", ["v1"], _BETWEEN),
-                at_least=1,
-            ),
-            Check(
-                "at early times, the index of v1 over that of W",
-                _lead_in_time("S1", "v1", ["W"], _EARLY),
-                at_least=1,
-            ),
-            Check("at late times, that ratio", _lead_in_time("S1", "v1", ["W"], _LATE), at_least=1),
+        Check(
+            "averaged over time, the lower of their indices over the highest of another input",
+            lambda e: smallest(_lead_in_time("S1", one, others(*LEADING), _ALWAYS)(e) for one in LEADING),
+            at_least=1,
         ),
-        "dose",
+        Check(
+            "at intermediate times, the index of W over that of v1",
+            _lead_in_time("S1", "W", ["v1"], _BETWEEN),
+            at_least=1,
+        ),
+        Check(
+            "at early times, the index of v1 over that of W",
+            _lead_in_time("S1", "v1", ["W"], _EARLY),
+            at_least=1,
+        ),
+        Check("at late times, that ratio", _lead_in_time("S1", "v1", ["W"], _LATE), at_least=1),
     ),
-    Claim(
+    _claim(
         "fast-interactions",
-        "5.3.5.2",
         "fast-over-time",
-        CASE,
         "First-order effects explain 15 to 25% of the dose's variance, and interactions the rest.",
-        (
+        Check(
+            f"the share of the times at which the indices sum to that, give or take {AS_PUBLISHED},",
+            lambda e: _times_with_the_printed_sum(e, AS_PUBLISHED),
+            at_least=NEARLY_ALL,
+        ),
+        other_reading(
+            "If the range holds exactly and at every time",
             Check(
-                f"the share of the times at which the indices sum to that, give or take {AS_PUBLISHED},",
-                lambda e: _times_with_the_printed_sum(e, AS_PUBLISHED),
-                at_least=NEARLY_ALL,
-            ),
-            other_reading(
-                "If the range holds exactly and at every time",
-                Check(
-                    "the share of the times at which the indices sum to that",
-                    lambda e: _times_with_the_printed_sum(e, 0),
-                    at_least=1,
-                ),
+                "the share of the times at which the indices sum to that",
+                lambda e: _times_with_the_printed_sum(e, 0),
+                at_least=1,
             ),
         ),
-        "dose",
     ),
-    Claim(
+    _claim(
         "csm-leaders",
-        "5.3.5.2",
         "csm-over-time",
-        CASE,
         "CSM agrees: W leads at intermediate times, and v1 early and late.",
-        (
-            Check(
-                "at intermediate times, the distance of W over the largest of another input",
-                _lead_in_time("CSM", "W", others("W"), _BETWEEN),
-                at_least=1,
-            ),
-            Check(
-                "at early times, the distance of v1 over the largest of another input",
-                _lead_in_time("CSM", "v1", others("v1"), _EARLY),
-                at_least=1,
-            ),
-            Check("at late times, that ratio", _lead_in_time("CSM", "v1", others("v1"), _LATE), at_least=1),
+        Check(
+            "at intermediate times, the distance of W over the largest of another input",
+            _lead_in_time("CSM", "W", others("W"), _BETWEEN),
+            at_least=1,
         ),
-        "dose",
+        Check(
+            "at early times, the distance of v1 over the largest of another input",
+            _lead_in_time("CSM", "v1", others("v1"), _EARLY),
+            at_least=1,
+        ),
+        Check("at late times, that ratio", _lead_in_time("CSM", "v1", others("v1"), _LATE), at_least=1),
     ),
-    Claim(
+    _claim(
         "csm-significance",
-        "5.3.5.2",
         "csm-over-time",
-        CASE,
         "By their contribution to the mean dose (CSM), the stream's flow W and the water's velocity v1 are "
         "significant at all times. The other inputs matter only for short periods.",
-        (
+        Check(
+            "for W and for v1, the share of the times at which most samples find it significant",
+            lambda e: smallest(share(_significant(e, factor)) for factor in LEADING),
+            at_least=1,
+        ),
+        Check(
+            "that share for each other input",
+            lambda e: largest(share(_significant(e, factor)) for factor in others(*LEADING)),
+            at_most=_SHORT,
+        ),
+        other_reading(
+            "If each period has to be short, and not their sum",
             Check(
-                "for W and for v1, the share of the times at which most samples find it significant",
-                lambda e: smallest(share(_significant(e, factor)) for factor in LEADING),
-                at_least=1,
-            ),
-            Check(
-                "that share for each other input",
-                lambda e: largest(share(_significant(e, factor)) for factor in others(*LEADING)),
+                "for each other input, the longest such period as a share of the times",
+                lambda e: largest(_longest_spell(_significant(e, one)) for one in others(*LEADING)),
                 at_most=_SHORT,
             ),
-            other_reading(
-                "If each period has to be short, and not their sum",
-                Check(
-                    "for each other input, the longest such period as a share of the times",
-                    lambda e: largest(_longest_spell(_significant(e, one)) for one in others(*LEADING)),
-                    at_most=_SHORT,
-                ),
-                replaces=1,
-            ),
+            replaces=1,
         ),
-        "dose",
-        "The first half holds. But the first layer's length l1 and its retention R_I1 are significant at "
-        "both ends of our time grid, for about a quarter of it in all, where we read short as a fifth. The "
-        "gap is a step or two of that grid, and the review does not give its own.",
+        comment="The first half holds. But the first layer's length l1 and its retention R_I1 are "
+        "significant at both ends of our time grid, for about a quarter of it in all, where we read short as "
+        "a fifth. The gap is a step or two of that grid, and the review does not give its own.",
     ),
-    Claim(
+    _claim(
         "csm-at-1e5",
-        "5.3.5.2",
         "csm-dose",
-        CASE,
         "At 10⁵ years W and v1 have the distances 0.480 and 0.272, and no other input is significant.",
-        (
-            Check(
-                "the distance of each printed value from our mean, in standard deviations of one sample,",
-                lambda e: largest(
-                    np.abs(_curve(e, "CSM", factor, _AT_1E5) - printed)
-                    / _over_time(e, "CSM", factor, _AT_1E5)[0].std(ddof=1)
-                    for factor, printed in zip(LEADING, (0.4798, 0.2715), strict=True)
-                ),
-                at_most=SIGNIFICANT,
+        Check(
+            "the distance of each printed value from our mean, in standard deviations of one sample,",
+            lambda e: largest(
+                np.abs(_curve(e, "CSM", factor, _AT_1E5) - printed)
+                / _over_time(e, "CSM", factor, _AT_1E5)[0].std(ddof=1)
+                for factor, printed in zip(LEADING, (0.4798, 0.2715), strict=True)
             ),
-            Check(
-                "the number of other inputs that most samples find significant",
-                lambda e: np.sum([share(_significant(e, one, _AT_1E5)) for one in others(*LEADING)], axis=0),
-                at_most=0,
-            ),
+            at_most=SIGNIFICANT,
         ),
-        "dose",
+        Check(
+            "the number of other inputs that most samples find significant",
+            lambda e: np.sum([share(_significant(e, one, _AT_1E5)) for one in others(*LEADING)], axis=0),
+            at_most=0,
+        ),
     ),
-    Claim(
+    _claim(
         "ranks-fail-at-1e5",
-        "5.3.5.2",
         "srrc-over-time",
-        CASE,
         "The rank R² is very low at 10⁵ years, where the dose is not monotonic in v1.",
-        (
-            Check(
-                "the largest rank R² over that at 10⁵ years",
-                lambda e: _curve(e, "R2_rank", None).max(axis=1) / _curve(e, "R2_rank", None, _AT_1E5)[:, 0],
-                at_least=MUCH,
-            ),
+        Check(
+            "the largest rank R² over that at 10⁵ years",
+            lambda e: _curve(e, "R2_rank", None).max(axis=1) / _curve(e, "R2_rank", None, _AT_1E5)[:, 0],
+            at_least=MUCH,
         ),
-        "dose",
     ),
 )

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from sabench.report.spec import TableSpec
-from sabench.scoring.claims import Claim
+from sabench.scoring.claims import claim_in
 
 _TABLE = "other-examples"
 _CAST3M = "A repository in three layers, computed with CAST3M"
@@ -83,7 +83,7 @@ _EXAMPLES = {
 }
 
 UNTESTABLE_CLAIMS = tuple(
-    Claim(name, section, _TABLE, "", statement, (), comment=why)
+    claim_in(section, "", name, _TABLE, statement, comment=why)
     for name, (section, _, statement, why) in _EXAMPLES.items()
 )
 OTHER_EXAMPLES = TableSpec(
