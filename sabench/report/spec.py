@@ -102,8 +102,8 @@ class Paper:
     title: str
     summary: str
     """What the exercise is, in two sentences."""
-    headline: tuple[str, ...]
-    """The names of the figures for the first screen."""
+    headline: str
+    """The name of the figure for the first screen."""
     main_claims: tuple[str, ...]
     """The ids of the claims that are its main findings."""
     key: Mapping[str, str]

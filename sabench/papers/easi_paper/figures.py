@@ -103,7 +103,7 @@ PAPER = Paper(
     summary="EASI estimates first-order indices from runs that already exist, by sorting them into the "
     "order of a FAST curve. This page redoes the paper's examples with our own code, and tests "
     "what it says of them.",
-    headline=("fig04", "fig06"),
+    headline="fig04",
     main_claims=("on-par-with-rbd", "g-equally-good", "level-e-agreement"),
     key={
         "EASI": "EASI with six harmonics, on a Latin hypercube",

@@ -136,7 +136,7 @@ PAPER = Paper(
     title="The gallery of gsa-module, redone",
     summary="The manual of gsa-module tries Morris's screening and Sobol' indices on three test functions. "
     "This page redoes that with our own code and many replicates, and tests what it says.",
-    headline=("ishigami-radial", "ishigami-convergence"),
+    headline="ishigami-radial",
     main_claims=("ishigami-sobol-points", "ishigami-advice", "quadratic-order"),
     key={
         **{grid: f"Morris's trajectories on a grid of {grid}" for grid in GRIDS},

@@ -312,7 +312,7 @@ PAPER = Paper(
     summary="In 2009 the PAMINA project compared estimators of Sobol' indices on four analytic functions "
     "and on Level E, a model of a nuclear waste repository. This page redraws its report's figures and "
     "tests its claims.",
-    headline=("fig05", "fig35"),
+    headline="fig05",
     main_claims=("cheap-comparable", "pitfall-4-fixed-resolution", "level-e-peak-dose"),
     conclusions="7",
     key=_KEY,

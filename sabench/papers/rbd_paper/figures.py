@@ -237,7 +237,7 @@ PAPER = Paper(
     summary="A random balance design estimates all first-order indices from one set of runs, however many "
     "inputs a model has. This page redoes the paper's tables and figures with our own code, and "
     "tests what it says of them.",
-    headline=("fig02", "fig07"),
+    headline="fig02",
     main_claims=("rbd-converges", "rbd-beats-saltelli-over-time", "equivalent"),
     conclusions="5",
     key={

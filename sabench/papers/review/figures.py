@@ -258,7 +258,7 @@ PAPER = Paper(
     summary="The review surveys methods of sensitivity analysis for the safety of nuclear waste "
     "repositories, and tries them on the Level E model. This page redoes its examples with our own "
     "code, and tests what it says of them.",
-    headline=("scatter-log", "srrc-over-time"),
+    headline="scatter-log",
     main_claims=("peak-dose-agreement", "peak-time-agreement", "ranks-fail-at-1e5"),
     key={
         "regression": "Standardised regression coefficients, on values (SRC) and on ranks (SRRC)",
@@ -285,7 +285,8 @@ PAPER = Paper(
     changed=(
         "The review gives no time grid, so we take 25 steps from 10⁴ to 10⁶ years.",
         "Our own code stands in for its programs, with the frequencies of R's EFAST from memory.",
-        "Its other repositories and reactors cannot be rebuilt, and we know its figures only from the text.",
+        "Its other repositories and reactors cannot be rebuilt.",
+        "Our copy lacks its figures and some passages, so what we call not given may stand in those.",
     ),
     terms={
         "Level E": "A test model of the dose from a repository's iodine, which crosses two layers of rock",

@@ -37,25 +37,34 @@ class Standings(Scored):
     """The ranked methods, best first, each with its error and interval."""
 
     def draw(self, numbers: pd.DataFrame) -> Figure:
-        names = distinct_labels(numbers["entrant"].tolist(), 28)
-        figure, [axes] = canvas(
-            1, height=max(1.0, 0.17 * len(names)), left=max(0.85, text_width(names, 8) + 0.4)
-        )
+        figure, axes = named_rows(distinct_labels(numbers["entrant"].tolist(), 28))
         for y, row in enumerate(numbers.itertuples()):
             colour = method_style(row.method).colour
             axes.plot([row.low, row.high], [y, y], color=colour)
             axes.plot(row.value, y, "D" if row.focus else "o", color=colour, ms=7 if row.focus else 4.5)
-        axes.set(xscale="log", xlabel=self.label, ylim=(len(names) - 0.4, -0.6))
-        axes.set_xlim(
-            numbers[["low", "value"]].min(axis=None) / 1.3, numbers[["high", "value"]].max(axis=None) * 1.3
-        )
-        ticks = log_ticks(*axes.get_xlim(), 8)
-        axes.set_xticks(list(ticks), list(ticks.values()))
-        axes.xaxis.set_minor_formatter("")
-        axes.set_yticks(range(len(names)), names, size=8)
+        log_x_axis(axes, numbers[["low", "value", "high"]], self.label)
         axes.grid(axis="x", which="both")
         _mark_focus(axes, numbers["focus"])
         return figure
+
+
+def named_rows(names: list[str], legend: Legend = ()) -> tuple[Figure, Axes]:
+    """Axes with one row for each name, from the top down."""
+    figure, [axes] = canvas(
+        1, height=max(1.0, 0.17 * len(names)), legend=legend, left=max(0.85, text_width(names, 8) + 0.4)
+    )
+    axes.set_yticks(range(len(names)), names, size=8)
+    axes.set_ylim(len(names) - 0.4, -0.6)
+    return figure, axes
+
+
+def log_x_axis(axes: Axes, values: pd.DataFrame, label: str, most_ticks: int = 8) -> None:
+    """Make the x axis logarithmic, and a little wider than these values."""
+    limits = values.min(axis=None) / 1.3, values.max(axis=None) * 1.3
+    ticks = _log_ticks(*limits, most_ticks)
+    axes.set(xscale="log", xlim=limits, xlabel=label)
+    axes.set_xticks(list(ticks), list(ticks.values()))
+    axes.xaxis.set_minor_formatter("")
 
 
 def _mark_focus(axes: Axes, is_focus: pd.Series) -> None:
@@ -245,11 +254,11 @@ def _grid(
         headroom=headroom,
     )
     x_limits: tuple[float, float] = runs.min() / 1.4, runs.max() * 1.4
-    x_ticks = log_ticks(*x_limits, 4)
+    x_ticks = _log_ticks(*x_limits, 4)
     y_limits: tuple[float, float] = (
         (-0.03, 1.03) if errors is None else (errors.min() / 1.5, errors.max() * 1.5)
     )
-    y_ticks = {0: "0", 0.5: "50%", 1: "100%"} if errors is None else log_ticks(*y_limits, 6)
+    y_ticks = {0: "0", 0.5: "50%", 1: "100%"} if errors is None else _log_ticks(*y_limits, 6)
     for position, (axes, title) in enumerate(zip(panels, titles, strict=True)):
         axes.set(xscale="log", yscale="linear" if errors is None else "log", xlim=x_limits, ylim=y_limits)
         axes.minorticks_off()
@@ -271,7 +280,7 @@ def _on_two_lines(title: str, length: int) -> str:
     return ",\n".join(shortened(line, length) for line in lines)
 
 
-def log_ticks(low: float, high: float, most: int) -> dict[float, str]:
+def _log_ticks(low: float, high: float, most: int) -> dict[float, str]:
     exponents = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
     powers = [exponent for exponent in exponents if low <= 10.0**exponent <= high]
     if len(powers) > 1:

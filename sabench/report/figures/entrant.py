@@ -7,10 +7,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from sabench.plotting.canvas import canvas, distinct_labels, text_width
+from sabench.plotting.canvas import canvas, distinct_labels
 from sabench.plotting.marks import point_key
 from sabench.plotting.style import DASHES, FOCUS, INK, MUTED, PALETTE
-from sabench.report.figures.boards import Scored, log_ticks
+from sabench.report.figures.boards import Scored, log_x_axis, named_rows
 from sabench.scoring.duels import TIE
 
 TARGETS = np.logspace(-1, -3, 11)
@@ -47,7 +47,8 @@ class TargetsReached(Scored):
         }
         legend = [*((look, method) for method, look in looks.items()), (others, "the other methods")]
         figure, [axes] = canvas(1, height=3.2, legend=legend)
-        start, end = numbers["runs_an_input"].min() / 1.3, numbers["runs_an_input"].max() * 1.3
+        log_x_axis(axes, numbers[["runs_an_input"]], "Model runs for each input")
+        start, end = axes.get_xlim()
         for method, rows in numbers.groupby("method"):
             steps = [start, *rows["runs_an_input"], end], [0, *rows["share"], rows["share"].iloc[-1]]
             look = looks.get(method, others)
@@ -60,16 +61,7 @@ class TargetsReached(Scored):
                 lw=width,
                 zorder=2 + width,
             )
-        axes.set(
-            xscale="log",
-            xlim=(start, end),
-            ylim=(0, 1),
-            xlabel="Model runs for each input",
-            ylabel=self.label,
-        )
-        ticks = log_ticks(start, end, 8)
-        axes.set_xticks(list(ticks), list(ticks.values()))
-        axes.xaxis.set_minor_formatter("")
+        axes.set(ylim=(0, 1), ylabel=self.label)
         axes.grid()
         return figure
 
@@ -80,20 +72,12 @@ class Duels(Scored):
     def draw(self, numbers: pd.DataFrame) -> Figure:
         names = distinct_labels([f"{row.subject} ({row.rival})" for row in numbers.itertuples()], 52)
         legend = [point_key("o", "a win or a loss", FOCUS), point_key("o", "a tie", MUTED)]
-        figure, [axes] = canvas(
-            1, height=max(1.0, 0.17 * len(names)), legend=legend, left=text_width(names, 8) + 0.4
-        )
+        figure, axes = named_rows(names, legend)
         for y, row in enumerate(numbers.itertuples()):
             colour = MUTED if row.outcome == TIE else FOCUS
             axes.plot([row.low, row.high], [y, y], color=colour)
             axes.plot(row.ratio, y, "o", color=colour)
-        ends = numbers[["low", "ratio", "high"]]
-        limits = min(ends.min(axis=None), 1) / 1.3, max(ends.max(axis=None), 1) * 1.3
-        axes.set(xscale="log", xlim=limits, xlabel=self.label, ylim=(len(names) - 0.4, -0.6))
+        log_x_axis(axes, numbers[["low", "ratio", "high"]].assign(level=1), self.label, 6)
         axes.axvline(1, color=INK, lw=0.8)
-        ticks = log_ticks(*limits, 6)
-        axes.set_xticks(list(ticks), list(ticks.values()))
-        axes.xaxis.set_minor_formatter("")
-        axes.set_yticks(range(len(names)), names, size=8)
         axes.grid(axis="x")
         return figure

@@ -20,6 +20,7 @@ from sabench.support.text import in_words, sentence_case
 _KEYS = ["case", "method", "n", "index", "factor", "time"]
 _AXIS_NAMES = {"time": "Time (years)", "n": "Base sample size", "factor": "Input"}
 _MOST_NAMED_INPUTS, _MOST_EMPHASISED = 22, 5
+_RANGE = {"mean": "-", "median": "--", "minimum and maximum": ":"}
 _BACKGROUND = Style(MUTED, "", "-")
 
 Grouping = Literal["case", "method", "n", "index", "factor"]
@@ -169,24 +170,16 @@ class Traces(Plot[Lookup]):
         return look._replace(dash="-") if len(self.lines) > 1 else look
 
     def _legend(self, looks: dict[tuple[Any, ...], Style], numbers: pd.DataFrame) -> list[Any]:
+        legend = [
+            line_key(self._name(self.lines, values), look.colour, self._dash(look), look.marker)
+            for values, look in looks.items()
+            if look is not _BACKGROUND
+        ]
         if self.show == "range":
+            named_by_titles = len(looks) == 1 or set(self.lines) <= set(self.panels)
             legend = [
-                line_key("mean"),
-                line_key("median", dash="--"),
-                line_key("minimum and maximum", dash=":"),
-            ]
-            legend += [
-                line_key(self._name(self.lines, values), look.colour, "-", look.marker)
-                for values, look in looks.items()
-                if look is not _BACKGROUND
-                and len(looks) > 1
-                and not set(self.lines) <= set(self.panels)  # Or the titles name them.
-            ]
-        else:
-            legend = [
-                line_key(self._name(self.lines, values), look.colour, self._dash(look), look.marker)
-                for values, look in looks.items()
-                if look is not _BACKGROUND
+                *(line_key(name, dash=dash) for name, dash in _RANGE.items()),
+                *([] if named_by_titles else legend),
             ]
         if others := sum(look is _BACKGROUND for look in looks.values()):
             legend.append(line_key(f"the other {others} inputs", MUTED, width=0.8))
@@ -197,18 +190,14 @@ class Traces(Plot[Lookup]):
         return legend
 
     def _dash(self, look: Style) -> str:
+        if self.show == "range":
+            return "-"
         return "none" if self.along == "factor" else look.dash  # Nothing lies between two inputs.
 
     def _draw_line(self, axes: Axes, rows: pd.DataFrame, look: Style) -> None:
-        x, colour = rows["x"].to_numpy(), look.colour
+        x, y, colour = rows["x"].to_numpy(), rows["spread" if self.show == "spread" else "mean"], look.colour
         if look is _BACKGROUND:
-            axes.plot(
-                x,
-                rows["spread" if self.show == "spread" else "mean"],
-                color=colour,
-                linewidth=0.8,
-                zorder=0.9,
-            )
+            axes.plot(x, y, color=colour, linewidth=0.8, zorder=0.9)
         elif self.show == "range":
             axes.fill_between(
                 x, rows["minimum"], rows["maximum"], color=colour, alpha=0.13, linewidth=0, zorder=0.5
@@ -217,7 +206,6 @@ class Traces(Plot[Lookup]):
             axes.plot(x, rows["median"], "--", color=colour)
             axes.plot(x, rows["mean"], "-", color=colour, marker=look.marker, markersize=3)
         else:
-            y = rows["spread" if self.show == "spread" else "mean"]
             axes.plot(x, y, color=colour, linestyle=self._dash(look), marker=look.marker, mec=INK, mew=0.3)
 
     def _label(self, axes: Axes, title: str, rows: pd.DataFrame, factors: list[str]) -> None:
