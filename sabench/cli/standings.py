@@ -16,13 +16,16 @@ _ERROR_NOTE = (
     f"Scores are pooled geometrically over the cases, where no RMSE counts as less than {BEST_ERROR:g}."
 )
 _ORDER_NOTE = "Ranking: pairs of inputs in the order of the true ST. Chance gives 50%."
+_SCREENING_NOTE = " Dropped: the inputs that screening by these ST would fix. Lost: the sum of their true ST."
 
 
 def leaderboard_text(boards: list[Board]) -> str:
     """The boards as tables with a key. Empty if nothing can be scored."""
     notes = dict.fromkeys(_ORDER_NOTE if board.of_measures else _ERROR_NOTE for board in boards)
     tables = ["\n".join(_lines(board)) for board in boards]
-    return "\n\n".join([*tables, "\n".join([*notes, "A range of places is a tie."])]) if tables else ""
+    screens = any(board.of_costly_models and board.index == "ST" for board in boards)
+    key = "\n".join([*notes, "A range of places is a tie." + _SCREENING_NOTE * screens])
+    return "\n\n".join([*tables, key]) if tables else ""
 
 
 def _lines(board: Board) -> Iterator[str]:
@@ -33,7 +36,8 @@ def _lines(board: Board) -> Iterator[str]:
     )
     if lines := standings(board):
         labels = ["Place", "Method", *["Measure"] * board.of_measures]
-        others = [score for score in (*_SCORES, *_SCREENING * board.apart) if score in lines[0].entries]
+        wanted = (*_SCORES, *_SCREENING) if board.of_costly_models else _SCORES
+        others = [score for score in wanted if score in lines[0].entries]
         heading = [*labels, HEADINGS[board.deciding], "95% interval", *(HEADINGS[score] for score in others)]
         rows = [
             [

@@ -7,23 +7,23 @@ from collections.abc import Iterator
 import pandas as pd
 
 from sabench.report.latex import breakable, latex
-from sabench.report.standings import not_ranked, place, scope, score_text, title
+from sabench.report.standings import not_ranked, on_its_suite, place, scope, score_text, title
 from sabench.scoring.duels import LOSS, TIE, WIN
 from sabench.scoring.leaderboard import A_TABLE, ANYTHING, Board
 from sabench.scoring.score_table import BEST_ERROR
 from sabench.study.store import Stored
-from sabench.support.errors import the_first
+from sabench.support.errors import counted, the_first
 from sabench.support.text import case_and_output, sentence_case
 
-_LETTER_EMS, _GAP_EMS = 0.52, 0.7
-"""The mean width of a letter or digit of LaTeX's small type, rounded up, and the space between columns."""
+_LETTER_EMS, _DIGIT_EMS, _GAP_EMS = 0.52, 0.6, 0.7
+"""In LaTeX's small type: the mean width of a letter, that of a bold digit, and the space between columns."""
 
 
 def placing(boards: list[Board], method: str) -> Iterator[str]:
     """For each pooled board: a method's place and its nearest rivals, or why it has none. Then its duels."""
     for main in boards:
         focus, topic = main.entrant_of(method), "Other measures" if main.of_measures else main.index
-        topic += f" on the suite {main.suite}" * main.apart
+        topic += on_its_suite(main)
         for board in (main, *(part for part in main.parts if part.suites == main.suites)):
             among = "the methods that need only a table" if board.knowledge == A_TABLE else "all methods"
             if focus in board.standings:
@@ -70,9 +70,9 @@ def _latex_table(board: Board, focus: str) -> Iterator[str]:
     parts = parts if len(board.suites) > 1 else [board, *(one for one in parts if one.suites != board.suites)]
     score = "Pairs in the order of ST, %, as a mean" if board.of_measures else "RMSE, as a geometric mean"
     caption = (
-        f"{title(board)}: {score} over the cases of each suite. Overall: "
-        f"{scope(board)}. A range of places is a tie, and a dash marks a suite that the method did not "
-        "finish."
+        f"{title(board)}: {score} over the cases of each suite. The places are over "
+        f"{counted(len(board.cases), 'case')}: {scope(board)}. A range of places is a tie, and a dash marks "
+        "a suite that the method did not finish."
     )
     headings = [["Place"], *(textwrap.wrap(sentence_case(part.suite), 12) for part in parts)]
     cells = {}
@@ -83,10 +83,10 @@ def _latex_table(board: Board, focus: str) -> Iterator[str]:
             *(score_text(row).value if row else "–" for row in rows),
         ]
     # The methods' names get the width that the other columns leave, and wrap within it.
-    letters = sum(
-        max(map(len, [*heading, *column])) for heading, *column in zip(headings, *cells.values(), strict=True)
+    taken = sum(
+        max(_LETTER_EMS * max(map(len, heading)), _DIGIT_EMS * max(map(len, column))) + _GAP_EMS
+        for heading, *column in zip(headings, *cells.values(), strict=True)
     )
-    taken = letters * _LETTER_EMS + len(headings) * _GAP_EMS
     yield from (r"\begin{table}", r"\centering", rf"\caption{{{latex(caption)}}}")
     yield rf"\smallskip\scriptsize\setlength{{\tabcolsep}}{{{_GAP_EMS / 2}em}}"
     names = rf"p{{\dimexpr\linewidth-{taken:.1f}em\relax}}"
@@ -128,7 +128,7 @@ def _protocol(stored: Stored, boards: list[Board]) -> str:
             f"The others ran on the same cases and seeds: {efforts}.",
             "On the leaderboard's cases, the results of sabench's methods and peers are the stored ones.",
             "Their times are from another machine, and were not compared.",
-            "Their settings were chosen on other cases, and those of sabench's default also on Level E.",
+            "Their settings were chosen on tuning cases, and those of sabench's default also on Level E.",
             "The score is the root mean square error against the true indices, over inputs and replicates. "
             "It is pooled as a geometric mean, in which the suites weigh equally and no error counts as "
             f"less than {BEST_ERROR:g}.",

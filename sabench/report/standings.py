@@ -45,7 +45,12 @@ def title(board: Board) -> str:
     scored = (
         "Other measures" if board.of_measures else f"{sentence_case(index_name(board.index))} ({board.index})"
     )
-    return f"{scored}{f' on the suite {board.suite}' * board.apart} within {board.budget:,} model runs"
+    return f"{scored}{on_its_suite(board)} within {board.budget:,} model runs"
+
+
+def on_its_suite(board: Board) -> str:
+    """The words that keep a suite's own board from being taken for the overall one."""
+    return f" on the suite {board.suite}" if board.of_costly_models else ""
 
 
 def scope(board: Board) -> str:

@@ -76,11 +76,16 @@ class Board:
     duels: pd.DataFrame = field(default_factory=pd.DataFrame)
     """Of the main board of an index: a user's entrant against the best rival on each case."""
     apart: bool = False
-    """Whether it is the board of a suite that stays out of the overall one."""
+    """Whether its suite has boards of its own, which follow the first boards of the results."""
 
     @property
     def suite(self) -> str:
         return self.suites[0] if len(self.suites) == 1 else OVERALL
+
+    @property
+    def of_costly_models(self) -> bool:
+        """Whether its suite is one of those that stay out of the overall board, even if no other was run."""
+        return bool(board_group(self.suite))
 
     @property
     def of_measures(self) -> bool:

@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 
 import sabench
+from sabench.cli.standings import leaderboard_text
+from sabench.report.comparison import placing
 from sabench.scoring.leaderboard import leaderboard_table, leaderboards, suites_table
 from sabench.scoring.noise import under_own_convention
 from sabench.study.store import read_results
@@ -45,6 +47,13 @@ def test_screening_is_charged_the_true_effects_of_what_it_drops():
     [board] = leaderboards(rows_of({"m": [0.8, -0.1, 0.015, 0.004, 0.017]}, [0.7, 0.1, 0.15, 0.001, 0.049]))
     assert board.standings["m"]["dropped"].value == pytest.approx(2 / 5)
     assert board.standings["m"]["lost"].value == pytest.approx(0.151)
+
+
+def test_the_wide_suite_is_named_and_shows_its_screening_even_if_it_is_run_alone():
+    rows = rows_of({"m": [0.9, 0.01]}, [0.9, 0.1])
+    boards = leaderboards(rows, None, {"suites": dict.fromkeys(rows["case"], "wide")})
+    assert next(placing(boards, "m")).startswith("ST on the suite wide,")
+    assert "Dropped, %" in leaderboard_text(boards)
 
 
 def test_a_suite_apart_has_its_own_budget_and_leaves_the_overall_board_alone(study, tmp_path):
