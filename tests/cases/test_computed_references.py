@@ -1,9 +1,15 @@
 """`reference: compute`, on a user's case and on one of UQTestFuns."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 import sabench
+from sabench.cases import numerical
+from sabench.inputs.distributions import Inputs
+
+from helpers import UNIT_SQUARE
 
 MODELS = """
 from scipy import stats
@@ -12,6 +18,21 @@ import sabench
 def product():
     return sabench.Case(model=lambda x: x[:, 0] * x[:, 1], inputs=[stats.uniform()] * 2)
 """
+
+
+@pytest.mark.parametrize("pace", [1e-4, 10.0])
+def test_the_pace_of_a_model_is_not_that_of_its_first_small_call(monkeypatch, pace):
+    """Each call also costs 0.01 s, whatever its size."""
+    calls, told = [], []
+    clock = SimpleNamespace(perf_counter=lambda: 0.01 * len(calls) + pace * sum(calls))
+    monkeypatch.setattr(numerical, "time", clock)
+
+    def model(x):
+        calls.append(len(x))
+        return x.sum(axis=1)
+
+    numerical.numerical_reference(model, Inputs(UNIT_SQUARE), 40_000, on_pace=told.append)
+    assert told == [pytest.approx(pace, rel=0.2)]
 
 
 def test_a_reference_is_announced_computed_once_and_kept_to_its_budget(study, caplog):
