@@ -26,7 +26,9 @@ class HeldOutErrors:
         self._errors, self.resolution = self._observed - self._predicted, _RESOLUTION * observed.std()
         values, value, counts = np.unique(self._observed, return_inverse=True, return_counts=True)
         atoms = counts > max(2, ATOM * self.runs)
-        self._at_an_atom, self._jump = atoms[value], np.diff(values)[atoms[:-1] | atoms[1:]].max(initial=0)
+        self._at_an_atom = atoms[value]
+        self.one_miss = float(np.diff(values)[atoms[:-1] | atoms[1:]].max(initial=0) ** 2 / self.runs)
+        """The mean squared error if one run had missed the output's largest jump. None may have, by luck."""
 
     def half_width(self, predicted: Floats, confidence: float) -> Floats:
         """Half a conformal interval's width, with errors scaled by their neighbours' (Lei et al. 2018)."""
@@ -39,12 +41,9 @@ class HeldOutErrors:
         return scores[rank - 1] * np.interp(predicted, self._predicted, self._sizes) + self.resolution
 
     def mean_square(self, predicted: Floats) -> float:
-        """The mean squared error that these predictions should have.
-
-        An output that jumps, as an event does, may have been right on every run by luck. The next might miss.
-        """
+        """The mean squared error that these predictions should have."""
         near = self._near(np.quantile(predicted, (np.arange(256) + 0.5) / 256))
-        return float(max(np.mean(self._errors[near] ** 2), self._jump**2 / self.runs))
+        return float(np.mean(self._errors[near] ** 2))
 
     def distribution(self, predicted: Floats) -> tuple[Floats, Floats]:
         """Rising outputs and their cumulative probabilities: each prediction plus its neighbours' errors."""

@@ -176,7 +176,9 @@ def _of_output(
     tested = runs.predict(column, x.clip(runs.x.min(axis=0), runs.x.max(axis=0))).clip(seen.min(), seen.max())
     untested = abs(predicted.var() - tested.var())
     shares, error = _shares(runs, column, inputs, max(FINEST, math.sqrt(unexplained / near) / 2))
-    shares = shares * (1 - unexplained)
+    shares, quality = shares * (1 - unexplained), 1 - unexplained
+    left = max(left, errors.one_miss)  # For the intervals alone, so that an exact fit stays exact.
+    unexplained = left / variance
     within = np.clip(shares, 0, 1)
     half = t * np.sqrt(4 * within * unexplained / near + error**2) + t * t * unexplained / near
     half += untested / variance * np.sqrt(within * (1 - within))
@@ -192,7 +194,7 @@ def _of_output(
         "ST": [shares[1], low[1], high[1]],
         "mean": [mean, mean - of_mean, mean + of_mean],
         "variance": [variance, max(variance - of_variance, 0), variance + of_variance],
-        "Q2": [1 - unexplained] * 3,
+        "Q2": [quality] * 3,
     }
 
 

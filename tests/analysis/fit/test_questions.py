@@ -231,6 +231,12 @@ def test_the_variance_allows_for_a_tail_that_no_run_has_tested():
     assert inside((None, *fit.analyze([N] * 3).interval("variance")), np.expm1(0.58) * np.exp(0.58) + 1)
 
 
+def test_an_exact_fit_of_a_few_values_keeps_its_exact_variance():
+    coins = [stats.randint(0, 2), stats.randint(0, 2), U]
+    fit = sabench.estimate(lambda x: x[:, 0] + 10 * x[:, 1], coins, "pce", 64).surrogate
+    assert fit.analyze(coins)["variance"] == pytest.approx(101 / 4, rel=1e-3)
+
+
 def test_other_distributions_may_be_dependent(exact):
     """With the correlation 0.5, V = 25 + 12, E[y | a] = 5 a, and b keeps three quarters of its variance."""
     result = exact.analyze(Inputs(NORMALS, GaussianCopula([[1, 0.5, 0], [0.5, 1, 0], [0, 0, 1]])))
@@ -251,6 +257,7 @@ def test_distributions_far_outside_the_runs_are_refused(exact):
         sabench.analyze(x, plane(x)).surrogate.analyze([stats.uniform(-1.5, 3)] * 2)
 
 
+@pytest.mark.slow
 def test_main_effects_are_conditional_means():
     independent = sabench.estimate(lambda x: x[:, 0] ** 2 * x[:, 1], [U, U], n=128)
     curve = independent.surrogate.main_effect("x1")
