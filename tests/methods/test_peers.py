@@ -144,7 +144,7 @@ def test_the_textbook_process_predicts_a_left_out_run_as_a_fit_without_it_does()
     rng = np.random.default_rng(0)
     unit = rng.random((30, 2))
     y = np.sin(3 * unit[:, 0]) + unit[:, 1] + 0.1 * rng.normal(size=30)
-    found = PEERS["sklearn_gp"].configure({}).fit(unit, y, 1)
+    found = PEERS["sklearn_gp"].configure({}).fit(unit, y, 1, None)
     process = found.predict.__self__
     without = type(process)(process.kernel_, optimizer=None).fit(unit[1:], y[1:])
     assert found.left_out[0] == pytest.approx(without.predict(unit[:1])[0], abs=1e-8)
@@ -160,4 +160,12 @@ def test_our_prediction_from_a_fit_of_libkriging_is_its_own(options):
         noise="nugget" if peer.nugget else None,
     )  # fmt: skip
     expected = np.ravel(own.predict(np.asfortranarray(points), False)[0])
-    np.testing.assert_allclose(peer.fit(unit, y, 1).predict(points), expected, atol=1e-9)
+    np.testing.assert_allclose(peer.fit(unit, y, 1, None).predict(points), expected, atol=1e-9)
+
+
+@pytest.mark.parametrize("name", ["sklearn_gp", "pylibkriging_gp"])
+def test_a_peers_process_does_not_take_a_wave_for_noise(name):
+    pytest.importorskip(PEERS[name].module)
+    case = sabench.case("ishigami")
+    found = sabench.estimate(case.model, case.inputs, name, n=128)
+    assert found.S1[1] > case.reference["S1"][1] / 2  # From long lengths alone, the search gives x2 nothing.

@@ -16,7 +16,7 @@ from sabench.support.types import Floats
 
 FINEST = 2.5e-4
 """The standard error at which an index of an exact model is taken as known."""
-_SHARE_OF_NOISE = 0.5
+_SHARE_OF_NOISE, _FAR = 0.5, 16
 _FIRST_ROWS, _BLOCKS, _ROWS_A_BIN, _MOST_BINS = 2**10, 16, 32, 2**13
 _CHEAP_PREDICTIONS, _MOST_PREDICTIONS, _VALUES_A_CALL = 2**18, 2**25, 2**20
 
@@ -93,7 +93,9 @@ class Integrator:
     def refine(self, tolerance: float, most_predictions: int) -> bool:
         """Double the points until no standard error is above `tolerance`, and say whether that is so."""
         while True:
-            self._active = [i for i in self._active if self.errors[i] > tolerance]
+            # While any error is far too large, a heavy tail may be unseen, and a small error may be luck.
+            enough = tolerance if self.errors.max() < _FAR * tolerance else 0
+            self._active = [i for i in self._active if self.errors[i] > enough]
             rows = max(self._outputs.shape[1], _FIRST_ROWS)
             cost = rows * (len(self._active) + 2)
             if not self._active or (self._spent and self._spent + cost > most_predictions):

@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from typing import Any, Literal, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -17,6 +17,9 @@ from sabench.support.options import Count
 from sabench.support.types import Floats
 
 _MOST_RUNS, _FOLDS, _ROWS_A_CALL, _MOST_STEPS = 2048, 4, 2048, 100
+_SHORT, _POOR, _FEW_INPUTS = 0.3, 0.05, 24
+"""From long lengths a search can end in taking a wave for noise. So where it leaves over this share, with few
+inputs, a second one starts from short lengths. With more inputs, runs are too far apart for those."""
 
 
 class Fitted(NamedTuple):
@@ -26,14 +29,16 @@ class Fitted(NamedTuple):
 
 
 class _ProcessPeer(SurrogatePeer):
+    restarts_itself: ClassVar[bool] = False
+
     logarithm: bool = Field(
         default=True,
         description="Fit the logarithm of a positive output, if that predicts left-out runs better.",
     )
 
     @abstractmethod
-    def fit(self, unit: Floats, y: Floats, seed: int) -> Fitted:
-        """The library's fit to an output with the mean 0 and the variance 1."""
+    def fit(self, unit: Floats, y: Floats, seed: int, start: float | None) -> Fitted:
+        """The library's fit to an output with the mean 0 and the variance 1. Lengths may get a `start`."""
 
     def function(self, x: Floats, y: Floats, rng: Generator, inputs: Inputs) -> Any:
         predict, error = self._best(x, y, rng)
@@ -43,28 +48,38 @@ class _ProcessPeer(SurrogatePeer):
         return self._best(x, y, rng)[0]
 
     def _best(self, x: Floats, y: Floats, rng: Generator) -> tuple[Predict, float]:
-        """The fit on the better scale, and the share of the variance that it misses on left-out runs."""
+        """The best fit, and the share of the variance that it misses on left-out runs."""
         if len(y) > _MOST_RUNS:
             raise NotApplicableError(f"takes time in the cube of the runs, so it gets at most {_MOST_RUNS:,}")
         seed = drawn_seed(rng)
         scales = [False, True] if self.logarithm and y.min() > 0 else [False]
-        fits = [self._with_left_out(x, y, is_log, seed) for is_log in scales]
-        errors = [float(np.mean((left_out - y) ** 2) / y.var()) for _, left_out in fits]
-        return fits[int(np.argmin(errors))][0], min(errors)
+        fits, errors = [], list[float]()
+        for start in None, _SHORT:
+            for is_log in scales:
+                predict, left_out = self._with_left_out(x, y, is_log, seed, start)
+                fits.append(predict)
+                errors.append(float(np.mean((left_out - y) ** 2) / y.var()))
+            if self.restarts_itself or min(errors) < _POOR or x.shape[1] > _FEW_INPUTS:
+                break
+        return fits[int(np.argmin(errors))], min(errors)
 
-    def _with_left_out(self, unit: Floats, y: Floats, is_log: bool, seed: int) -> tuple[Predict, Floats]:
-        predict, left_out = self._on_scale(unit, y, is_log, seed)
+    def _with_left_out(
+        self, unit: Floats, y: Floats, is_log: bool, seed: int, start: float | None
+    ) -> tuple[Predict, Floats]:
+        predict, left_out = self._on_scale(unit, y, is_log, seed, start)
         if left_out is None:
             left_out, folds = np.empty(len(y)), np.arange(len(y)) * _FOLDS // len(y)
             for held in (folds == fold for fold in range(_FOLDS)):
-                left_out[held] = self._on_scale(unit[~held], y[~held], is_log, seed).predict(unit[held])
+                left_out[held] = self._on_scale(unit[~held], y[~held], is_log, seed, start).predict(
+                    unit[held]
+                )
         return predict, left_out
 
-    def _on_scale(self, unit: Floats, y: Floats, is_log: bool, seed: int) -> Fitted:
+    def _on_scale(self, unit: Floats, y: Floats, is_log: bool, seed: int, start: float | None) -> Fitted:
         values = np.log(y) if is_log else y
         mean, spread = values.mean(), values.std() or 1.0
         # In single precision, so that the output's unit does not steer the search.
-        found = self.fit(unit, ((values - mean) / spread).astype(np.float32).astype(float), seed)
+        found = self.fit(unit, ((values - mean) / spread).astype(np.float32).astype(float), seed, start)
 
         def restored(standard: Floats) -> Floats:
             return np.exp(mean + spread * standard) if is_log else mean + spread * standard
@@ -79,26 +94,26 @@ class _ProcessPeer(SurrogatePeer):
 class SklearnGp(_ProcessPeer):
     """scikit-learn's Gaussian process as the textbook has it: Matérn 5/2, by maximum likelihood.
 
-    It has one length for each input, which starts at √k on the unit cube, and a nugget. It is a yardstick, so
-    these settings stay as they are.
+    It has one length for each input, which starts at √k on the unit cube, and a nugget. A poor fit of up to
+    24 inputs starts again from 0.3. It is a yardstick, so these settings stay as they are.
     """
 
     name = "sklearn_gp"
     package, module = "scikit-learn", "sklearn.gaussian_process"
 
-    def fit(self, unit: Floats, y: Floats, seed: int) -> Fitted:
+    def fit(self, unit: Floats, y: Floats, seed: int, start: float | None) -> Fitted:
         from scipy.linalg import cho_solve
         from scipy.optimize import minimize
 
         kernels, k = self.library.kernels, unit.shape[1]
         kernel = kernels.ConstantKernel(1.0, (1e-2, 1e4)) * kernels.Matern(
-            np.full(k, math.sqrt(k)), (1e-2, 1e3), nu=2.5
+            np.full(k, start or math.sqrt(k)), (1e-2, 1e3), nu=2.5
         ) + kernels.WhiteKernel(0.1, (1e-8, 1.0))
 
-        def search(objective: Any, start: Floats, bounds: Floats) -> tuple[Floats, float]:
+        def search(objective: Any, first: Floats, bounds: Floats) -> tuple[Floats, float]:
             """L-BFGS-B on the likelihood per run. On the total, its first step can end in pure noise."""
             scaled = minimize(
-                lambda theta: tuple(part / len(y) for part in objective(theta)), start,
+                lambda theta: tuple(part / len(y) for part in objective(theta)), first,
                 method="L-BFGS-B", jac=True, bounds=bounds, options={"maxiter": _MOST_STEPS},
             )  # fmt: skip
             return scaled.x, scaled.fun * len(y)
@@ -121,7 +136,7 @@ class PylibkrigingGp(_ProcessPeer):
     )
     nugget: bool = Field(default=True, description="Estimate a nugget.")
 
-    def fit(self, unit: Floats, y: Floats, seed: int) -> Fitted:
+    def fit(self, unit: Floats, y: Floats, seed: int, start: float | None) -> Fitted:
         from scipy.linalg import solve_triangular
 
         from sabench.methods.peers.product_kernel import product_kernel
@@ -129,6 +144,7 @@ class PylibkrigingGp(_ProcessPeer):
         process = self.library.Kriging(
             y, np.asfortranarray(unit), self.kernel, objective="LMP" if self.robust else "LL",
             noise="nugget" if self.nugget else None,
+            parameters={"theta": np.full((1, unit.shape[1]), start)} if start else {},
         )  # fmt: skip
         lengths, trend = np.ravel(process.theta()), np.ravel(process.beta())[0]
         weights = solve_triangular(process.T(), np.ravel(process.z()), lower=True, trans="T")
@@ -146,13 +162,14 @@ class EgoboxGp(_ProcessPeer):
 
     name = "egobox_gp"
     package = module = "egobox"
+    restarts_itself = True
 
     components: Count = Field(
         default=3, description="The directions. With as many as inputs, each has a length."
     )
     matern: bool = Field(default=False, description="Use Matérn 5/2, and not the squared exponential.")
 
-    def fit(self, unit: Floats, y: Floats, seed: int) -> Fitted:
+    def fit(self, unit: Floats, y: Floats, seed: int, start: float | None) -> Fitted:
         kinds = self.library.CorrelationSpec
         builder = self.library.Gpx.builder(
             corr_spec=kinds.MATERN52 if self.matern else kinds.SQUARED_EXPONENTIAL,
