@@ -187,6 +187,7 @@ def _of_output(
         shares - half - unexplained * within,
         shares + half + unexplained * np.array([within[0], involved]),
     )
+    low[1] -= errors.one_miss / variance  # A jump that is fitted askew gives an idle input a total effect.
     of_mean = t * math.sqrt(left / near + blocks.mean(axis=1).var() / 15) + np.abs(predicted - tested).mean()
     of_variance = t * math.sqrt(4 * variance * left / near + blocks.var(axis=1).var() / 15) + left + untested
     return {
