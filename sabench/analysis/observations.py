@@ -140,8 +140,8 @@ def observe(
     sizes = [len(sample.x) for sample in samples]
     flat = flat_outputs(y, RunLabels(sum(sizes), numbered=True))
     table, notes = without_failures(flat.values.reshape(sum(sizes), -1), settings.failed), list(notes)
-    present, absent = np.isfinite(table).any(axis=0), []
-    if present.any() and not present.all():
+    complete, absent = np.isfinite(table).all(), []
+    if not complete and (present := np.isfinite(table).any(axis=0)).any() and not present.all():
         table, absent = np.where(present, table, 1.0), np.flatnonzero(~present).tolist()
         notes.append(f"left out {the_first([flat.form.labels[i] for i in absent], 4)}: {NO_VALUE}")
     as_given, table = table, table if order is None else table[order]
@@ -151,7 +151,7 @@ def observe(
         (sample, table[end - len(sample.x) : end])
         for sample, end in zip(samples, accumulate(sizes), strict=True)
     ]
-    if not np.isfinite(table).all():
+    if not (complete or np.isfinite(table).all()):
         failed = np.asarray(~np.isfinite(table).all(axis=1))
         causes = diagnosis.failure_causes(samples, names, failed)
         if settings.missing == "raise":

@@ -20,6 +20,18 @@ def centred(y: Floats) -> Floats:
     return shifted
 
 
+def _extremes(y: Floats) -> tuple[Floats, Floats]:
+    """The least and the greatest value of each column.
+
+    NumPy reduces a table row by row, which is slow for short rows. So many of them are laid side by side.
+    """
+    if len(y) < 1024 or y.shape[1] == 1 or not y.flags.c_contiguous:
+        return y.min(axis=0), y.max(axis=0)
+    wide, rest = y[: len(y) // 64 * 64].reshape(-1, 64 * y.shape[1]), y[-64:]
+    candidates = np.vstack([wide.min(axis=0).reshape(64, -1), wide.max(axis=0).reshape(64, -1), rest])
+    return candidates.min(axis=0), candidates.max(axis=0)
+
+
 @dataclass(frozen=True)
 class Outputs:
     """Outputs as `mean + scale * values`.
@@ -44,7 +56,7 @@ class Outputs:
         if y.ndim not in (1, 2) or len(y) != runs or y.size == 0:
             raise InputError(f"the output must have shape ({runs},) or ({runs}, outputs), got {y.shape}")
         y = y.reshape(runs, -1)
-        low, high = y.min(axis=0), y.max(axis=0)
+        low, high = _extremes(y)
         if not np.isfinite([low, high]).all():
             require_present(np.asarray(~np.isfinite(y).all(axis=1)), "the output")
         half_range, constant = high / 2 - low / 2, is_constant(low, high)
