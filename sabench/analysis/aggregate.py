@@ -55,7 +55,7 @@ def aggregated(series: Record, weights: Sequence[float] | None = None) -> Record
             parts = _by_block(series, squares @ np.nan_to_num(values - pooled).T)
             noise = student_quantile(confidence, max(len(parts) - 1, 1)) * np.linalg.norm(parts, axis=0)
             margins = np.hypot(ends - pooled, noise[:, None]) * np.reshape([-1, 1], (2, 1, 1))
-            bounds[index] = around(pooled, pooled + margins, share=True)
+            bounds[index] = around(pooled, pooled + margins, (0, 1))
     weighted = "its variance" + " times its weight" * (weights is not None)
     notes: list[str] = [Detail(f"the indices are pooled over {count:,} outputs, each by {weighted}")]
     if lacking > 0.01:

@@ -47,7 +47,7 @@ def estimated(method: Method, confidence: float | None, repeats: Sequence[Runs])
         ]
         ends = interval_bounds(method, repeats, lacking, confidence)
         bounds = estimates.bounds | {
-            index: around(finite(estimates.values[index]), part, method.all_indices()[index].share)
+            index: around(finite(estimates.values[index]), part, method.all_indices()[index].limits)
             for index, part in ends.items()
         }
     notes = _interval_notes(method, len(repeats), available([estimates.values]), bounds)

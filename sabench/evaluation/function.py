@@ -189,9 +189,23 @@ def _on_points(function: Callable[..., Any], x: Floats) -> Any:
                 f"for {len(x):,} runs the output must have shape ({len(x)},) or ({len(x)}, outputs), got "
                 f"{shape}. {hint}"
             )
-            vars(fault).update(x=x, y=y)
-            raise fault
+        elif _reordered(member):
+            fault = InputError(
+                "the model's row labels are the numbers of its points, in another order. Let it return "
+                "y.sort_index() to match them by label, or y.to_numpy() to match them by position"
+            )
+        else:
+            continue
+        vars(fault).update(x=x, y=y)
+        raise fault
     return y
+
+
+def _reordered(y: Any) -> bool:
+    """Whether the rows of a pandas object are labelled 0 to n - 1, but not in that order."""
+    if not hasattr(y, "iloc") or y.index.dtype.kind not in "iu" or y.index.is_monotonic_increasing:
+        return False
+    return np.array_equal(np.sort(y.index), range(len(y)))
 
 
 def _run(

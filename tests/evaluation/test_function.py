@@ -248,3 +248,14 @@ def test_series_on_different_times_are_not_paired_by_position():
         run(lambda point: xr.DataArray(point, {"time": [0, point[0]]}), vectorized=False)
     with pytest.raises(sabench.InputError, match="different coordinates"):
         run(lambda point: {"c": pd.Series(point, [0, point[0]])}, vectorized=False)
+
+
+def test_a_model_that_sorts_its_rows_is_not_paired_by_position():
+    def model(x):
+        return pd.Series(x[:, 0] + 2 * x[:, 1]).sort_values()
+
+    inputs = [stats.uniform()] * 2
+    with pytest.raises(sabench.InputError, match="sort_index") as refusal:
+        sabench.estimate(model, inputs, "pce", n=32)
+    mended = sabench.analyze(refusal.value.x, refusal.value.y.sort_index(), "pce", inputs=inputs)
+    np.testing.assert_allclose(mended.S1, [0.2, 0.8], atol=1e-6)

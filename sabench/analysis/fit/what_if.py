@@ -63,7 +63,7 @@ def under_other_inputs(runs: FittedRuns, given: Any, confidence: float) -> Recor
             )
         )
     bounds = {
-        index: around(one[0], one[1:], INDICES[index].share) for index, one in found.items() if index != "Q2"
+        index: around(one[0], one[1:], INDICES[index].limits) for index, one in found.items() if index != "Q2"
     }
     return Record(
         runs.method, runs.names, runs.form.labels, len(runs.x), tuple(notes),

@@ -1,5 +1,6 @@
 """What an index is, and those that several methods give. A method declares any other in its own file."""
 
+import math
 from dataclasses import dataclass
 
 
@@ -22,6 +23,12 @@ class Index:
     """Of one that ranks: whether its sign is a direction. If not, a negative value ranks below zero."""
     interval: bool = True
     """False where an interval has no meaning or no valid procedure, as for a p-value or a maximum."""
+    correlation: bool = False
+    """Whether its true value lies between -1 and 1."""
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        return (0, 1) if self.share else (-1, 1) if self.correlation else (-math.inf, math.inf)
 
     @property
     def is_level(self) -> bool:

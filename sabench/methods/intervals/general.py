@@ -58,9 +58,9 @@ def available(found: Sequence[Values]) -> list[str]:
     return [index for index in found[0] if not any(isinstance(one[index], Unavailable) for one in found)]
 
 
-def around(estimate: Floats, ends: Floats, share: bool) -> Floats:
-    """A true share lies in [0, 1], so its interval does too, except that it always reaches the estimate."""
-    low, high = np.clip(ends, 0, 1) if share else ends
+def around(estimate: Floats, ends: Floats, limits: tuple[float, float]) -> Floats:
+    """An interval cut to the `limits` of the true value, except that it always reaches the estimate."""
+    low, high = np.clip(ends, *limits)
     return np.array([np.minimum(low, estimate), np.maximum(high, estimate)])
 
 

@@ -37,9 +37,10 @@ class Regression(GivenData):
     source = "Badea and Bolado 2008, 5.2.1"
     misled_by = frozenset()  # Moments of the runs hold in any design.
     indices = {
-        "pearson": Index("Pearson correlation", ranks=True),
-        "spearman": Index("Spearman correlation", ranks=True),
-        **{name: Index(name, ranks=True) for name in ("SRC", "SRRC", "PCC", "PRCC")},
+        "pearson": Index("Pearson correlation", ranks=True, correlation=True),
+        "spearman": Index("Spearman correlation", ranks=True, correlation=True),
+        **{name: Index(name, ranks=True) for name in ("SRC", "SRRC")},
+        **{name: Index(name, ranks=True, correlation=True) for name in ("PCC", "PRCC")},
         **common("R2", "R2_rank"),
     }
     optional_indices = {

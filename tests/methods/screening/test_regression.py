@@ -195,3 +195,11 @@ def test_limits():
     result = sabench.analyze(text, Y[:8], "regression")
     assert ("pearson" in result, "SRC" in result) == (True, False)
     assert "needs at least 11 runs" in " ".join(result.notes)
+
+
+def test_the_interval_of_a_correlation_ends_at_one():
+    x = np.random.default_rng(0).random((30, 2))
+    found = sabench.analyze(x, x[:, 0] - 20 * x[:, 1], "regression", confidence=0.95)
+    for index in "pearson", "spearman", "PRCC":
+        assert np.abs(found.interval(index)).max() <= 1
+    assert found.interval("SRC")[0][1] < -1  # A standardised coefficient has no such limit.
