@@ -35,7 +35,7 @@ _POOR_BESIDE_TWINS = 0.25
 
 
 class Auto(ExpansionMethod):
-    """Fits a sparse sum of products, a Gaussian process or small networks: whichever predicts best.
+    """Fits a sparse sum of products, Gaussian processes or small networks: whichever predicts best.
 
     The indices are the fit's. The poorer it is, the more they lean on the runs themselves.
     """
