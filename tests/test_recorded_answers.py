@@ -144,9 +144,9 @@ def of_fit(runs, settings):
 
 
 def of_kind(place, runs, settings):
-    """With so little training, the process and the networks would seldom be chosen."""
+    """With so little training, the processes and the networks would seldom be chosen."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(ChosenFits, "_best", lambda self, kinds, column: kinds[min(place, len(kinds) - 1)])
+        patch.setattr(ChosenFits, "_best", lambda self, kinds, column: list(kinds)[: place + 1][-1])
         yield from of_table("auto", runs, settings)
         if np.ndim(runs[1]) == 1 and "above" not in settings:
             yield from of_fit(runs, settings)
@@ -180,7 +180,7 @@ def scenarios():
         if kind.startswith(("few", "a front", "a step", "dependent", "levels", "failed", "replicates")):
             yield f"auto's fit on {kind}", partial(of_fit, runs, settings)
         if kind.startswith(("few", "an event", "a heavy", "a series", "levels", "a front of")):
-            for place, fit in (1, "second"), (-1, "last"):
+            for place, fit in (1, "second"), (2, "third"), (3, "fourth"):
                 yield f"auto's {fit} kind of fit on {kind}", partial(of_kind, place, runs, settings)
     for method in METHODS.keys() - set(ON_TABLES):
         together = {"groups": [["a", "c"]], "pairs": True}

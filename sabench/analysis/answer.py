@@ -63,6 +63,12 @@ def _listed(names: Sequence[str]) -> str:
     return f"{', '.join(names[:-1])} and {names[-1]}" if 1 < len(names) <= 8 else the_first(names, 4)
 
 
+def _in_short(factor: str | None) -> str | None:
+    """A large group by its first members."""
+    members = (factor or "").split(":")
+    return f"the group of {the_first(members, 3)}" if len(members) > _MOST_NAMED else factor
+
+
 def _predicts_nothing(result: Record, column: int) -> bool:
     """On pure noise, a chance correlation of three standard errors gives a Q² of 9 / n."""
     return "Q2" in result and bool(result.values("Q2")[0, column] <= min(9 / result.evaluations, 0.1))
@@ -94,7 +100,7 @@ def _sentences(result: Record, index: str, column: int) -> Iterator[str]:
     values, (low, high) = result.values(index)[:, column], _ends_of_sizes(result, index, column)
     (top, order), names, title = (
         _leaders(result, index, column),
-        np.array(result.factors[index]),
+        np.array(list(map(_in_short, result.factors[index]))),
         INDICES[index].title,
     )
     if top:

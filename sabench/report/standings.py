@@ -8,7 +8,7 @@ from sabench.methods.registry import index_name
 from sabench.scoring.curves import NOT_ASKED
 from sabench.scoring.leaderboard import A_TABLE, ANYTHING, Board
 from sabench.scoring.score_table import TARGETS
-from sabench.support.errors import counted
+from sabench.support.errors import counted, kind_of
 from sabench.support.text import number, sentence_case
 
 HEADINGS = {
@@ -121,7 +121,7 @@ def not_ranked(board: Board, most: int = 8) -> Iterator[tuple[str, str]]:
             which = "; ".join(cases) if len(cases) <= most else f"{len(cases)} cases, such as {cases[0]}"
             phrases.append(
                 f"{reason} on {which}"
-                if reason.startswith(NOT_ASKED)
+                if kind_of(reason) == NOT_ASKED
                 else f"could not answer {which} ({reason})"
             )
         rest = sum(map(len, list(gaps.values())[most:]))

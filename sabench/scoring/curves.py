@@ -10,6 +10,7 @@ import pandas as pd
 from sabench.scoring.bootstrap import Statistic, exactly, resampling
 from sabench.scoring.errors import Errors, covers
 from sabench.study.cell import SKIPPED
+from sabench.support.errors import Finding
 from sabench.support.types import Floats, Integers
 
 DISTINCT = 0.01
@@ -21,6 +22,7 @@ _PAIRS_AT_ONCE = 1_000_000
 
 _UNKNOWN = exactly(np.nan)
 NOT_ASKED = "not asked"
+"""The kind of the reason why a method has no answer where it was never run."""
 
 
 class Point(NamedTuple):
@@ -46,7 +48,7 @@ class Point(NamedTuple):
         return not self.reason
 
 
-UNTRIED = Point(0, np.nan, NOT_ASKED)
+UNTRIED = Point(0, np.nan, Finding("not asked", NOT_ASKED))
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,8 @@ class ScoredOutput:
             return UNTRIED
         fitting = [point for point in curve if point.runs <= budget]
         attempted = [point for point in fitting if not point.skipped]
-        return (attempted or fitting or [Point(0, np.nan, f"{NOT_ASKED} within {budget:,} runs")])[-1]
+        untried = Point(0, np.nan, Finding(f"not asked within {budget:,} runs", NOT_ASKED))
+        return (attempted or fitting or [untried])[-1]
 
     def met_at_once(self, method: str, target: float) -> bool:
         """Whether its smallest size with an answer meets the target, so that fewer runs may do too."""

@@ -16,6 +16,7 @@ from sabench.scoring.duels import duels
 from sabench.scoring.noise import under_own_convention
 from sabench.scoring.score_table import ScoreTable
 from sabench.scoring.summary import SCORED
+from sabench.support.errors import kind_of
 from sabench.support.text import case_and_output
 
 MEASURES = [name for name, index in INDICES.items() if index.ranks and not index.share]
@@ -126,7 +127,7 @@ class Board:
             for name, gaps in board.gaps.items()
             for reason, cases in gaps.items()
             for case in cases
-            if reason.startswith(NOT_ASKED)
+            if kind_of(reason) == NOT_ASKED
         }
 
     def entrant_of(self, method: str) -> str:

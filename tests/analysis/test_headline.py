@@ -124,3 +124,11 @@ def test_the_page_has_what_a_reviewer_needs(study):
         f"leaves out {(design['flow'] >= 2.8).sum()} runs that failed", "the intervals do not allow for them",
     ):  # fmt: skip
         assert part in page
+
+
+def test_a_large_group_is_named_by_its_first_members():
+    groups = [[f"x{i}" for i in range(1, 36)], [f"x{i}" for i in range(36, 41)]]
+    result = sabench.estimate(
+        lambda x: x @ WEIGHTS, [U] * 40, "sobol", 256, groups=groups, only_groups=True, confidence=0.95
+    )
+    assert "the group of x1, x2, x3 and 32 more matters most" in answers(result)[0]

@@ -37,9 +37,20 @@ def test_aliases_are_named_and_the_intervals_reach_each(noise):
     assert covers(result, "ST", [0.8, 0.8, 0, 0.2, 0, 0, 0])
 
 
+@pytest.mark.parametrize("generator", [[0, 1, 2], [0, 1, 2, 3, 4]])
+def test_an_alias_of_a_product_of_three_inputs_is_found(generator):
+    # The runs cannot tell x1 x2 x3 from x6 in the first half fraction, or from x4 x5 x6 in the second.
+    x = fraction()[:, :6]
+    x[:, 5] = x[:, generator].prod(axis=1)
+    result = sabench.analyze(x, x[:, :3].prod(axis=1) + x[:, 3], confidence=0.95)
+    assert says(result, "are aliased")
+    assert covers(result, "ST", [0.5, 0.5, 0.5, 0.5, 0, 0])
+    assert covers(result, "ST", [0, 0, 0, 0.5, 0, 0.5] if len(generator) == 3 else [0, 0, 0, 1, 0.5, 0.5])
+
+
 def test_effects_that_the_same_fraction_determines_get_no_such_note():
     x = fraction()
-    result = sabench.analyze(x, x[:, 0] + 2 * x[:, 4], confidence=0.95)
+    result = sabench.analyze(x, x[:, 3] + 2 * x[:, 4], confidence=0.95)  # Their aliases have four inputs.
     assert not says(result, "aliased")
     assert result.interval("ST")[0][4] > 0.7
 

@@ -99,7 +99,7 @@ class MarginalBasis:
         self, ranked: RankedInput, nominal: bool, distribution: Distribution | None, degree: int
     ) -> None:
         x = ranked.unsorted
-        self.sampled = distribution is None
+        self.sampled, self.discrete = distribution is None, ranked.discrete
         self.ordered = not nominal and ranked.levels > 2
         self._distribution = (
             None if hasattr(distribution, "pmf") or nominal or ranked.levels == 1 else distribution

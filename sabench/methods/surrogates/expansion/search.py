@@ -8,6 +8,7 @@ metafunctions with seeds below 1000.
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 
@@ -40,7 +41,7 @@ _COST_TO_STAY = 0.8
 _MOST_TERMS = 400
 _MOST_INPUTS_A_TERM = 5
 _PARENTS, _PARENTS_OF_KNOTS, _SHORTLIST, _ADDED_A_ROUND = 80, 12, 160, 72
-_TERMS_BEFORE_SHAPES = 30
+_TERMS_BEFORE_SHAPES, _MOST_FACTORS_PAIRED = 30, 32
 _STALLED = 0.92
 """The search ends with a round that leaves more of the error than this."""
 
@@ -66,6 +67,9 @@ class Search:
         self._smooth_squares = self._smooth**2
         gaps = {i: Gaps(self._columns.positions[i]) for i, one in enumerate(bases) if knots and one.ordered}
         self._gaps = {i: of_input for i, of_input in gaps.items() if of_input.open.any()}
+        # In a design of few levels, a product of three inputs can stand in for another effect.
+        factors = [Factor(i, 0) for i, one in enumerate(bases) if one.discrete and len(one.roughness)]
+        self._pairs = list(combinations(factors[:_MOST_FACTORS_PAIRED], 2))
         self._take(terms)
 
     def run(self, rounds: int) -> "Search":
@@ -148,6 +152,7 @@ class Search:
             *found,
             *sorted(weights, key=lambda term: -weights[term])[:_PARENTS],
             *simplest,
+            *self._pairs,
         ]
         return [parent for parent in dict.fromkeys(parents) if len(parent) < _MOST_INPUTS_A_TERM]
 
