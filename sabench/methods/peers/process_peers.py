@@ -14,6 +14,7 @@ from sabench.methods.core.unit_fits import steps_of
 from sabench.methods.peers.adapters import SurrogatePeer, drawn_seed
 from sabench.support.errors import NotApplicableError
 from sabench.support.options import Count
+from sabench.support.parallel import one_blas_thread
 from sabench.support.types import Floats
 
 _MOST_RUNS, _FOLDS, _ROWS_A_CALL, _MOST_STEPS = 2048, 4, 2048, 100
@@ -56,7 +57,8 @@ class _ProcessPeer(SurrogatePeer):
         fits, errors = [], list[float]()
         for start in None, _SHORT:
             for is_log in scales:
-                predict, left_out = self._with_left_out(x, y, is_log, seed, start)
+                with one_blas_thread():  # libKriging brings a BLAS of its own, which no earlier limit saw.
+                    predict, left_out = self._with_left_out(x, y, is_log, seed, start)
                 fits.append(predict)
                 errors.append(float(np.mean((left_out - y) ** 2) / y.var()))
             if self.restarts_itself or min(errors) < _POOR or x.shape[1] > _FEW_INPUTS:
