@@ -20,6 +20,7 @@ TREES = {path: ast.parse(path.read_bytes()) for path in ROOT.glob("sabench/*/**/
 LAYERS = re.findall(r"(?m)^\| `(\w+)` \|", (ROOT / "CONTRIBUTING.md").read_text(encoding="utf-8"))
 
 
+@pytest.mark.slow
 def test_a_folder_imports_only_from_those_above_it_in_the_map():
     for path, tree in TREES.items():
         allowed = LAYERS[: LAYERS.index(path.relative_to(ROOT).parts[1]) + 1]
@@ -31,6 +32,7 @@ def test_a_folder_imports_only_from_those_above_it_in_the_map():
                 assert node.module.split(".")[1] in allowed, f"{path} imports {node.module}"
 
 
+@pytest.mark.slow
 def test_no_files_import_each_other_in_a_circle():
     graph = {
         ".".join(path.relative_to(ROOT).with_suffix("").parts): [

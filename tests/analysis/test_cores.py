@@ -13,6 +13,7 @@ X = np.random.default_rng(0).random((200, 3))
 Y = np.column_stack([np.ones(200), X[:, 0] + X[:, 1] ** 2, np.random.default_rng(1).random(200), X[:, 2]])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "pce", "kriging", "shapley", "delta"])
 def test_each_output_gets_the_numbers_that_it_has_alone(method):
     together = sabench.analyze(X, Y, method, confidence=0.9, jobs=2).to_frame().set_index("output")
@@ -33,6 +34,7 @@ def test_a_bad_number_of_jobs_is_refused():
         sabench.analyze(X, Y, jobs=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("crash", [False, True])
 def test_a_worker_joins_long_work_and_its_crash_loses_nothing(tmp_path, crash):
     here, sign = os.getpid(), tmp_path / "a worker came"

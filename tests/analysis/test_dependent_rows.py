@@ -88,6 +88,7 @@ def test_random_samples_pass_for_random_whatever_their_ties_and_dependence(seed)
         assert recognised(Sample(x=tied.astype(float))).structure is None
 
 
+@pytest.mark.slow
 def test_auto_on_salibs_default_design():
     x = sobol.sample(problem(3, -np.pi, np.pi), 1024, seed=1)
     result = sabench.analyze(x, ISHIGAMI.model(x), confidence=0.95)
@@ -97,6 +98,7 @@ def test_auto_on_salibs_default_design():
         np.testing.assert_allclose(result[index], ISHIGAMI.reference[index], atol=0.002)
 
 
+@pytest.mark.slow
 def test_without_a_fit_auto_takes_jansens_total_from_the_twins():
     x = our_points("ihs", 3, 1500, 0)
     # A product of square waves: all is interaction, so S1 = 0 and ST = 1, and no smooth fit follows it.
@@ -124,6 +126,7 @@ def test_a_method_is_right_or_refuses_and_names_the_design(method, name):
         np.testing.assert_allclose(sabench.analyze(x, y, method).S1, parts / parts.sum(), atol=1e-6)
 
 
+@pytest.mark.slow
 @seeds
 def test_every_replicate_counts_and_the_noise_is_reported(seed):
     rng = np.random.default_rng(seed)
@@ -177,6 +180,7 @@ def test_a_column_that_cannot_be_an_input_is_named():
     assert not any("function of" in note for note in sabench.analyze(x, x["w"], confidence=0.9).notes)
 
 
+@pytest.mark.slow
 def test_convergence_halves_a_design_by_its_blocks(study):
     x = sobol.sample(problem(2), 64, seed=1)
     write(pd.DataFrame(x, columns=["a", "b"]).assign(y=x[:, 0] + 2 * x[:, 1]), "runs.csv")

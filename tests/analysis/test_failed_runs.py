@@ -46,6 +46,7 @@ def test_a_missing_time_is_no_input(column):
         sabench.analyze(pd.DataFrame({"wait": column, "b": X[:, 1]}), SECONDS, "easi")
 
 
+@pytest.mark.slow
 def test_a_code_for_failure_is_noticed_and_can_be_declared(study, cli):
     x = pd.DataFrame(X, columns=["heat", "crystals"])
     y = np.where(x["crystals"] > 0.7, -1, 1300 + 50 * x["heat"])

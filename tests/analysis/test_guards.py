@@ -46,6 +46,7 @@ def test_the_logarithm_is_not_advised_for_an_output_with_negative_values():
         assert any(f"transform='{advice}'" in note.replace('"', "'") for note in notes)
 
 
+@pytest.mark.slow
 def test_a_groups_total_effect_under_a_process_leaves_out_the_noise():
     # The noise is a third of the variance, and the two inputs hold the rest.
     rng = np.random.default_rng(0)

@@ -23,6 +23,7 @@ def answers(result):
     return sentences.answers(record_of(result))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("method", "n"), [("auto", 256), ("sobol", 1024)])
 def test_small_effects_add_up(method, n):
     """Each of the 39 weak inputs holds 1 / 64 of the variance."""
@@ -56,6 +57,7 @@ def test_an_input_on_which_runs_fail_is_not_fixable():
     assert result.fixable == ("x3",)
 
 
+@pytest.mark.slow
 def test_a_fit_that_predicts_nothing_ranks_nothing_and_its_plot_says_so():
     rng = np.random.default_rng(0)
     result = sabench.analyze(rng.random((40, 6)), rng.normal(size=40), confidence=0.95)
@@ -64,6 +66,7 @@ def test_a_fit_that_predicts_nothing_ranks_nothing_and_its_plot_says_so():
     assert not sabench.estimate(lambda x: x[:, 0], [U] * 2, n=64).plot().texts
 
 
+@pytest.mark.slow
 def test_two_correlated_drivers_are_named_together():
     x = np.random.default_rng(0).multivariate_normal([0] * 3, [[1, 0.97, 0], [0.97, 1, 0], [0, 0, 1]], 500)
     result = sabench.analyze(x, x @ [1, 1, 0.7], confidence=0.95)
@@ -90,6 +93,7 @@ def test_a_pooled_headline_names_a_time_at_which_a_fixed_input_matters():
     assert "for early, x2 has a total effect of 1.000" in answers(result)[0]
 
 
+@pytest.mark.slow
 def test_printing_puts_the_largest_first():
     lines = str(sabench.estimate(lambda x: x @ np.arange(40.0), [U] * 40, "pce", 256)).splitlines()
     for index in ("S1", "ST"):
@@ -105,6 +109,7 @@ def test_the_advice_on_runs_holds_when_it_is_taken(method):
     assert max(np.ptp(later.interval(index), axis=0).max() for index in facts["indices"]) < 0.1
 
 
+@pytest.mark.slow
 def test_the_page_has_what_a_reviewer_needs(study):
     Path("inputs.yaml").write_text(
         "inputs:\n  flow: {law: uniform, low: 1, high: 3, unit: m³/s, description: 'Peak <i>inflow</i>'}\n"

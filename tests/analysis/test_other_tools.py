@@ -118,6 +118,7 @@ def test_a_failed_run_is_named_by_its_own_row_and_costs_its_block():
     )
 
 
+@pytest.mark.slow
 def test_the_files_of_salibs_command_line(study, cli):
     x = sobol_sample.sample(dict(PROBLEM), 64, seed=1)
     np.savetxt("X.txt", x, fmt="%.8e")

@@ -46,6 +46,7 @@ def expected(y=None, rows=slice(None), **settings):
     return sabench.analyze(X.to_numpy()[rows], y[rows], "cr_ecv", **settings).to_frame()["estimate"]
 
 
+@pytest.mark.slow
 def test_a_shuffled_long_table_alone_or_beside_its_inputs(analyze):
     long = long_table().sample(frac=1, random_state=0)
     np.testing.assert_allclose(analyze(table=long), expected())
@@ -53,6 +54,7 @@ def test_a_shuffled_long_table_alone_or_beside_its_inputs(analyze):
     np.testing.assert_allclose(analyze("one.csv", "--time", "t", "--output", "dose"), expected())
 
 
+@pytest.mark.slow
 def test_a_folder_with_one_file_a_run(analyze):
     Path("runs").mkdir()
     for run, rows in long_table().groupby("realization"):
@@ -64,6 +66,7 @@ def test_a_folder_with_one_file_a_run(analyze):
     np.testing.assert_allclose(found, expected(rows=slice(1, None)))
 
 
+@pytest.mark.slow
 def test_other_steps_are_refused_or_interpolated(analyze):
     long = long_table(lambda run: [0, 3, 10] if run == 6 else TIMES)
     assert "run 7 has 3 times" in analyze(table=long)
@@ -78,6 +81,7 @@ def test_a_curve_that_ends_early_gives_no_peak(analyze):
     np.testing.assert_allclose(found, expected((X.a + 10 * X.b).to_numpy(), slice(1, None)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("what", "value"), [("peak", X.a + 10 * X.b), ("integral", 10 * X.a + 50 * X.b), ("at=4", X.a + 4 * X.b)]
 )
@@ -111,6 +115,7 @@ def test_a_floor_and_a_limit():
         expected(y, above=5)
 
 
+@pytest.mark.slow
 def test_aggregated_indices_and_their_coverage():
     # For Y = AX, S1 is tr Cov E[Y | X_i] over tr Cov Y = Σ_t (A C)_ti² / tr(A C A').
     matrix, correlation = np.array([[4, -2, 1], [2, 5, -1], [0, 0, 0]]), (np.eye(3) + 1) / 2
@@ -131,6 +136,7 @@ def test_aggregated_indices_and_their_coverage():
         sabench.estimate(pytest.fail, [stats.norm()], "morris", aggregate=True)
 
 
+@pytest.mark.slow
 def test_a_plot_goes_into_given_axes_and_names_the_levels():
     x = X.assign(rock=["clay", "$granite$", "salt"] * 20)
     result = sabench.analyze(x, X.a + (x.rock == "salt"), "cr_ecv")

@@ -112,6 +112,7 @@ def test_modified_morris_has_the_mean_slopes_of_its_manual():
     np.testing.assert_allclose(model(0.5 + steps) - model(0.5 - steps), [90.05, 71.045, 41.47, 20.825])
 
 
+@pytest.mark.slow
 def test_wing_weight_is_the_model_of_openturns():
     theirs = pytest.importorskip("openturns.usecases.wingweight_function").WingWeightModel()
     case = sabench.case("wing_weight")
@@ -119,6 +120,7 @@ def test_wing_weight_is_the_model_of_openturns():
     np.testing.assert_allclose(case.model(x), np.ravel(theirs.model(x)), rtol=1e-12)
 
 
+@pytest.mark.slow
 def test_more_nodes_do_not_move_the_borehole(monkeypatch):
     shipped = Borehole().build().reference
     monkeypatch.setattr(Borehole, "orders", tuple(order + 1 for order in Borehole.orders))
@@ -138,6 +140,7 @@ def test_a_metafunction_agrees_with_a_fine_grid(kind, seed):
     np.testing.assert_allclose(case.reference.S1, first, atol=5e-3 if kind == "stepped" else 1e-4)
 
 
+@pytest.mark.slow
 def test_a_metafunction_of_100_inputs_has_consistent_indices():
     reference = sabench.case("metafunction", k=100).reference
     assert (reference.S1 > 0).all()

@@ -35,6 +35,7 @@ def test_the_pace_of_a_model_is_not_that_of_its_first_small_call(monkeypatch, pa
     assert told == [pytest.approx(pace, rel=0.2)]
 
 
+@pytest.mark.slow
 def test_a_reference_is_announced_computed_once_and_kept_to_its_budget(study, caplog):
     study(MODELS, "models.py")
     case = {"case": "models.py:product", "reference": "compute", "reference_budget": 40_000}

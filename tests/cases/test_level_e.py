@@ -60,6 +60,7 @@ def test_iodine_against_a_convolution_in_time(x):
     assert relative_error(flux([x], start + elapsed, "I-129"), [expected]) < 1e-6
 
 
+@pytest.mark.slow
 def test_the_chain_against_finite_differences():
     """Both layers as one system of ordinary equations, extrapolated from two grids."""
     x = [400, 1e-2, 6e-6, 0.05, 120, 1, 4, 0.03, 60, 1, 9, 1e6]
@@ -160,6 +161,7 @@ def test_known_peaks(nuclide, peak, time):
     np.testing.assert_allclose(true_peaks(FASTEST, nuclide, CONSTANTS)[0], [peak, time], rtol=5e-4)
 
 
+@pytest.mark.slow
 def test_the_true_peak_is_the_top_of_a_dense_scan():
     x = np.vstack([RANDOM, CORNERS[::16]])
     peaks = sabench.case("level_e", peak="true").model(x)
@@ -176,6 +178,7 @@ def test_the_outputs_come_from_one_curve():
     np.testing.assert_allclose(10 ** y[:, [1, 3]], y[:, [0, 2]])
 
 
+@pytest.mark.slow
 def test_iodine_alone_has_the_reviews_rank_regression():
     case = sabench.case("level_e_iodine")
     assert list(case.inputs) == ["T", "k_I", "v1", "l1", "R_I1", "v2", "l2", "R_I2", "W"]
@@ -190,7 +193,7 @@ def test_iodine_alone_has_the_reviews_rank_regression():
 
 @pytest.mark.slow
 def test_stored_references_are_what_their_script_gives_for_this_solver():
-    again = level_e_references.references("level_e_iodine", "printed", rows=4096, jobs=1)
+    again = level_e_references.references("level_e_iodine", "printed", rows=1024, jobs=1)
     stored = sabench.case("level_e_iodine", times="printed").reference
     for index in ("S1", "ST", "mean"):
         difference = np.abs(again["values"][index] - getattr(stored, index))

@@ -255,6 +255,7 @@ def test_the_barrier_has_the_indices_of_a_product_of_its_layers():
     assert_within_errors(case.reference, exact | {"mean": means.prod(), "variance": variance})
 
 
+@pytest.mark.slow
 def test_the_claims_have_their_closed_form_under_both_conventions():
     """The mean response is a sum of products of frequency and size. The reference is also computed anew."""
     case, scales = sabench.case("insurance_claims"), 0.7 ** np.arange(8)

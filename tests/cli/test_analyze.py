@@ -98,6 +98,7 @@ def test_the_table_is_ranked_and_has_intervals(runs):
     assert "Details: S1 is within noise of zero for c." in lines
 
 
+@pytest.mark.slow
 def test_a_signed_index_ranks_by_its_size(runs):
     write(runs.assign(y=runs["a"] - 2 * runs["b"]), "runs.csv")
     text = succeed("analyze runs.csv --output y --method regression --save rows.csv").stdout
@@ -166,6 +167,7 @@ def two_files(runs, left, right, shuffle=False):
     write(outputs.sample(frac=1, random_state=0) if shuffle else outputs, "y.csv")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("left", "right", "shuffle", "flags", "basis"),
     [
@@ -213,6 +215,7 @@ def test_a_short_file_of_outputs_needs_ids(runs):
     assert "has 200 runs and y.csv has 199" in refusal(f"analyze x.csv y.csv {EASI} --missing drop")
 
 
+@pytest.mark.slow
 def test_overrides_of_the_reader_may_differ_by_file(runs):
     with pd.ExcelWriter("book.xlsx") as book:
         runs[["a", "b", "c"]].to_excel(book, sheet_name="in", index=False)
@@ -257,6 +260,7 @@ def test_times_come_from_names(names, times):
     assert times_in(names, has_header=True) == times
 
 
+@pytest.mark.slow
 def test_a_time_series(runs):
     series = pd.DataFrame({f"y_{t} [Sv]": runs["a"] + t * runs["b"] for t in (0, 1, 2, 10)})
     write(runs[["a", "b", "c"]].join(series), "runs.csv")
@@ -277,6 +281,7 @@ def test_convergence_ignores_the_order_of_the_rows(runs):
     assert "as the runs grow" in succeed(f"analyze runs.csv {EASI} --convergence").stdout
 
 
+@pytest.mark.slow
 def test_names_stay_text_in_every_file(runs):
     names = ["=1+1", "<b>$x_{$</b>", "größe"]
     write(runs.set_axis([*names, "y"], axis="columns"), "runs.csv")
@@ -328,6 +333,7 @@ def test_progress_shows_on_a_terminal_and_leaves_the_output_clean(capsys, monkey
     assert len(pd.read_csv(io.StringIO(printed))) == 3
 
 
+@pytest.mark.slow
 def test_the_plot_gets_its_kind_options_and_times(runs):
     write(runs.assign(z=runs["a"]), "runs.csv")
     line = "analyze runs.csv --output y,z --method easi --no-intervals --plot p.svg --plot-kind time"

@@ -22,6 +22,7 @@ def runs(study):
     study(RUNS, "runs.csv")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("flag", "name"), TARGETS)
 def test_analyze_replaces_only_its_own_kind(flag, name):
     path, rng = Path(name), np.random.default_rng(len(name))
@@ -70,6 +71,7 @@ def test_a_workbook_that_could_not_be_read_is_not_written():
     assert "Use .csv" in refusal("sample --unit-cube 10 -n 454546 --out d.xlsx")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("writes", [1, 2])
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
 def test_the_same_command_finishes_a_stopped_extension(writes, suffix, monkeypatch, cli):

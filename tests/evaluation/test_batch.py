@@ -42,6 +42,7 @@ def test_runs_are_gathered_in_several_goes_and_a_failed_one_is_prepared_anew(des
     assert started().total() == 32 + 2
 
 
+@pytest.mark.slow
 def test_a_run_by_hand_is_pending_until_its_table_is_whole(design, cli):
     script(text='printf "t,c\\n1,0\\n2,0\\n3,$2\\n" > out.csv')
     evaluate(cli, "--collect", "out.csv", "--prepare")
@@ -75,6 +76,7 @@ def test_preparing_says_that_stored_runs_are_unchecked_and_checks_them_if_asked(
     assert outputs()["y"].dropna().equals(-design["a"][[0, 4]])
 
 
+@pytest.mark.slow
 def test_a_rebuilt_program_is_named_and_other_decks_are_refused(design, cli):
     Path("deck").write_text("{{a}}")
     evaluate(cli, "--template", "deck", "--prepare")

@@ -45,6 +45,7 @@ def test_mild_rounding_gets_a_note(text, noted):
     assert len(notes_on(text, np.random.default_rng(0).random(256).tolist())) == noted
 
 
+@pytest.mark.slow
 def test_a_case_folder_is_copied_with_its_layout(design, cli):
     for folder in ("constant", "system", "results"):
         Path("case", folder).mkdir(parents=True)
@@ -64,6 +65,7 @@ def test_a_case_folder_is_copied_with_its_layout(design, cli):
     assert "that no template has" in evaluate(cli, *arguments, command="./Allrun").stderr
 
 
+@pytest.mark.slow
 def test_codes_and_words_may_be_levels_of_one_input(study, cli):
     """The program prints the length of the level that it got: 007 has three characters, and 7 has one."""
     cli("sample", study("inputs: {soil: {values: [007, A123, 12]}}", "inputs.yaml"), "-n", 32)
@@ -73,6 +75,7 @@ def test_codes_and_words_may_be_levels_of_one_input(study, cli):
     assert set(zip(levels, outputs()["y"], strict=True)) == {("007", 3), ("A123", 4), ("12", 2)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["table", "design"])
 def test_a_level_reaches_the_program_as_typed(study, cli, source):
     if source == "table":

@@ -19,6 +19,7 @@ from sabench.evaluation import launch
 from helpers import wait_for
 
 
+@pytest.mark.slow
 def test_every_digit_and_a_level_with_spaces_reach_the_program(design, cli):
     assert evaluate(cli).exit_code == 0
     assert outputs()["run"].equals(design["run"])
@@ -27,6 +28,7 @@ def test_every_digit_and_a_level_with_spaces_reach_the_program(design, cli):
     assert "a matters most" in cli("analyze", "design.csv", "outputs.csv", "--output", "y").stdout
 
 
+@pytest.mark.slow
 def test_no_run_is_made_twice_after_an_extension_or_its_batch(design, cli):
     evaluate(cli)
     cli("sample", "--extend", "-n", 64)
@@ -35,6 +37,7 @@ def test_no_run_is_made_twice_after_an_extension_or_its_batch(design, cli):
     assert list(started().values()) == [1] * 64
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", ["command", "program", "template", "data", "design"])
 def test_runs_of_something_else_are_not_taken(design, cli, change):
     Path("deck").write_text("one")
@@ -50,6 +53,7 @@ def test_runs_of_something_else_are_not_taken(design, cli, change):
     assert "Made 32 runs and reused 0" in again.stdout
 
 
+@pytest.mark.slow
 def test_a_log_that_the_runs_write_does_not_make_another_model(design, cli):
     script('echo "$1" >> "$4"')
     Path("log").write_text("")
@@ -67,6 +71,7 @@ def test_tables_from_elsewhere_with_the_same_numbers_do_not_share_runs(study, cl
     assert "Made 2 runs and reused 1" in result.stdout
 
 
+@pytest.mark.slow
 def test_each_kind_of_failure_has_its_cause_and_only_those_are_tried_again(design, cli, monkeypatch):
     script(
         """case "$MENDED$1" in
@@ -102,6 +107,7 @@ def test_a_program_that_always_fails_is_stopped_early(design, cli):
     assert len(started()) <= 9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
@@ -131,6 +137,7 @@ def test_a_mistake_is_refused_before_any_run(design, cli, arguments, cause):
     assert not started()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["cp1252", "utf-8-sig", "utf-16"])
 def test_a_template_keeps_its_bytes(design, cli, encoding):
     Path("decks").mkdir()
@@ -181,6 +188,7 @@ def test_a_journal_that_cannot_grow_costs_no_finished_run(design, cli, spawn):
     assert started().total() <= 33  # One more may have been under way.
 
 
+@pytest.mark.slow
 def test_output_written_to_a_full_disk_is_not_trusted(design, cli, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(launch, "_LEAST_FREE_BYTES", 2**62)
@@ -214,6 +222,7 @@ def test_a_cluster_gets_the_files_and_gives_the_logs_back(design, cli, tmp_path_
     assert not ran.is_relative_to(Path.cwd())
 
 
+@pytest.mark.slow
 def test_two_scripts_of_one_name_both_count_as_the_model(design, cli):
     for folder in "ab":
         Path(folder).mkdir()

@@ -174,6 +174,7 @@ def test_a_users_estimator_keeps_its_own_keywords():
     assert sabench.estimate(whole, INPUTS, mine, store=0.25, floor=0.5).S1.tolist() == [0.25, 0.5]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "sobol", "rbd", "morris"])
 def test_two_steps_and_a_saved_design_give_the_numbers_of_one(study, cli, method):
     inputs = INPUTS | {"c": stats.truncnorm(0, np.inf), "d": stats.randint(1, 4), "e": stats.loguniform(1, 9)}
@@ -215,6 +216,7 @@ def test_every_task_of_a_worker_draws_noise_of_its_own(kind):
     np.testing.assert_array_equal(*noise)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("vectorized", [True, False])
 @pytest.mark.parametrize("form", ["map", "dict", "xarray"])
 def test_maps_and_series_come_out_of_a_store_as_they_went_in(study, form, vectorized):
@@ -242,6 +244,7 @@ def test_maps_and_series_come_out_of_a_store_as_they_went_in(study, form, vector
             assert float(found) == pytest.approx(share[1, 2], rel=1e-3)
 
 
+@pytest.mark.slow
 def test_series_on_different_times_are_not_paired_by_position():
     xr = pytest.importorskip("xarray")
     with pytest.raises(sabench.InputError, match="different coordinates"):

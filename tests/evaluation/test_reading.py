@@ -97,6 +97,7 @@ def test_another_way_of_reading_runs_nothing(design, cli, study):
     assert started().total() == 32
 
 
+@pytest.mark.slow
 def test_an_exception_of_the_reader_fails_that_run_alone(design, cli, study):
     study(
         "import pandas as pd\n\ndef parse(folder):\n    a = pd.read_csv(folder / 'stdout.log').y[0]\n"
@@ -110,6 +111,7 @@ def test_an_exception_of_the_reader_fails_that_run_alone(design, cli, study):
     assert list(outputs()) == ["run", "time", "c"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("good", "failed"), [("*_[1-4]", None), ("*_??", 9)])
 def test_an_error_with_a_number_never_outvotes_the_results(design, cli, good, failed):
     script(text=f'case "$1" in {good}) echo "dose = $2";; *) echo "License error: -15";; esac')
@@ -122,6 +124,7 @@ def test_an_error_with_a_number_never_outvotes_the_results(design, cli, good, fa
         assert not Path("outputs.csv").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "form",
     [
@@ -146,6 +149,7 @@ def test_units_that_differ_between_runs_are_refused(design, cli, form):
     assert not Path("outputs.csv").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("odd", "usual", "status"),
     [("Lost.; echo -15", "$2", 1), ("Lost -15", "dose $2", 1), ("Slow.; echo $2", "$2", 0)],
@@ -156,6 +160,7 @@ def test_a_lone_number_with_words_of_its_own_may_be_a_code(design, cli, odd, usu
     assert (result.exit_code, "2 runs like: Lost" in result.stderr) == (status, bool(status))
 
 
+@pytest.mark.slow
 def test_a_table_that_was_cut_short_is_a_failed_run_and_a_column_without_values_is_none(design, cli):
     """The whole table has 44 bytes. The cuts fall in its last number, its last row, and before that row."""
     script(
@@ -167,6 +172,7 @@ def test_a_table_that_was_cut_short_is_a_failed_run_and_a_column_without_values_
     assert "'e' has no value in any run" in result.stderr
 
 
+@pytest.mark.slow
 def test_runs_that_end_at_times_of_their_own_have_not_failed(design, cli):
     script(text='printf "t,c\\n0,1\\n$2,0\\n"')
     assert evaluate(cli).exit_code == 0

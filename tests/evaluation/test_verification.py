@@ -37,6 +37,7 @@ def says(result, words):
     return any(words in note for note in result.notes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("vectorized", [True, False])
 @pytest.mark.parametrize("offset", [0, 1e9])
 def test_an_unseen_edit_gives_new_runs_and_undoing_it_the_old_ones(model, monkeypatch, vectorized, offset):
@@ -143,6 +144,7 @@ def test_a_users_method_keeps_its_own_keyword_verify(model):
     assert run(model, method=lambda x, y, verify: [verify, 0], verify=0.5).S1.tolist() == [0.5, 0]
 
 
+@pytest.mark.slow
 def test_an_edit_behind_a_shell_is_found_and_the_check_leaves_no_folder(design, cli):
     command = f"sh -c '{Path('model.sh').absolute()} {{{{run}}}} {{{{a}}}} x'"
     evaluate(cli, command=command)
@@ -154,6 +156,7 @@ def test_an_edit_behind_a_shell_is_found_and_the_check_leaves_no_folder(design, 
     assert [len(list(one.glob("*/"))) for one in Path("outputs-runs").glob("*/")] == [32, 32]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("file", ["model.sh", "data"])
 def test_a_file_that_is_replaced_during_the_runs_stops_them(design, cli, file):
     script(f'case "$1" in *_10) test -e "$LOG.new" && mv "$LOG.new" ../../../{file};; esac')
@@ -169,6 +172,7 @@ def test_a_file_that_is_replaced_during_the_runs_stops_them(design, cli, file):
     assert outputs()["y"].equals(design["a"])
 
 
+@pytest.mark.slow
 def test_a_file_that_is_only_touched_stays_watched(design, cli):
     script('touch "$4"')
     for content in ("one", "two"):
@@ -176,6 +180,7 @@ def test_a_file_that_is_only_touched_stays_watched(design, cli):
         assert "Made 32 runs" in evaluate(cli, "--verify", 0, command=f"{COMMAND} data").stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("place", ["../scratch", '"$4"'])
 def test_a_folder_that_parallel_runs_share_gets_a_note(design, cli, place, tmp_path, monkeypatch):
     script(f"mkdir -p {place}; echo $2 > {place}/work")
@@ -187,6 +192,7 @@ def test_a_folder_that_parallel_runs_share_gets_a_note(design, cli, place, tmp_p
         assert ("all runs share it" in cli("evaluate", "../design.csv", *arguments).stderr) == (jobs == 2)
 
 
+@pytest.mark.slow
 def test_a_released_store_of_a_program_is_reused_and_read_anew(study, cli):
     shutil.copytree(RELEASED, ".", dirs_exist_ok=True)
     command = ["evaluate", "points.csv", "--command", "sh -c 'awk -f model.awk deck'"]

@@ -73,6 +73,7 @@ def test_shuffled_outputs_give_the_numbers_of_estimate(method):
     assert_same(rows, direct(method, n, seed=3, confidence=confidence))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "typed", "options"),
     [
@@ -90,6 +91,7 @@ def test_a_design_remembers_its_options(method, typed, options):
     assert_same(analyze(f"{BOTH} --no-intervals")[0], direct(method, 64, **options))
 
 
+@pytest.mark.slow
 def test_correlated_inputs_get_their_conditional_design_or_a_refusal():
     path = inputs_file(*BOUNDED, more="rank_correlation:\n  - [x3, x1, -0.6]\n")
     assert "independent inputs" in refusal("sample --method efast", path)
@@ -145,6 +147,7 @@ def test_hard_outputs_of_every_design(method):
         assert other in message
 
 
+@pytest.mark.slow
 def test_failed_runs_take_their_blocks_with_them(outputs):
     outputs = outputs.sort_index()
     outputs.loc[[3, 40], "y"] = np.nan, np.inf
@@ -166,6 +169,7 @@ def test_failed_runs_take_their_blocks_with_them(outputs):
     assert "a second value" in refusal("analyze design.csv all.csv again.csv --output y")
 
 
+@pytest.mark.slow
 def test_every_way_to_hand_the_outputs_in(outputs):
     expected, design = direct("sobol", 32, confidence=0.95), read()
     whole = design.assign(y=outputs["y"])
@@ -198,6 +202,7 @@ def test_every_way_to_hand_the_outputs_in(outputs):
     assert "pick-freeze" in refusal("analyze no_ids.csv --output y --method easi")
 
 
+@pytest.mark.slow
 def test_another_estimator_may_read_a_design_but_not_change_it(outputs):
     same_points = direct("ihs", 32, sampling="sobol", power_of_two=True)
     assert_same(analyze(f"{BOTH} --method ihs --no-intervals")[0], same_points)
@@ -206,6 +211,7 @@ def test_another_estimator_may_read_a_design_but_not_change_it(outputs):
     assert "plain table" in refusal(f"analyze {BOTH} --ignore x1")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["sobol", "morris", "rbd"])
 def test_a_design_that_went_through_a_spreadsheet(method):
     succeed(f"sample --method {method} -n 32", inputs_file(*BOUNDED))
@@ -230,6 +236,7 @@ def test_a_design_that_went_through_a_spreadsheet(method):
     assert "has no column 'x2'" in refusal(f"analyze {BOTH}")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["csv", "tsv", "parquet", "xlsx"])
 def test_each_format_keeps_every_digit_and_awkward_names(suffix):
     names = ["=A1", "run", "Höhe, m", "10"]
@@ -245,6 +252,7 @@ def test_each_format_keeps_every_digit_and_awkward_names(suffix):
     assert "rounded" not in notes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "sampling"),
     [("sobol", "sobol"), ("easi", "sobol"), ("owen", "sobol"), ("ihs", "srs"), ("easi", "srs")],
@@ -271,6 +279,7 @@ def test_an_extension_repeats_no_run(method, sampling):
             np.testing.assert_allclose(estimates(rows, "ST")[1:], 0, atol=1e-12)
 
 
+@pytest.mark.slow
 def test_a_curve_grows_by_repeats_only():
     succeed("sample --method efast -n 65 --repeats 2", inputs_file(*BOUNDED))
     assert "--repeats" in refusal("sample --extend -n 200")
@@ -285,12 +294,14 @@ def test_a_curve_grows_by_repeats_only():
         assert_same(rows[rows["n"] == repeats * 3 * 65], expected)
 
 
+@pytest.mark.slow
 def test_convergence_of_a_sobol_design_is_that_of_its_shorter_designs(outputs):
     rows, _ = analyze(f"{BOTH} --convergence")
     assert list(rows["n"].unique()) == [40, 80, 160]
     assert_same(rows[rows["n"] == 80], direct("sobol", 16, confidence=0.95))
 
 
+@pytest.mark.slow
 def test_nothing_on_disk_is_lost(outputs):
     assert "exists" in refusal("sample --unit-cube 2")
     write(read().assign(y=1), "design.csv")

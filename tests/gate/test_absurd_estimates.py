@@ -20,6 +20,7 @@ def absurd(before, after, index="S1", scale=1.0):
     return compare({key: old}, {key: Measured(new)}).absurd
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("replicates", [2, 4, 25, 200])
 @pytest.mark.parametrize(("index", "scale"), [("S1", 1), ("mu_star", 1e-9)])
 def test_one_wild_estimate_fails_and_heavy_tails_do_not(replicates, index, scale):
@@ -57,6 +58,7 @@ def test_an_update_refuses_a_wild_run_or_flags_it(check, tmp_path):
         assert "estimator of zeros" in check(1e6, "--format", form, *["--update"] * (form == "text")).stdout
 
 
+@pytest.mark.slow
 def test_a_limit_on_an_index_that_a_plug_in_lacks_is_an_error(check):
     result = check(0, "--update", more=", limits: [{index: ST, rmse: 0.1}]")
     assert result.exit_code == 2

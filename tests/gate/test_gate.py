@@ -169,6 +169,7 @@ def test_a_wrong_formula_trips_the_gate(monkeypatch, check):
         sabench.assert_accuracy("study.yaml", BASELINE, jobs=1)
 
 
+@pytest.mark.slow
 def test_a_quantile_is_judged_in_the_outputs_unit(check, monkeypatch):
     # The median is 0.0005, and its mean over the replicates has a standard error of 0.6%. So a tenth more
     # is plain to see, although it is under the 0.0001 that never matters in a share of the variance.
@@ -187,6 +188,7 @@ def test_a_quantile_is_judged_in_the_outputs_unit(check, monkeypatch):
     assert "median: estimate" in result.stdout
 
 
+@pytest.mark.slow
 def test_failed_skipped_and_missing_results_fail(check, monkeypatch):
     check(STUDY, "--update")
     written = BASELINE.read_bytes()
@@ -207,6 +209,7 @@ def test_one_random_replicate_is_refused(check):
     assert "one replicate cannot tell" in check(STUDY + "replicates: 1", "--update").stderr
 
 
+@pytest.mark.slow
 def test_labels_stay_text(check):
     text = STUDY.replace("easi", "{method: easi, label: '<b>é|*x*', harmonics: %d}")
     check(text % 6, "--update")
@@ -220,6 +223,7 @@ def test_labels_stay_text(check):
     assert root.find(".//testcase[failure]").get("name").startswith("<b>é|*x* on")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
 def test_the_baseline_reads_the_same_from_windows(check, encoding):
     check(STUDY, "--update")
@@ -228,6 +232,7 @@ def test_the_baseline_reads_the_same_from_windows(check, encoding):
     assert check(STUDY).stdout == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
@@ -249,6 +254,7 @@ def test_a_bad_baseline_is_neither_read_nor_overwritten(check, old, new, cause):
     assert BASELINE.read_text() == damaged
 
 
+@pytest.mark.slow
 def test_a_limit_is_on_the_rmse_over_inputs_and_replicates(check, study):
     rows = sabench.run(study(STUDY), jobs=1)
     rmse = np.sqrt(np.mean((rows["estimate"] - rows["reference"]) ** 2))

@@ -93,6 +93,7 @@ def test_neighbours_take_off_noise_and_say_so():
     assert not sabench.analyze(x[:2000], clean[:2000], "neighbours").notes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", ["dependent_linear", "sobol_g"])
 def test_intervals_of_neighbours_cover_with_and_without_bias(case):
     covered, _ = coverage("neighbours", case, 200, trials=60)["ST"]

@@ -8,6 +8,7 @@ import sabench
 from sabench.methods.core.integrator import indices_of_fit
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "parameters"),
     [
@@ -35,6 +36,7 @@ def test_a_discrete_input_is_asked_only_at_its_values_in_any_unit(unit):
         np.testing.assert_allclose(found[index], [9 / 25, 16 / 25], atol=1e-3)
 
 
+@pytest.mark.slow
 def test_a_fit_that_only_remembers_its_runs_is_not_integrated_as_an_exact_one():
     from sklearn.neighbors import KNeighborsRegressor
 

@@ -73,6 +73,7 @@ def test_skewness_is_scipys():
     assert skewness(SKEWED) == pytest.approx(stats.skew(SKEWED))
 
 
+@pytest.mark.slow
 def test_hsics_p_values_are_uniform_for_idle_inputs():
     rng = np.random.default_rng(0)
     p = sabench.analyze(rng.random((200, 600)), rng.normal(size=200), "hsic")["p_HSIC"]
@@ -80,6 +81,7 @@ def test_hsics_p_values_are_uniform_for_idle_inputs():
     assert [np.mean(p < level) for level in (0.1, 0.5, 0.9)] == pytest.approx([0.1, 0.5, 0.9], abs=0.06)
 
 
+@pytest.mark.slow
 def test_pawn_of_a_step_for_each_statistic():
     # Above 0.8 the output moves up by its whole range. F(y | x) is then 0.8 from F(y), and elsewhere 0.2.
     x = np.random.default_rng(0).random((20_000, 2))

@@ -13,6 +13,7 @@ from helpers import LINEAR_INDICES, UNIT_SQUARE, linear
 X = np.random.default_rng(0).random((2000, 3))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "case"),
     [

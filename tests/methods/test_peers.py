@@ -40,6 +40,7 @@ def test_an_additive_model(name):
         np.testing.assert_allclose(result[index], SHARES, atol=4 / 64)  # 4 / √n
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PEERS)
 def test_seeds_and_budget(name):
     budget = 64 if name in PROCESSES else 700
@@ -49,6 +50,7 @@ def test_seeds_and_budget(name):
     assert not first.to_frame().equals(other.to_frame())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "index"), [("salib_delta", "delta"), ("salib_pawn", "PAWN"), ("openturns_hsic", "HSIC")]
 )
@@ -60,6 +62,7 @@ def test_other_measures_are_near_their_true_values(name, index):
     np.testing.assert_allclose(found, case.reference[index], atol=(2 + 2.5 * (index == "PAWN")) / 32)
 
 
+@pytest.mark.slow
 def test_salib_rbd_fast_is_easi_with_ten_harmonics():
     pytest.importorskip("SALib")
     x = np.random.default_rng(0).random((1000, 2))
@@ -84,6 +87,7 @@ def test_a_missing_library_is_skipped_with_its_install_command(study, monkeypatc
 QUICK = OPTIONS | {"pybass": {"iterations": 1000}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["openturns_chaos", "openturns_omp", "salib_hdmr", "pybass"])
 def test_a_fit_takes_discrete_and_fixed_inputs(name):
     """The terms of the sum have the variances 4 p (1 - p), 0, 4 (1/3) (2/3) and 4 / 12."""

@@ -206,6 +206,7 @@ def test_files_and_notebooks(results, tmp_path):
         save_plot(record_of(results["ranking"]), tmp_path / "a.bmp")
 
 
+@pytest.mark.slow
 def test_the_page_stands_alone_with_the_answer_first(results, tmp_path):
     result = results["outputs"]
     save_page(replace(record_of(result), repeats=[]), tmp_path / "a.html", title="<b>runs", times=[1, 2, 3])
@@ -228,6 +229,7 @@ def test_the_page_stands_alone_with_the_answer_first(results, tmp_path):
     assert len(pictures) == 4  # Over time, over the outputs, and a ranking for the two that vary.
 
 
+@pytest.mark.slow
 def test_a_study_gets_usual_plots_and_none_of_p_values(tmp_path):
     (tmp_path / "s.yaml").write_text(
         "{replicates: 3, sizes: [40], cases: [ishigami], methods: [regression, morris, filtering, csm, "

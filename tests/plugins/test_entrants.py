@@ -55,6 +55,7 @@ def rows_of(*methods, case=None, **settings):
     return sabench.run(study | settings, jobs=1)
 
 
+@pytest.mark.slow
 def test_a_surrogate_fits_probabilities_and_gets_the_indices_of_its_predictions(study):
     """A fair coin worth 1 has three times the variance of a uniform input, and a fixed input has none."""
     study(MINE, "mine.py")
@@ -64,6 +65,7 @@ def test_a_surrogate_fits_probabilities_and_gets_the_indices_of_its_predictions(
     np.testing.assert_allclose(rows["estimate"], [0.25, 0.75, 0] * 4, atol=1e-3)
 
 
+@pytest.mark.slow
 def test_a_fit_that_has_collapsed_fails_for_its_own_output_alone(study):
     study(
         MINE.replace("return u @ self.weights[:-1]", "return u @ self.weights[:-1].clip(min=0) + 3"),
@@ -75,6 +77,7 @@ def test_a_fit_that_has_collapsed_fails_for_its_own_output_alone(study):
     assert all("collapsed" in message for message in rows.query("output == 'down'")["message"])
 
 
+@pytest.mark.slow
 def test_a_design_serves_any_method_that_takes_a_sample_and_its_edits_are_seen(study):
     """With the second input on half its range, both have the same share."""
     methods = [{"method": name, "sampling": "mine.py:halves"} for name in ("poly_fit", "regression")]
@@ -88,6 +91,7 @@ def test_a_design_serves_any_method_that_takes_a_sample_and_its_edits_are_seen(s
     assert "outside the unit cube" in rows_of(methods[0])["message"][0]
 
 
+@pytest.mark.slow
 def test_surrogate_and_command_stay_options_of_a_plug_in(study):
     study(MINE, "mine.py")
     rows = rows_of({"given_data": "mine.py:options", "surrogate": 0.25, "command": 0.5})
@@ -104,6 +108,7 @@ def test_the_examples_in_other_languages_give_the_numbers_of_their_formula(study
     np.testing.assert_allclose(rows["bins"], rows["cr_ecv"], atol=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("script", "found"),
     [
@@ -130,6 +135,7 @@ def test_a_program_gives_indices_or_a_failed_fit_and_its_log_is_kept(study, scri
     assert Path("results/study/logs/mine/line-64-0.log").read_text().startswith("started")
 
 
+@pytest.mark.slow
 def test_a_program_is_found_from_the_study_file_and_its_edit_fails_the_gate(study):
     Path("sub").mkdir()
     study("{cases: [switch], methods: [{command: sh mine.sh}], sizes: [20], replicates: 2}", "sub/s.yaml")
@@ -143,6 +149,7 @@ def test_a_program_is_found_from_the_study_file_and_its_edit_fails_the_gate(stud
     assert "no program 'absent'" in refusal("run sub/s.yaml")
 
 
+@pytest.mark.slow
 def test_own_intervals_are_scored_and_zeros_cover_nothing(study):
     def own(x, y):
         return {"S1": [0.25, 0.7], "S1_low": [0.15, 0.65], "S1_high": [0.35, 0.75]}
@@ -157,6 +164,7 @@ def test_own_intervals_are_scored_and_zeros_cover_nothing(study):
     assert board.standings["zeros"]["coverage"].value == 0
 
 
+@pytest.mark.slow
 def test_an_importance_ranks_by_its_value_and_not_by_its_size(study):
     rows_of(lambda x, y: {"importance": [-5, -1]})
     stored = read_results(Path("results/study"))
@@ -180,6 +188,7 @@ def test_a_sorted_table_is_read_by_its_column_of_inputs():
     assert sabench.analyze(x, x["flow"], lambda x, y: table).S1.tolist() == [0.2, 0.8]
 
 
+@pytest.mark.slow
 def test_inputs_named_x2_and_x1_do_not_change_places(study):
     """A program has seen the first column as x1. What a function means by x1 cannot be known."""
     study(r'printf "name,S1\nx1,0.2\nx2,0.8\n" > "$2"', "mine.sh")
@@ -191,6 +200,7 @@ def test_inputs_named_x2_and_x1_do_not_change_places(study):
         sabench.analyze(x, x["x1"], lambda x, y: pd.Series([0.2, 0.8], ["x1", "x2"]))
 
 
+@pytest.mark.slow
 def test_a_package_reads_its_own_data_and_an_edit_of_that_is_seen(study):
     Path("weights").mkdir()
     study("from importlib.resources import files\nDATA = files(__name__) / 'w'", "weights/__init__.py")

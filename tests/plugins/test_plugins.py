@@ -56,6 +56,7 @@ def by_method(rows, column):
     return {method: set(values) for method, values in rows.groupby("method")[column]}
 
 
+@pytest.mark.slow
 def test_plug_ins_get_the_shared_sample_their_options_and_only_the_rows_they_give(study):
     study(MINE, "mine.py")
     path = study(
@@ -99,6 +100,7 @@ def test_every_misbehaviour_fails_with_its_cause_and_costs_nothing_else(study, c
     pd.testing.assert_frame_equal(comparable(rows.query("method in ['easi', 'rbd']")), comparable(alone))
 
 
+@pytest.mark.slow
 def test_editing_a_plug_in_or_what_it_imports_recomputes_its_cells_only(study, cli, tmp_path, monkeypatch):
     study("from tools import VALUE\ndef estimate(x, y): return [VALUE, 0]", "mine.py")
     path = study(HEAD + "methods: [easi, {given_data: mine.py:estimate}]")
@@ -110,6 +112,7 @@ def test_editing_a_plug_in_or_what_it_imports_recomputes_its_cells_only(study, c
         assert pd.read_parquet("results/study/results.parquet")["estimate"].max() == value
 
 
+@pytest.mark.slow
 def test_a_plug_ins_randomness_is_seeded(study):
     study(MINE, "mine.py")
     path = study(HEAD + "methods: [{given_data: mine.py:noisy}]")
@@ -118,6 +121,7 @@ def test_a_plug_ins_randomness_is_seeded(study):
     assert first.tolist() == again.tolist()
 
 
+@pytest.mark.slow
 def test_from_a_module_and_from_an_entry_point(study, tmp_path, monkeypatch, cli):
     (tmp_path / "site/pack-1.0.dist-info").mkdir(parents=True)
     study("def estimate(x, y): return [0.25, 0.5]", "site/pack.py")

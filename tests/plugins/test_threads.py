@@ -1,6 +1,7 @@
 """A black box that calls the model from several threads."""
 
 import numpy as np
+import pytest
 
 import sabench
 
@@ -17,6 +18,7 @@ def repeatable(model, k, n, rng):
 """
 
 
+@pytest.mark.slow
 def test_each_thread_gets_its_own_outputs(study):
     study(THREADED, "mine.py")
     entry = "{black_box: mine.py:repeatable, time_limit: 20}"

@@ -26,6 +26,7 @@ def test_letters_keep_their_meaning(text, written):
     assert latex(text) == written
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
 def test_the_table_compiles_and_fits_the_page(tmp_path):
     label = "[Ångström] δ² 水 ą 50% & $a_b{}\\ " + "W" * 30

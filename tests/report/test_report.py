@@ -116,6 +116,7 @@ def test_every_label_of_the_main_study_has_its_own_colour():
     assert len({style.colour for style in styles.values()}) == len(styles)
 
 
+@pytest.mark.slow
 def test_labels_stay_text_in_figures(small):
     figures = small[1].parent / "figures"
     assert {path.suffix for path in figures.glob("ishigami-s1.*")} == {".png", ".svg", ".pdf", ".csv"}
@@ -123,6 +124,7 @@ def test_labels_stay_text_in_figures(small):
     assert "<script>" not in (figures / "ishigami-s1.svg").read_text()
 
 
+@pytest.mark.slow
 def test_the_page_in_a_browser(small, browser):
     page, requests, dialogs = browser.new_page(), [], []
     page.on("request", lambda request: requests.append(request.url))
@@ -137,6 +139,7 @@ def test_the_page_in_a_browser(small, browser):
     )
 
 
+@pytest.mark.slow
 def test_a_new_report_removes_its_old_figures_only(study, cli, tmp_path):
     text = "replicates: 2\nsizes: [50]\nmethods: [easi]\ncases: [{}]"
     cli("run", study(text.format("switch")))
@@ -150,6 +153,7 @@ def test_a_new_report_removes_its_old_figures_only(study, cli, tmp_path):
     }
 
 
+@pytest.mark.slow
 def test_a_study_in_which_everything_is_skipped_has_a_report(study, cli, tmp_path):
     assert cli("run", study("sizes: [10]\ncases: [sobol_g]\nmethods: [fast]")).exit_code == 0
     assert "needs n of at least 5764801" in (tmp_path / "reports/study/index.html").read_text()

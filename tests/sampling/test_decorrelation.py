@@ -23,6 +23,7 @@ def test_no_two_columns_are_alike(n, k, most):
         assert np.abs(np.corrcoef(drawn(n, k, seed).T) - np.eye(k)).max() < most
 
 
+@pytest.mark.slow
 def test_each_column_keeps_its_values_and_a_longer_design_continues_a_shorter():
     whole, plain = drawn(600, 25), sobol_points(600, 25, True, np.random.default_rng(0))
     np.testing.assert_array_equal(np.sort(whole[:64], axis=0), np.sort(plain[:64], axis=0))
@@ -34,6 +35,7 @@ def test_few_inputs_keep_the_plain_points():
     np.testing.assert_array_equal(drawn(64, 20), sobol_points(64, 20, True, np.random.default_rng(0)))
 
 
+@pytest.mark.slow
 def test_a_design_file_grows_as_it_was_drawn(study):
     for options, sampling in ("", "decorrelated"), ("--option sampling=sobol", "sobol"):
         succeed(f"sample --unit-cube 30 -n 64 --out {sampling}.csv {options}")
@@ -42,6 +44,7 @@ def test_a_design_file_grows_as_it_was_drawn(study):
         np.testing.assert_array_equal(written, sabench.sample(CUBE, n=128, sampling=sampling).x)
 
 
+@pytest.mark.slow
 def test_writing_an_earlier_default_design_again_keeps_its_points(study):
     succeed("sample --unit-cube 30 -n 64 --option sampling=sobol")
     before = pd.read_csv("design.csv")
@@ -55,6 +58,7 @@ def logged(x):
     return x[:, 0]
 
 
+@pytest.mark.slow
 def test_a_store_of_the_earlier_default_design_is_used(study, tmp_path):
     sabench.estimate(logged, CUBE, n=64, store="runs", sampling="sobol")
     assert sabench.estimate(logged, CUBE, n=96, store="runs", verify=0).evaluations == 96

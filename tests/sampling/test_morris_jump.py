@@ -35,6 +35,7 @@ def test_uneven_levels_are_not_taken_for_a_long_jump(law):
     np.testing.assert_allclose(sabench.analyze(law.ppf(unit), unit @ SLOPES, "morris")["mu"], SLOPES)
 
 
+@pytest.mark.slow
 def test_salib_divides_a_radial_step_by_its_physical_length():
     analysis = pytest.importorskip("SALib.analyze.radial_ee")
     from SALib.sample.radial import radial_sobol

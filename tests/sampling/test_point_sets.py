@@ -40,6 +40,7 @@ def test_the_search_beats_the_best_of_many_plain_hypercubes():
     assert qmc.discrepancy(points("lhs_ese", 40, 4), method="WD") < plain
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sampling", ["lhs_ese", "sobol_shifted"])
 def test_averages_are_unbiased(sampling):
     # This product shows points that avoid the corners. Each factor has a mean of 1.

@@ -207,6 +207,7 @@ def test_the_shipped_study_has_every_method_and_adding_one_computes_only_that(tm
     assert (after.computed, after.reused) == (2 * len(study.cases), before.computed)
 
 
+@pytest.mark.slow
 def test_the_report_and_the_terminal_agree_with_the_rows(study, tmp_path, monkeypatch):
     text = "replicates: 4\nsizes: [128, 512]\nsize_means: model_runs\ncases: [switch]\nmethods: [easi, rbd]"
     folder = run_study(read_study(study(text)), tmp_path, jobs=1).path.parent

@@ -17,6 +17,7 @@ def run(study, folder):
     return sabench.run(study, results=folder, jobs=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", [{"confidence": 0.9}, {"confidence": 0.8, "transform": "rank"}])
 def test_a_cell_has_the_estimates_and_intervals_that_a_user_gets(settings, tmp_path):
     rows, case = run(STUDY | settings, tmp_path), sabench.case("ishigami")
@@ -36,6 +37,7 @@ def test_intervals_change_no_estimate_and_only_they_add_columns(tmp_path):
     np.testing.assert_array_equal(plain["estimate"], asked["estimate"])
 
 
+@pytest.mark.slow
 def test_failed_runs_fail_a_cell_unless_they_are_dropped(tmp_path):
     def model(x):
         return np.where(np.arange(len(x)) % 50, x[:, 0] + 2 * x[:, 1], np.nan)

@@ -69,6 +69,7 @@ def test_the_table_keeps_the_contract(study):
     assert metadata["versions"]["numpy"] == np.__version__
 
 
+@pytest.mark.slow
 def test_numbers_do_not_depend_on_workers_order_company_or_time_slices(study, monkeypatch):
     expected = comparable(sabench.run(study(STUDY), jobs=1))
     pd.testing.assert_frame_equal(
@@ -105,6 +106,7 @@ def test_an_unscrambled_design_has_one_estimate_a_size(study):
     assert set(rows["replicate"]) == {0}
 
 
+@pytest.mark.slow
 def test_a_rerun_computes_only_what_changed(study, cli):
     def methods(text):
         return study(f"{HEAD}cases: [switch]\nmethods: [{text}]")
@@ -139,6 +141,7 @@ def test_the_source_hash_follows_a_module_imported_from_its_package():
     assert "sabench.plugins.calls" in identity._source("sabench.methods.core.functions")[1]
 
 
+@pytest.mark.slow
 def test_filters_compute_a_part_and_lose_nothing(study, cli):
     path = study(STUDY)
     assert run(cli, path, "--case", "switch", "--method", "easi") == 6
@@ -150,6 +153,7 @@ def test_filters_compute_a_part_and_lose_nothing(study, cli):
     assert "Did you mean 'easi'" in cli("run", path, "--method", "esi").stderr
 
 
+@pytest.mark.slow
 def test_a_failure_is_recorded_spares_the_rest_and_is_never_reused(study, cli, monkeypatch):
     path = study(HEAD + "cases: [switch]\nmethods: [easi, cr_ecv]")
     with monkeypatch.context() as patch:

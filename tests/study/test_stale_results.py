@@ -115,6 +115,7 @@ def test_workers_follow_the_callers_folder_and_environment(tmp_path, monkeypatch
         assert set(rows["estimate"][rows["index"] == "mean"]) == {11 * value}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("file", ["cache/*.parquet", "results.parquet"])
 def test_no_flipped_bit_changes_a_number(file, study):
     path, rng = study(STUDY), np.random.default_rng(0)
@@ -143,6 +144,7 @@ def test_a_part_of_a_study_keeps_the_other_rows_without_the_cache(study, caplog)
     assert "Rows of rank are from other settings" in caplog.text
 
 
+@pytest.mark.slow
 def test_a_report_says_when_the_results_are_another_studys(study, cli):
     first, second = (
         study(

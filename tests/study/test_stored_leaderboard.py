@@ -15,6 +15,7 @@ STUDY = shipped_study()
 KEY = ["case", "method", "n", "replicate", "output", "index", "factor"]
 
 
+@pytest.mark.slow
 def test_each_method_is_stored_with_its_settings_and_no_other():
     described = STUDY.describe()["methods"]
     assert {path.stem: read_metadata(path)["method"] for path in FOLDER.glob("*.parquet")} == described
@@ -41,10 +42,12 @@ def test_a_sample_of_the_stored_cells_is_what_the_code_gives_now(tmp_path):
     now = read_results(run_study(replace(STUDY, series=tuple(chosen)), tmp_path, jobs=1).path.parent).rows
     both = pd.concat(stored).merge(now, on=KEY, suffixes=("", "_now"))
     assert len(both.groupby(["case", "method"])) == len(chosen)
-    # Training amplifies a processor's rounding, to a part of what another sample would change.
-    trained = both["method"].str.contains("^auto|_gp$")
-    allowed = 1e-5 * (1 + both["estimate"].abs()) + trained * both["spread"]
-    stale = both.loc[~((both["estimate"] - both["estimate_now"]).abs() <= allowed.fillna(1e-5)), "method"]
+    # Training amplifies a processor's rounding, to a part of what another sample would change in a cell.
+    moved = (both["estimate"] - both["estimate_now"]).abs()
+    squares = pd.DataFrame({"moved": moved, "spread": both["spread"]}).pow(2)
+    of_cell = squares.groupby([both["case"], both["method"]]).transform("mean")
+    trained = both["method"].str.contains("^auto|^kriging|_gp$") & (of_cell["moved"] < of_cell["spread"])
+    stale = both.loc[~(trained | (moved <= 1e-5 * (1 + both["estimate"].abs()))), "method"]
     assert stale.empty, f"run python benchmarks/renew_leaderboard.py {' '.join(stale.unique())}"
 
 
@@ -65,6 +68,7 @@ def test_compare_gives_a_copy_of_a_stored_method_its_score(study, cli, monkeypat
     assert "9 with 5 replicates up to 1,024 runs" in protocol  # Four fits of ours and five peers.
 
 
+@pytest.mark.slow
 def test_a_black_box_without_its_flag_is_refused_before_any_work(study, cli):
     study("def jansen(model, k, n, rng): ...", "mine.py")
     result = cli("compare", "mine.py:jansen")

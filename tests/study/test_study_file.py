@@ -18,6 +18,7 @@ def test_defaults(study):
     assert {(one.replicates, one.seed, one.size_means) for one in resolved.series} == {(25, 1, "base_sample")}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", shipped_studies())
 def test_shipped_studies_resolve_under_their_own_name(name):
     if name == "real":

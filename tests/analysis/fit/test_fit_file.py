@@ -31,6 +31,7 @@ def rewritten(name, content):
     return "other.fit"
 
 
+@pytest.mark.slow
 def test_a_loaded_fit_gives_the_same_answers(saved):
     loaded, points = sabench.load_surrogate("model.fit"), [[10, 2], [3, 2.5]]
     pd.testing.assert_frame_equal(loaded.to_frame(points), saved.to_frame(points))
@@ -46,6 +47,7 @@ def test_version_1_opens_with_each_kind_of_fit():
     np.testing.assert_allclose(found["plane"], points["a"] + 2 * (points["rock"] == "salt"), atol=1e-4)
 
 
+@pytest.mark.slow
 def test_any_damage_is_refused_or_harmless(saved):
     whole, expected = Path("model.fit").read_bytes(), saved.predict([[10, 2]])
     variants = [whole[: len(whole) // 2], b"", b"flow,depth\n1,2\n"]

@@ -34,6 +34,7 @@ def inside(answer, truth):
     return answer[1] <= truth <= answer[2]
 
 
+@pytest.mark.slow
 def test_only_methods_with_a_fit_have_one():
     assert sabench.estimate(plane, NORMALS, "easi").surrogate is None
     for method in ("pce", "kriging", "shapley"):
@@ -122,6 +123,7 @@ def test_an_event_that_every_run_agrees_with_is_still_uncertain():
         fit.predict([[0.5, 0.5, 0.5]])
 
 
+@pytest.mark.slow
 def test_outputs_come_back_in_their_own_form_and_levels_go_by_their_words():
     rng = np.random.default_rng(0)
     table = pd.DataFrame({"rock": rng.choice(["clay", "salt", "sand"], 60), "depth": rng.random(60)})
@@ -146,6 +148,7 @@ def test_replicated_runs_are_predicted_in_the_outputs_units():
     assert fit.predict([[0.5, 0.5]]) == pytest.approx([105], abs=0.1)
 
 
+@pytest.mark.slow
 def test_answers_on_the_logarithm_are_in_the_outputs_own_units():
     fit = sabench.estimate(lambda x: 10 ** plane(x), NORMALS, n=256, transform="log").surrogate
     assert fit.predict([[1, 0, 0.5]]) == pytest.approx([1000], rel=1e-3)

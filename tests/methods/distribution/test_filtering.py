@@ -51,6 +51,7 @@ def test_filtering_on_a_constant_a_switch_and_text():
     assert np.isnan([result["t"][2], result["mann_whitney"][2]]).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("method", "options"), [("filtering", {}), ("csm", {"permutations": 99})])
 def test_false_alarms_on_dummy_inputs(method, options):
     rng = np.random.default_rng(1)

@@ -33,6 +33,7 @@ def test_the_closed_forms_agree_with_their_definitions():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("method", "index"), MEASURES.items())
 def test_estimates_and_intervals_on_a_gaussian_model_with_an_idle_input(method, index):
     truth = GAUSSIAN.reference[index]
@@ -52,6 +53,7 @@ def test_no_monotone_map_changes_a_measure_on_ranks(method, index):
     np.testing.assert_allclose(falling, plain, atol=1e-4 if index == "CvM" else 1e-9)
 
 
+@pytest.mark.slow
 def test_outputs_that_are_mostly_zero():
     # y is positive just where x1 > 0.8, and there x2 gives its size. The distance at x1 is then 0.2 or 0.8.
     x = np.random.default_rng(0).random((20_000, 3))
@@ -69,6 +71,7 @@ def test_of_an_event_the_cramer_von_mises_index_is_s1():
     assert sabench.analyze(x, y, "cramer_von_mises", above=2)["CvM"] == pytest.approx(expected, abs=0.005)
 
 
+@pytest.mark.slow
 def test_pawns_idle_level_is_seldom_passed():
     results = [sabench.analyze(*runs(seed, 300), "pawn") for seed in range(30)]
     assert np.mean([one["PAWN"][2] > one["PAWN_idle"] for one in results]) < 0.05 + 3 * np.sqrt(0.05 / 30)
@@ -85,6 +88,7 @@ def test_levels_have_no_order_and_a_constant_input_scores_nothing(method, index)
     assert min(found[:2]) > found[2] == 0
 
 
+@pytest.mark.slow
 def test_hsic_is_that_of_openturns_and_its_test_holds_its_level():
     pytest.importorskip("openturns")
     x, y = runs(n=300)
@@ -104,6 +108,7 @@ def test_shapley_values_split_an_interaction_evenly(k):
     assert values.sum() == pytest.approx(6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("known", [True, False])
 def test_an_unused_input_gets_half_of_what_it_shares(known):
     case = sabench.case("gaussian_linear", b=[1, 0], rho=0.8)
@@ -114,6 +119,7 @@ def test_an_unused_input_gets_half_of_what_it_shares(known):
     assert result["Sh"].sum() == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_a_dependence_that_no_gaussian_copula_has():
     # x2 is x1² but for a little noise, and y = x2 + x3. The two share Var x1² = 4/45 evenly.
     rng = np.random.default_rng(0)
@@ -126,6 +132,7 @@ def test_a_dependence_that_no_gaussian_copula_has():
     assert any("nearest neighbours" in note for note in result.notes)
 
 
+@pytest.mark.slow
 def test_noise_gets_no_shapley_effects_and_a_tail_is_no_caveat_for_ranks():
     x, y = runs(n=200)
     assert np.isnan(sabench.analyze(x, np.random.default_rng(1).random(200), "shapley")["Sh"]).all()
@@ -139,6 +146,7 @@ def test_cusunoro_of_a_line():
     assert [curve[0], min(curve), curve[-1]] == pytest.approx([0, -(3**0.5) / 4, 0], abs=1e-5)
 
 
+@pytest.mark.slow
 def test_each_measure_has_a_board_against_its_own_truth(study, cli, monkeypatch):
     monkeypatch.setattr("sabench.report.build.MAX_FIGURES", 0)
     text = (

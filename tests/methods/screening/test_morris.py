@@ -28,6 +28,7 @@ def test_a_linear_model_has_its_rises_and_its_regression_coefficients(radial):
     np.testing.assert_allclose(result["mu_std"], [1, -1] * (x * slopes).std(axis=0) / (x @ slopes).std())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "sigma"),
     [
@@ -136,6 +137,7 @@ def test_a_failed_run_takes_its_block_along(radial):
     assert (result["mu"][0], result["sigma"][0]) == pytest.approx((effects.mean(), effects.std(ddof=1)))
 
 
+@pytest.mark.slow
 @both_designs
 def test_intervals_cover(radial):
     # Lower has a chance of 1 in 2,000 if the coverage is 95%.

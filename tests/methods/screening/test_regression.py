@@ -103,6 +103,7 @@ def test_an_exact_fit_has_signs_and_gives_rounding_no_meaning(offset):
     np.testing.assert_array_equal(result["step"], [2, 1, np.nan])
 
 
+@pytest.mark.slow
 def test_the_tables_of_the_review_could_be_one_of_our_samples():
     case = sabench.case("level_e_iodine", time_series=False)
     results = [sabench.estimate(case.model, case.inputs, "regression", RUNS, seed) for seed in range(20)]

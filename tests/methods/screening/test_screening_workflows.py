@@ -22,6 +22,7 @@ def model(x):
     return x[:, 0] * x[:, 1] + x[:, 2] ** 2 + x[:, 3]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "options"),
     [

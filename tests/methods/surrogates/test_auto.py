@@ -77,11 +77,13 @@ def test_without_laws_each_column_stands_in_for_its_own(method):
     )
 
 
+@pytest.mark.slow
 def test_an_interaction_of_inputs_with_no_effect_alone():
     result = sabench.estimate(lambda x: x[:, 3] * x[:, 17], [stats.uniform(-1, 2)] * 100, n=512)
     np.testing.assert_allclose(result.ST, np.isin(range(100), [3, 17]), atol=1e-8)
 
 
+@pytest.mark.slow
 def test_noise_is_no_inputs_share():
     y = linear(X) + np.random.default_rng(1).normal(0, np.sqrt(5 / 36), len(X))  # A quarter of the variance.
     result = sabench.analyze(X, y, confidence=0.99)
@@ -92,6 +94,7 @@ def test_noise_is_no_inputs_share():
     assert not says(result, "too few runs")
 
 
+@pytest.mark.slow
 @surrogates
 def test_pure_noise_is_not_fitted(method):
     result = sabench.analyze(X, np.random.default_rng(1).normal(size=len(X)), method)
@@ -100,6 +103,7 @@ def test_pure_noise_is_not_fitted(method):
     assert np.abs(result.S1).max() < 0.03
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("laws_known", [True, False])
 def test_dependent_inputs_with_and_without_their_joint_distribution(laws_known):
     case = sabench.case("dependent_linear")
@@ -109,6 +113,7 @@ def test_dependent_inputs_with_and_without_their_joint_distribution(laws_known):
     assert covers(result, "ST", case.reference.ST)
 
 
+@pytest.mark.slow
 def test_a_dependence_without_correlation_is_seen():
     x = np.column_stack([X[:, 0], np.abs(X[:, 0] - 0.5) + X[:, 1] / 2])
     assert says(sabench.analyze(x, linear(x)), "do not look independent")
@@ -152,6 +157,7 @@ def test_a_rare_event_past_the_runs_that_choose_the_terms_counts_against_the_fit
     assert says(result, "the fit is poor")
 
 
+@pytest.mark.slow
 def test_copies_of_runs_count_once():
     y = np.abs(X[:200] @ [1, -1, 0.5, 0])
     once, tenfold = sabench.analyze(X[:200], y), sabench.analyze(np.tile(X[:200], (10, 1)), np.tile(y, 10))
@@ -181,12 +187,14 @@ def test_runs_that_change_one_input_at_a_time_are_refused():
         sabench.analyze(x, linear(x))
 
 
+@pytest.mark.slow
 def test_what_the_runs_cannot_show_of_a_law_is_said():
     assert says(sabench.estimate(linear, [stats.bernoulli(1e-7), stats.uniform()]), "miss rare values")
     result = sabench.estimate(lambda x: np.exp(1.5 * x[:, 0]) + 8 * x[:, 1], [stats.norm()] * 2)
     assert says(result, "in a distribution's tail")
 
 
+@pytest.mark.slow
 def test_an_effect_finer_than_the_fit_is_not_put_down_to_interactions():
     y = np.sqrt(2) * np.sin(120 * np.pi * X[:, 0]) + np.sqrt(12) * X[:, 1]  # Half of the variance each.
     result = sabench.analyze(X, y, confidence=0.99)

@@ -27,6 +27,7 @@ def fraction():
     return np.column_stack([x, x[:, :3].prod(axis=1), x[:, [0, 1, 3, 4]].prod(axis=1)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("noise", [0, 0.1])
 def test_aliases_are_named_and_the_intervals_reach_each(noise):
     x = fraction()
@@ -37,6 +38,7 @@ def test_aliases_are_named_and_the_intervals_reach_each(noise):
     assert covers(result, "ST", [0.8, 0.8, 0, 0.2, 0, 0, 0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("generator", [[0, 1, 2], [0, 1, 2, 3, 4]])
 def test_an_alias_of_a_product_of_three_inputs_is_found(generator):
     # The runs cannot tell x1 x2 x3 from x6 in the first half fraction, or from x4 x5 x6 in the second.
@@ -96,12 +98,14 @@ def test_quadrature_nodes_are_no_sample_of_their_distribution(nodes):
     assert not says(result, "do not follow")
 
 
+@pytest.mark.slow
 def test_two_levels_say_nothing_of_a_curve_between_them():
     x = np.array(list(itertools.product([0.0, 1.0], repeat=5)))
     result = sabench.analyze(x, x[:, 0] + 2 * x[:, 1], inputs=[U] * 5, confidence=0.95)
     assert np.ptp(result.interval("S1"), axis=0)[1] > 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("inputs", [None, [U] * 8], ids=["table", "stated"])
 def test_the_curves_of_fast_are_no_dependence(inputs):
     """One curve for each input, on which it is fast and the others have the frequencies 1 and 2."""
@@ -115,6 +119,7 @@ def test_the_curves_of_fast_are_no_dependence(inputs):
     assert not says(result, "inputs are dependent")
 
 
+@pytest.mark.slow
 def test_correlated_columns_of_a_design_keep_the_stated_distributions():
     x, weights = sabench.sample([U] * 30, n=64, sampling="sobol").x, 1 / np.arange(1, 31)
     result = sabench.analyze(x, x @ weights, inputs=[U] * 30)
@@ -122,6 +127,7 @@ def test_correlated_columns_of_a_design_keep_the_stated_distributions():
     assert says(result, "the runs are a design in which")
 
 
+@pytest.mark.slow
 def test_a_latin_hypercube_of_dependent_inputs_stays_dependent():
     scores = np.random.default_rng(0).multivariate_normal([0, 0], [[1, 0.8], [0.8, 1]], 400)
     x = (stats.rankdata(scores, axis=0) - 0.5) / 400
@@ -140,6 +146,7 @@ def test_an_early_stop_says_how_rare_an_event_it_could_have_missed():
     assert says(sabench.estimate(lambda x: x[:, 0], [U, U], tolerance=0.05), "up to 2.3%")  # 3 / 128
 
 
+@pytest.mark.slow
 def test_an_effect_that_grows_without_bound_is_pointed_out():
     assert says(
         sabench.estimate(lambda x: 20 * x[:, 0] + x[:, 1] ** -0.45, [U, U]), "effect of x2 lies in one run"

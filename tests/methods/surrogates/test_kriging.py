@@ -36,6 +36,7 @@ def test_known_laws_of_any_kind(law):
     np.testing.assert_allclose([result.S1, result.ST], [[0.2, 0.8]] * 2, atol=1e-3)
 
 
+@pytest.mark.slow
 def test_a_table_with_text_and_constant_columns_gives_the_shares_of_its_own_margins():
     rng = np.random.default_rng(0)
     table = pd.DataFrame(
@@ -48,6 +49,7 @@ def test_a_table_with_text_and_constant_columns_gives_the_shares_of_its_own_marg
     assert result.S1[1] == result.ST[1] == 0
 
 
+@pytest.mark.slow
 def test_noise_lowers_q2_and_is_pointed_out():
     rng = np.random.default_rng(0)
     result = sabench.estimate(

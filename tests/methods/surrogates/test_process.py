@@ -84,6 +84,7 @@ def test_the_sampler_finds_a_normal_posterior_whose_widths_differ_tenfold():
     np.testing.assert_allclose(scores.std(axis=(0, 2)), 1, atol=0.15)  # The step's own bias is under that.
 
 
+@pytest.mark.slow
 def test_draws_have_the_posterior_mean_and_variance():
     settings, rng = POSTERIOR.settings(STATE), np.random.default_rng(0)
     new = features_at(SPACE, rng.integers(2**16, size=(4, 6)))

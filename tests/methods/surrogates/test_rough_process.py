@@ -64,6 +64,7 @@ def test_a_runs_error_is_that_of_the_others_prediction_with_an_allowance_for_the
     assert fit._y[0] - fit.held_out[0] == pytest.approx(error * np.exp(settings / len(RUNS)), rel=1e-3)
 
 
+@pytest.mark.slow
 def test_fine_interactions_count_in_the_total_effects_and_the_fit_can_be_saved(tmp_path):
     case = sabench.case("metafunction", seed=42, kind="stepped", k=3)
     result = sabench.estimate(case.model, case.inputs, n=128, confidence=0.95)
@@ -79,6 +80,7 @@ def test_fine_interactions_count_in_the_total_effects_and_the_fit_can_be_saved(t
     np.testing.assert_array_equal(loaded.predict(points), result.surrogate.predict(points))
 
 
+@pytest.mark.slow
 def test_noise_is_not_taken_for_a_rough_function():
     noise = np.random.default_rng(0).normal(0, 0.2, 128)
     result = sabench.estimate(lambda x: x[:, 0] + noise, [stats.uniform()] * 3, n=128)

@@ -39,6 +39,7 @@ def test_default_frequencies_are_free_of_interference(k):
     assert set(frequencies).isdisjoint(map(sum, combinations_with_replacement(frequencies, 3)))
 
 
+@pytest.mark.slow
 def test_interference_is_found_where_its_definition_finds_it():
     weights = np.array([a for a in product(range(-5, 6), repeat=3) if 0 < np.abs(a).sum() <= 5])
     for frequencies in product(range(1, 14), repeat=3):
@@ -80,6 +81,7 @@ def test_no_point_lies_on_a_face(method, n):
     assert np.minimum(x, 1 - x).min() > 0.24 / n
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bias_correction", [False, True])
 def test_only_inputs_on_another_shuffle_feel_the_noise_of_an_input(bias_correction):
     # Groups x1 to x3 and x4, x5: x4 shares the shuffle of x1. A random order spreads the variance evenly over

@@ -45,6 +45,7 @@ def test_contradictory_options_cost_no_run(options, cause):
         sabench.sample([stats.norm()] * 4, "sobol", only_groups=True, **options)
 
 
+@pytest.mark.slow
 def test_a_design_file_is_extended_and_analysed(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     options = "--option groups=[[3,1],[2],[4]] --option only_groups=true"

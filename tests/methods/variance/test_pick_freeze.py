@@ -103,6 +103,7 @@ def test_owen_is_far_more_precise_on_a_small_index():
     assert owen < replicates("sobol_g", "ihs", n=512, estimator="saltelli_2010")[:, 4].std() / 20
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("method", "options"), [FORMULAS[-1], ("sobol", {}), *OWN_DESIGNS])
 def test_pairs_and_groups_keep_their_labels(method, options):
     case = sabench.case("sobol_g", a=[2, 0, 0.5, 9])
@@ -135,6 +136,7 @@ def test_runs_are_counted_and_extra_blocks_change_no_other_index(method, options
     np.testing.assert_allclose(result.S1, with_outputs(method)[0].S1, atol=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("k", [2, 3])
 def test_groups_of_dependent_inputs_are_right_and_pairs_are_left_out(k):
     correlation = np.array([[1, 0.5, -0.3], [0.5, 1, 0.2], [-0.3, 0.2, 1]])[:k, :k]
@@ -164,6 +166,7 @@ def test_dependent_inputs_are_refused(method):
         sabench.estimate(case.model, case.inputs, method)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "case", "n"),
     [("sobol", "sobol_g", 512), ("azzini", "ishigami", 256), ("mckay", "sobol_g", 100)],
@@ -185,6 +188,7 @@ def test_the_interval_of_a_symmetric_mean_is_students_and_of_a_skewed_one_leans(
     assert above > below
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("hypercubes", [2, 10])
 @pytest.mark.parametrize("name", ["ishigami", "sobol_g_star"])
 def test_mckay_is_unbiased(name, hypercubes):
