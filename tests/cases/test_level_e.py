@@ -193,7 +193,7 @@ def test_iodine_alone_has_the_reviews_rank_regression():
 
 @pytest.mark.slow
 def test_stored_references_are_what_their_script_gives_for_this_solver():
-    again = level_e_references.references("level_e_iodine", "printed", rows=1024, jobs=1)
+    again = level_e_references.references("level_e_iodine", "printed", rows=4096, jobs=1)
     stored = sabench.case("level_e_iodine", times="printed").reference
     for index in ("S1", "ST", "mean"):
         difference = np.abs(again["values"][index] - getattr(stored, index))
