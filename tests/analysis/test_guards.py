@@ -7,6 +7,8 @@ from scipy import stats
 
 import sabench
 from sabench.analysis import user_data
+from sabench.inputs.inputs_file import read_inputs
+from sabench.methods.registry import configure_method
 
 from helpers import linear
 
@@ -77,3 +79,48 @@ def test_stated_distributions_are_tested_for_dependence_unless_the_points_are_ou
     x = X @ [[1, 0.8], [0, 0.2]]
     found = sabench.analyze(x, linear(x), "pce", inputs=[stats.uniform(), stats.trapezoid(0.2, 0.8)])
     assert found.S1 is None
+
+
+@pytest.mark.parametrize(
+    ("method", "options", "fewest"),
+    [
+        ("cr_ecv", {"bins": 5}, 10),  # A variance within a bin takes two runs.
+        ("cr_vce", {"per_bin": 6}, 12),  # A variance between bins takes two bins.
+        ("cr_vce", {}, 4),
+        ("clm", {"bins": 4}, 12),  # A line and a residual in each bin.
+        ("poly_fit", {"degree": 5}, 7),  # The coefficients, the mean and a residual.
+        ("cosi", {"harmonics": 7}, 9),
+        ("easi", {"harmonics": 3}, 8),  # A harmonic has two coefficients.
+        ("regression", {}, 4),
+        ("rank", {}, 4),  # Two pairs of neighbours that share no run.
+    ],
+)
+def test_a_method_takes_the_fewest_runs_that_leave_it_a_residual(method, options, fewest):
+    y = linear(X) + X[:, 0] ** 2
+    sabench.analyze(X[:fewest], y[:fewest], method, **options)
+    with pytest.raises(sabench.InputError, match=f"at least {fewest} runs"):
+        sabench.analyze(X[: fewest - 1], y[: fewest - 1], method, **options)
+
+
+def test_noise_in_one_output_is_reported_for_that_one():
+    x = X.repeat(2, axis=0)
+    y = pd.DataFrame({"exact": linear(x), "noisy": linear(x) + np.tile([-0.5, 0.5], len(X))})
+    [note] = [note for note in sabench.analyze(x, y, "pce").notes if "differ by noise" in note]
+    assert "noisy" in note
+    assert "exact" not in note
+
+
+def test_a_word_that_the_distribution_lacks_is_named(study):
+    path = study(
+        "inputs:\n  depth: {law: uniform, low: 0, high: 1}\n  soil: {values: [sand, clay]}", "inputs.yaml"
+    )
+    x = pd.DataFrame({"depth": X[:, 0], "soil": ["sand", "clay"] * 29 + ["loam", "sand"]})
+    with pytest.raises(sabench.InputError, match=r"58.*'loam' is no value of 'soil'"):
+        sabench.analyze(x, linear(X), "pce", inputs=read_inputs(path))
+
+
+def test_a_size_beyond_reach_is_written_short():
+    with pytest.raises(sabench.InputError, match=r"at least 2\.0e\+12 "):
+        configure_method("cr_ecv", {}).model_copy(update={"bins": 10**12}).base_size(
+            sabench.case("switch").inputs, 100, "base_sample"
+        )

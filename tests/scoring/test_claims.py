@@ -19,6 +19,7 @@ from sabench.scoring.claims import (
     Check,
     Claim,
     Held,
+    Measurement,
     claims_table,
     judge_claim,
     other_reading,
@@ -137,3 +138,11 @@ def test_a_value_is_printed_with_the_digits_that_tell_it_from_its_limit():
 )
 def test_a_bias_counts_if_it_is_significant_and_shows_in_a_box_plot(errors, shows):
     assert (Bootstrap(results(np.add(errors, 0.4)), "c")("m", 1).visible_bias[0, 0] >= 1) == shows
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "text"),
+    [(0.123456, 0, "0.123"), (0.500012, 0, "0.50001"), (0.5, 0, "0.5"), (0.123456, 0.01234, "0.123 ± 0.012")],
+)
+def test_a_measure_has_three_digits_or_as_many_as_tell_it_from_its_limit(value, error, text):
+    assert Measurement(Check("a measure", lambda _: value, at_most=0.5), value, error).text == text

@@ -10,6 +10,7 @@ from sabench.cli.standings import leaderboard_text
 from sabench.methods.registry import METHODS
 from sabench.report import build
 from sabench.report.board_figures import leaderboard_figures
+from sabench.scoring.errors import Errors
 from sabench.scoring.leaderboard import leaderboards
 from sabench.scoring.places import places
 from sabench.study.reader import read_study
@@ -239,7 +240,16 @@ def test_no_duel_is_won_within_the_error_of_the_reference(error, outcome):
     assert board.duels["outcome"].item() == outcome
 
 
-def test_a_duel_takes_the_replicates_that_both_have():
-    rival = series("rival", np.repeat([0.01, 0.5], [3, 7])[:, None])
-    [board] = leaderboards(pd.concat([series("mine", 0.02, replicates=3), rival]), focus="mine")
+@pytest.mark.parametrize("fewer", [2, 3])
+def test_a_duel_takes_the_replicates_that_both_have(fewer):
+    rival = series("rival", np.repeat([0.01, 0.5], [fewer, 10 - fewer])[:, None])
+    [board] = leaderboards(pd.concat([series("mine", 0.02, replicates=fewer), rival]), focus="mine")
     assert board.duels["ratio"].item() == pytest.approx(2)
+
+
+def test_errors_from_moments_are_those_of_the_estimates_themselves():
+    estimates, reference = np.random.default_rng(0).normal(0.5, 0.2, (7, 3)), np.array([0.1, 0.5, np.nan])
+    found = Errors.of_moments(estimates.mean(axis=0), estimates.std(axis=0), reference)
+    squares = (estimates - [0.1, 0.5, estimates[:, 2].mean()]) ** 2  # With no reference, only the spread.
+    np.testing.assert_allclose(found.rmse, np.sqrt(squares.mean(axis=0)))
+    np.testing.assert_allclose(found.bias, estimates.mean(axis=0) - reference)

@@ -9,6 +9,7 @@ from commands import inputs_file, refusal
 from scipy import stats
 
 import sabench
+from sabench.methods.surrogates.choice import ChosenFits
 from sabench.methods.surrogates.networks.network import RAMP, STEP, Network
 
 CUBE = [stats.uniform()] * 4
@@ -136,3 +137,16 @@ def test_the_plot_shows_predictions_of_unseen_runs():
     points = sabench.plot(sabench.analyze(X, 7 + 1e3 * y), "predicted").axes[0].lines[1]
     assert 200 <= len(points.get_xdata()) < len(X)
     np.testing.assert_allclose(points.get_ydata(), points.get_xdata(), rtol=1e-6)
+
+
+@pytest.mark.slow
+def test_networks_as_data_predict_each_time_of_a_series(monkeypatch):
+    monkeypatch.setattr(ChosenFits, "_best", lambda self, kinds, column: list(kinds)[:3][-1])
+    x = np.random.default_rng(0).random((60, 2))
+    y = np.exp(-np.outer(x[:, 0], np.linspace(0.2, 2, 6))) + x[:, 1:] * np.linspace(0, 1, 6)
+    result = sabench.analyze(x, y, jobs=1)
+    assert "neural networks" in " ".join(result.notes)
+    # On the runs that it has learnt, a fit does better than on runs that it has not seen.
+    assert (
+        (result.surrogate.predict(x) - y).var(axis=0) / y.var(axis=0) < 1 - result["Q2"].ravel() + 1e-4
+    ).all()
