@@ -39,7 +39,7 @@ def largest_error(case, seed):
 
 
 if __name__ == "__main__":
-    seeds = range(100, 100 + (int(sys.argv[1]) if sys.argv[1:] else 3))  # Smaller ones served in tuning.
+    seeds = range(200, 200 + (int(sys.argv[1]) if sys.argv[1:] else 3))  # Smaller ones served in tuning.
     for title, (name, parameters) in CASES.items():
         errors, sizes = zip(*(largest_error(sabench.case(name, **parameters), s) for s in seeds), strict=True)
         show(f"{title}: largest error × 1,000", 1000 * max(errors), f"< 1; {max(sizes):,} predictions")

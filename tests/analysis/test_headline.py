@@ -137,3 +137,8 @@ def test_a_large_group_is_named_by_its_first_members():
         lambda x: x @ WEIGHTS, [U] * 40, "sobol", 256, groups=groups, only_groups=True, confidence=0.95
     )
     assert "the group of x1, x2, x3 and 32 more matters most" in answers(result)[0]
+
+
+def test_a_clear_lead_is_stated_from_two_inputs_on():
+    result = sabench.estimate(lambda x: x @ [1, 2], [U] * 2, "pce", 32, confidence=0.95)
+    assert "The lead of x2 is clear" in answers(result)[0]

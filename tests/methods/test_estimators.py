@@ -248,3 +248,11 @@ def test_power_of_two_rounds_up_for_a_base_sample_and_down_for_a_budget():
         return sabench.estimate(case.model, case.inputs, "sobol", 1000, **options).evaluations
 
     assert (runs(), runs(power_of_two=False), runs(size_means="model_runs")) == (5120, 5000, 640)
+
+
+def test_easi_gives_the_same_by_matrix_products_and_by_the_fft(monkeypatch):
+    x = np.random.default_rng(0).random((301, 3))
+    y = np.column_stack([np.sin(9 * x[:, 0]) + x[:, 1], x.prod(axis=1)])
+    by_products = sabench.analyze(x, y, "easi").S1
+    monkeypatch.setattr("sabench.methods.variance.easi._FEW_HARMONICS", 0)
+    np.testing.assert_allclose(sabench.analyze(x, y, "easi").S1, by_products, atol=1e-12)

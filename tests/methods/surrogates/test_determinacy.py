@@ -160,3 +160,13 @@ def test_with_a_few_events_an_idle_input_is_never_called_active():
         x = np.random.default_rng(seed).random((200, 4))
         result = sabench.analyze(x, 1.0 * (x[:, 0] + x[:, 1] > 1.717), confidence=0.95)
         assert not result.interval("ST")[0][2:].any()
+
+
+def test_inputs_that_an_unvisited_region_may_need_are_not_fixed_together():
+    # No run of this design moves three inputs at once, so x1 x2 x3 is 0 on all of them.
+    pairs = itertools.product(itertools.combinations(range(5), 2), itertools.product([-1, 1], repeat=2))
+    x = np.array([np.eye(5)[list(pair)].T @ signs for pair, signs in pairs] + [np.zeros(5)] * 3)
+    result = sabench.analyze(x, x[:, :3].prod(axis=1) + x[:, 3], confidence=0.95, fixable_share=0.25)
+    highs = dict(zip(result.inputs, result.interval("ST")[1], strict=True))
+    assert sum(highs[name] for name in result.fixable) < 0.25
+    assert len(result.fixable) < 4
