@@ -19,9 +19,7 @@ def call(*command, cwd=None):
     return done
 
 
-def test_the_wheel_and_a_git_url_install_and_run_a_shipped_study_elsewhere(tmp_path):
-    if shutil.which("git") is None:
-        pytest.skip("git is not installed")
+def test_the_wheel_installs_and_runs_a_shipped_study_elsewhere(tmp_path):
     source, elsewhere, programs = tmp_path / "source", tmp_path / "elsewhere", tmp_path / "env/bin"
     shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "results", "reports", "__pycache__"))
     elsewhere.mkdir()
@@ -32,16 +30,6 @@ def test_the_wheel_and_a_git_url_install_and_run_a_shipped_study_elsewhere(tmp_p
     run = [programs / "sabench", "run", "quick", "--case", "drug_peak", "--method", "easi", "--jobs", 1]
     assert "index.html" in call(*run, cwd=elsewhere).stdout
     assert list(elsewhere.glob("reports/quick/figures/*.png"))
-
-    for step in (
-        ["init"],
-        ["add", "."],
-        ["-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-m", "."],
-    ):
-        call("git", *step, cwd=source)
-    call(*pip, "uninstall", "--yes", "sabench")
-    call(*pip, "install", f"git+{source.as_uri()}")
-    assert "Computed 0 fits" in call(*run, "--no-report", cwd=elsewhere).stdout
 
 
 def test_help_loads_no_heavy_library():

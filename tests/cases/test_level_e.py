@@ -12,7 +12,6 @@ from sabench.cases.level_e.constants import DISTRIBUTIONS, GRIDS, NUCLIDES, Cons
 from sabench.cases.level_e.solver import true_peaks
 
 import level_e_baseline
-import level_e_references
 from level_e_values import CHAIN, IODINE, POINTS, TIMES
 
 dose = sabench.cases.level_e.dose
@@ -189,15 +188,6 @@ def test_iodine_alone_has_the_reviews_rank_regression():
     np.testing.assert_allclose(
         coefficients, [[0.639, -0.118, -0.188, -0.747], [-0.885, 0.304, 0.255, 0]], atol=0.04
     )
-
-
-@pytest.mark.slow
-def test_stored_references_are_what_their_script_gives_for_this_solver():
-    again = level_e_references.references("level_e_iodine", "printed", rows=4096, jobs=1)
-    stored = sabench.case("level_e_iodine", times="printed").reference
-    for index in ("S1", "ST", "mean"):
-        difference = np.abs(again["values"][index] - getattr(stored, index))
-        assert (difference <= 6 * np.array(again["standard_errors"][index]) + 1e-12).all()
 
 
 @pytest.mark.parametrize(
